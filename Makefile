@@ -1,0 +1,24 @@
+# `make demo` and `make test` do all the set-up. They need Rust, a C++ compiler, and either libz3 or pip.
+
+.PHONY: demo test build lint bench auditor
+CARGO = scripts/with-z3 cargo
+
+demo: build
+	target/release/plantproof check examples/b11/b11.proof
+
+build:
+	$(CARGO) build --release --locked
+
+test:
+	$(CARGO) test --release --locked
+
+lint:
+	cargo fmt --check
+	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+
+# The program that only audits: no solver and no C++.
+auditor:
+	cargo build --release --locked --no-default-features --target-dir target/auditor
+
+bench: build
+	scripts/bench target/release/plantproof

@@ -1,0 +1,118 @@
+//! A theorem together with the way in which the kernel made it, so that it can be made again.
+
+use crate::kernel::{Checked, Entailment, Evidence, RangeSafe, Rejected, Theorem, range_goal};
+use crate::logic::{Module, Term};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// A rule of the kernel with its arguments, of which `T` are terms and `E` evidence. Certificates store a rule by its
+/// position in this list: add new ones at the end.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Rule<T = Term, E = Arc<Evidence>> {
+    Model,
+    Axiom(usize),
+    Suppose(T),
+    Discharge(T),
+    Detach,
+    Split(T),
+    Cut(T, E),
+    Instantiate(usize),
+    Law(Vec<T>),
+    Rewrite(T),
+}
+
+impl<T, E> Rule<T, E> {
+    pub fn convert<U, F>(
+        &self,
+        mut term: impl FnMut(&T) -> Option<U>,
+        evidence: impl FnOnce(&E) -> Option<F>,
+    ) -> Option<Rule<U, F>> {
+        Some(match self {
+            Rule::Model => Rule::Model,
+            Rule::Axiom(index) => Rule::Axiom(*index),
+            Rule::Suppose(formula) => Rule::Suppose(term(formula)?),
+            Rule::Discharge(formula) => Rule::Discharge(term(formula)?),
+            Rule::Detach => Rule::Detach,
+            Rule::Split(goal) => Rule::Split(term(goal)?),
+            Rule::Cut(goal, proof) => Rule::Cut(term(goal)?, evidence(proof)?),
+            Rule::Instantiate(part) => Rule::Instantiate(*part),
+            Rule::Law(arguments) => Rule::Law(arguments.iter().map(term).collect::<Option<_>>()?),
+            Rule::Rewrite(result) => Rule::Rewrite(term(result)?),
+        })
+    }
+}
+
+/// The range safety of a module, and how it was shown.
+#[derive(Debug)]
+pub struct Safety {
+    pub proof: RangeSafe,
+    pub parts: Vec<Arc<Safety>>,
+    /// Whether the goal has the models of the parts in it, and the evidence. None if the types suffice.
+    pub evidence: Option<(bool, Arc<Evidence>)>,
+}
+
+impl Safety {
+    pub fn new(
+        module: &Arc<Module>,
+        parts: Vec<Arc<Safety>>,
+        evidence: Option<(bool, Arc<Evidence>)>,
+    ) -> Checked<Arc<Safety>> {
+        let entail = |(with_parts, evidence): &(bool, Arc<Evidence>)| {
+            Entailment::prove(&[], range_goal(module, *with_parts), evidence)
+        };
+        let below: Vec<&RangeSafe> = parts.iter().map(|part| &part.proof).collect();
+        let proof = RangeSafe::prove(module, &below, evidence.as_ref().map(entail).transpose()?.as_ref())?;
+        Ok(Arc::new(Safety { proof, parts, evidence }))
+    }
+}
+
+#[derive(Debug)]
+pub struct Derivation {
+    pub safety: Arc<Safety>,
+    pub rule: Rule,
+    pub premises: Vec<Arc<Derivation>>,
+    pub theorem: Theorem,
+}
+
+impl Derivation {
+    pub fn new(safety: &Arc<Safety>, rule: Rule, premises: Vec<Arc<Derivation>>) -> Checked<Arc<Derivation>> {
+        let (module, theorems) = (&safety.proof, Vec::from_iter(premises.iter().map(|premise| &premise.theorem)));
+        let theorem = match (&rule, &theorems[..]) {
+            (Rule::Model, []) => Theorem::model(module),
+            (Rule::Axiom(index), []) => Theorem::axiom(module, *index),
+            (Rule::Suppose(formula), []) => Theorem::suppose(module, *formula),
+            (Rule::Discharge(formula), [premise]) => Theorem::discharge(module, premise, *formula),
+            (Rule::Detach, [implication, antecedent]) => Theorem::detach(module, implication, antecedent),
+            (Rule::Split(goal), _) => Theorem::split(module, &theorems, *goal),
+            (Rule::Cut(goal, evidence), _) => {
+                let facts: Vec<Term> = theorems.iter().map(|theorem| theorem.formula()).collect();
+                Theorem::cut(module, &theorems, &Entailment::prove(&facts, *goal, evidence)?)
+            }
+            (Rule::Instantiate(part), [premise]) => Theorem::instantiate(module, *part, premise),
+            (Rule::Law(arguments), [law]) => Theorem::law(module, law, arguments),
+            (Rule::Rewrite(result), [premise, equation]) => Theorem::rewrite(module, premise, equation, *result),
+            _ => Err(Rejected("a rule has the wrong number of premises")),
+        }?;
+        Ok(Arc::new(Derivation { safety: safety.clone(), rule, premises, theorem }))
+    }
+
+    /// A cut whose evidence the kernel has already turned into an entailment.
+    pub fn cut(
+        safety: &Arc<Safety>,
+        premises: Vec<Arc<Derivation>>,
+        (entailment, evidence): &(Entailment, Arc<Evidence>),
+    ) -> Checked<Arc<Derivation>> {
+        let theorems: Vec<&Theorem> = premises.iter().map(|premise| &premise.theorem).collect();
+        let (theorem, rule) =
+            (Theorem::cut(&safety.proof, &theorems, entailment)?, Rule::Cut(entailment.goal(), evidence.clone()));
+        Ok(Arc::new(Derivation { safety: safety.clone(), rule, premises, theorem }))
+    }
+
+    /// The goal, from premises that have its conjuncts.
+    pub fn split(safety: &Arc<Safety>, premises: Vec<Arc<Derivation>>, goal: Term) -> Checked<Arc<Derivation>> {
+        match &premises[..] {
+            [only] if only.theorem.formula() == goal => Ok(only.clone()),
+            _ => Derivation::new(safety, Rule::Split(goal), premises),
+        }
+    }
+}

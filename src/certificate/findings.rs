@@ -1,0 +1,198 @@
+//! What a check or an audit finds. Every output is made from this.
+
+use super::{Derivation, Safety};
+use crate::elaborate::{Script, Sources};
+use crate::kernel::Witness;
+use crate::logic::{Claim, Map, Module, Run, Span, Term};
+use crate::syntax::Diagnostic;
+use serde::Serialize;
+use std::sync::Arc;
+
+/// The verdict on a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The kernel accepted a proof, or replayed a run for a `reachable` claim.
+    Proved,
+    /// A run of the whole module breaks the claim; or no run gets where a `reachable` claim says.
+    Refuted,
+    /// The proof that the script gives does not work. The claim may still be true.
+    Unproved,
+    /// The module has no run at all.
+    Vacuous,
+    /// Time or memory ran out, or the engines gave up.
+    Unknown,
+}
+
+impl Status {
+    /// The word for it in every output.
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Proved => "proved",
+            Status::Refuted => "refuted",
+            Status::Unproved => "unproved",
+            Status::Vacuous => "vacuous",
+            Status::Unknown => "unknown",
+        }
+    }
+}
+
+/// The index of a unit of the script, and of a claim of its module.
+pub type ClaimId = (usize, usize);
+
+/// What the kernel accepted.
+#[derive(Clone, Debug)]
+pub enum Support {
+    Theorem(Arc<Derivation>),
+    Run(Arc<Safety>, Witness, Arc<Run>),
+}
+
+/// Some states to show.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub title: String,
+    pub run: Arc<Run>,
+    /// The signals that matter, the most telling first.
+    pub signals: Vec<(String, Term)>,
+    /// The first state is not the start of a run, but any state.
+    pub floating: bool,
+    /// The state in which things go wrong, if one can be named.
+    pub failure: Option<usize>,
+    /// From this state on, the model has no values for its own signals.
+    pub inputs_only_from: Option<usize>,
+}
+
+impl Scenario {
+    pub fn new(title: &str, run: Arc<Run>, signals: Vec<(String, Term)>) -> Scenario {
+        Scenario { title: title.into(), run, signals, floating: false, failure: None, inputs_only_from: None }
+    }
+}
+
+/// Why a claim is not proved.
+#[derive(Clone, Debug)]
+pub struct Reason {
+    pub status: Status,
+    pub message: String,
+    /// The step that failed, if it is not the claim as a whole.
+    pub span: Option<Span>,
+    pub notes: Vec<String>,
+    pub scenario: Option<Box<Scenario>>,
+}
+
+impl Reason {
+    /// `status` is anything but `Proved`.
+    pub fn new(status: Status, message: impl Into<String>) -> Reason {
+        Reason { status, message: message.into(), span: None, notes: Vec::new(), scenario: None }
+    }
+}
+
+/// The facts that one step needs, and those that it cites in vain.
+#[derive(Clone, Debug)]
+pub struct Suggestion {
+    pub step: String,
+    pub span: Span,
+    pub using: Vec<String>,
+    /// `None` if the step has no `using`.
+    pub not_needed: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub outcome: Result<Support, Reason>,
+    /// The claims that its proof cites or uses.
+    pub rests_on: Vec<ClaimId>,
+    pub suggestions: Vec<Suggestion>,
+}
+
+impl From<Result<Support, Reason>> for Verdict {
+    fn from(outcome: Result<Support, Reason>) -> Verdict {
+        Verdict { outcome, rests_on: Vec::new(), suggestions: Vec::new() }
+    }
+}
+
+impl Verdict {
+    pub fn status(&self) -> Status {
+        self.outcome.as_ref().map_or_else(|reason| reason.status, |_| Status::Proved)
+    }
+
+    pub fn derivation(&self) -> Option<&Arc<Derivation>> {
+        if let Ok(Support::Theorem(derivation)) = &self.outcome { Some(derivation) } else { None }
+    }
+
+    /// The run that bears a `reachable` claim out, or that shows a failure.
+    pub fn run(&self) -> Option<&Arc<Run>> {
+        match &self.outcome {
+            Ok(Support::Run(_, _, run)) => Some(run),
+            Ok(Support::Theorem(_)) => None,
+            Err(reason) => reason.scenario.as_ref().map(|scenario| &scenario.run),
+        }
+    }
+
+    /// The axioms that its theorem rests on, by their path from the module.
+    pub fn assumptions(&self, module: &Module) -> Vec<String> {
+        let name = |(path, index): &(Vec<usize>, usize)| {
+            let instance = module.instance(path);
+            instance.qualify(&instance.module.axioms[*index].name)
+        };
+        self.derivation().iter().flat_map(|derivation| derivation.theorem.axioms()).map(name).collect()
+    }
+}
+
+/// A diagnostic, with the states that show it.
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub diagnostic: Diagnostic,
+    pub scenario: Option<Scenario>,
+}
+
+impl From<Diagnostic> for Remark {
+    fn from(diagnostic: Diagnostic) -> Remark {
+        Remark { diagnostic, scenario: None }
+    }
+}
+
+/// How many obligations an engine was asked about, and how many came from the cache instead.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Stats {
+    pub searched: usize,
+    pub cached: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub sources: Sources,
+    pub script: Script,
+    /// In the order of the script.
+    pub verdicts: Map<ClaimId, Verdict>,
+    pub remarks: Vec<Remark>,
+    /// For a unit, a run that the kernel has replayed: it shows that the axioms do not contradict each other.
+    pub runs: Map<usize, Support>,
+    pub stats: Stats,
+    /// They come from a certificate.
+    pub audited: bool,
+    /// The input or the command line is at fault.
+    pub bad_input: bool,
+}
+
+impl Findings {
+    pub fn of_bad_input(sources: Sources, errors: impl IntoIterator<Item = Diagnostic>) -> Findings {
+        let remarks = errors.into_iter().map(Remark::from).collect();
+        Findings { sources, remarks, bad_input: true, ..Findings::default() }
+    }
+
+    pub fn claim(&self, (unit, index): ClaimId) -> (&Arc<Module>, &Claim) {
+        let module = &self.script.units[unit].module;
+        (module, &module.claims[index])
+    }
+
+    pub fn name(&self, id: ClaimId) -> String {
+        let (module, claim) = self.claim(id);
+        module.claim_name(claim)
+    }
+
+    /// The claims of the script that have no verdict here.
+    pub fn not_covered(&self) -> Vec<ClaimId> {
+        self.script.listed_claims().filter(|id| !self.verdicts.contains_key(id)).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! The commands `audit` and `merge`.
+
+use super::output::{complain, show, write_file};
+use super::read_sources;
+use crate::certificate::{self, Findings, Remark};
+use crate::elaborate::Sources;
+use crate::report::exit_code;
+use crate::syntax::Diagnostic;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Audit {
+    #[arg(value_name = "CERT")]
+    certificate: PathBuf,
+    /// Also check that the certificate is about exactly this script and what it imports; once for each file checked
+    #[arg(long, value_name = "FILE")]
+    source: Vec<PathBuf>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+fn audit_file(path: &Path) -> Findings {
+    match std::fs::read(path) {
+        Ok(bytes) => certificate::audit(&bytes),
+        Err(error) => {
+            let error = Diagnostic::error("file", None, format!("cannot read `{}`: {error}", path.display()));
+            Findings { audited: true, ..Findings::of_bad_input(Sources::default(), [error]) }
+        }
+    }
+}
+
+impl Audit {
+    pub fn run(&self) -> u8 {
+        let mut findings = audit_file(&self.certificate);
+        if exit_code(&findings) == 0 && findings.verdicts.is_empty() {
+            findings.remarks.push(Diagnostic::error("no-claims", None, "the certificate holds no claim").into());
+            findings.bad_input = true;
+        }
+        if !self.source.is_empty() && !findings.sources.files.is_empty() {
+            match read_sources(&self.source) {
+                Ok(sources) => findings
+                    .remarks
+                    .extend(certificate::compare_sources(&findings, sources).into_iter().map(Remark::from)),
+                Err(unreadable) => (findings.bad_input, findings.remarks) = (true, unreadable.remarks),
+            }
+        }
+        show(&findings, self.json)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Merge {
+    #[arg(value_name = "CERT", required = true)]
+    certificates: Vec<PathBuf>,
+    /// Where to write the joint certificate
+    #[arg(short, long, visible_alias = "certificate", value_name = "OUT.pcert")]
+    output: PathBuf,
+    /// Print one JSON document: the audit of the joint certificate
+    #[arg(long)]
+    json: bool,
+}
+
+impl Merge {
+    pub fn run(&self) -> u8 {
+        let mut audits = Vec::new();
+        for path in &self.certificates {
+            let mut audit = audit_file(path);
+            if exit_code(&audit) != 0 {
+                audit
+                    .remarks
+                    .push(Diagnostic::error("audit", None, format!("`{}` fails its audit", path.display())).into());
+                return show(&audit, self.json);
+            }
+            audits.push(audit);
+        }
+        let merged =
+            certificate::merge(audits).ok_or_else(|| "the certificates are not all about the same sources".to_string());
+        match merged.and_then(|bytes| write_file(&self.output, &bytes, &self.certificates).map(|()| bytes)) {
+            Ok(bytes) => show(&certificate::audit(&bytes), self.json),
+            Err(message) if self.json => {
+                show(&Findings::of_bad_input(Sources::default(), [Diagnostic::error("file", None, message)]), true)
+            }
+            Err(message) => complain(&message),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The command `check`.
+
+use super::output::{deliver, show};
+use super::read_sources;
+use crate::certificate::{self, Findings};
+use crate::engine::{Engines, smt::Workers};
+use crate::prove::{self, Progress, Settings};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Names another plantproof executable in which to run Z3.
+const WORKER_VARIABLE: &str = "PLANTPROOF_WORKER";
+
+#[derive(clap::Args)]
+pub struct Check {
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    /// Write the certificate of the proved claims
+    #[arg(long, value_name = "OUT.pcert")]
+    certificate: Option<PathBuf>,
+    /// Check only this claim and what it rests on; repeatable
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    /// The time for each obligation
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// How many obligations to search at a time [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    /// Where the cache is [default: .plantproof beside the first file]
+    #[arg(long, value_name = "FOLDER")]
+    cache_dir: Option<PathBuf>,
+    /// Print the facts that each step needs, and those that it cites in vain
+    #[arg(long)]
+    suggest: bool,
+    /// Check the I-th of N shares of the claims; join the certificates with `merge`
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_CENTURY: f64 = 3.2e9;
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.min(A_CENTURY)))
+        .ok_or("expected a positive number of seconds")
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+    numbers.filter(|&(i, n)| i <= n && n > 0).ok_or("expected I/N, such as 2/8, with I from 1 to N")
+}
+
+impl Check {
+    pub fn run(&self) -> u8 {
+        let mut findings = self.findings();
+        if let Some(path) = self.certificate.as_ref().filter(|_| !findings.bad_input) {
+            let bytes = certificate::write(&findings);
+            deliver(&mut findings, path, &bytes);
+        }
+        show(&findings, self.json)
+    }
+
+    fn findings(&self) -> Findings {
+        let sources = match read_sources(&self.files) {
+            Ok(sources) => sources,
+            Err(unreadable) => return *unreadable,
+        };
+        let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
+        let settings = Settings {
+            only: self.only.clone(),
+            timeout: self.timeout,
+            jobs: self.jobs.map_or(Settings::default().jobs, |jobs| jobs.get().min(1024)),
+            cache: (!self.no_cache).then_some(cache),
+            suggest: self.suggest,
+            shard: self.shard,
+        };
+        let program = std::env::var_os(WORKER_VARIABLE).map(PathBuf::from).or_else(|| std::env::current_exe().ok());
+        let engines = Engines { z3: Workers::new(program.unwrap_or_else(|| "plantproof".into())) };
+
+        // The bar draws nothing unless the standard error is a terminal.
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
+        if let (false, Ok(style)) =
+            (bar.is_hidden(), ProgressStyle::with_template("{elapsed:>3} {bar:30} {pos}/{len} {wide_msg}"))
+        {
+            bar.set_style(style);
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        let findings = prove::check(sources, &settings, &engines, &|Progress { done, total, name }| {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+            bar.set_message(name.to_owned());
+        });
+        bar.finish_and_clear();
+        findings
+    }
+}

@@ -1,0 +1,42 @@
+//! The built-in functions.
+
+use super::meaning::Meaning;
+use super::{Elaborator, Fallible, each};
+use crate::logic::{Op, Term};
+use crate::syntax::tree::{Expr, Ident};
+
+pub const NAMES: [&str; 8] = ["all", "some", "count", "sum", "at_most_one", "min", "max", "abs"];
+
+impl Elaborator<'_> {
+    pub(super) fn builtin(&self, name: &Ident, arguments: &[Meaning], written: &[Expr]) -> Fallible<Term> {
+        let leaves = arguments.iter().zip(written);
+        let leaves = leaves.flat_map(|(argument, expr)| argument.leaves().into_iter().map(|leaf| (leaf, expr.span)));
+        let booleans = || each(leaves.clone().map(|(leaf, span)| self.boolean(leaf, span)));
+        let numbers = || each(leaves.clone().map(|(leaf, span)| self.numeric(leaf, span)));
+        let sum = |terms: Vec<Term>| Term::chain(&Op::Add, &terms).unwrap_or_else(|| Term::int(0));
+        let one_if = |term: Term| Term::new(Op::If, &[term, Term::int(1), Term::int(0)]);
+        match name.text.as_str() {
+            "all" => Ok(Term::all(booleans()?)),
+            "some" => Ok(Term::any(booleans()?)),
+            "at_most_one" => Ok(at_most_one(&booleans()?).0),
+            "count" => Ok(sum(booleans()?.into_iter().map(one_if).collect())),
+            "sum" => Ok(sum(numbers()?)),
+            "abs" => match arguments {
+                [argument] => Ok(Term::new(Op::Abs, &[self.numeric(argument, written[0].span)?])),
+                _ => self.fail("type", name.span, format!("`abs` takes 1 argument, not {}", arguments.len())),
+            },
+            extreme => Term::chain(if extreme == "min" { &Op::Min } else { &Op::Max }, &numbers()?)
+                .map_or_else(|| self.fail("type", name.span, format!("an empty list has no `{extreme}`")), Ok),
+        }
+    }
+}
+
+/// That at most one of the formulas holds, and that some does; in a size that grows with their number, not its square.
+fn at_most_one(formulas: &[Term]) -> (Term, Term) {
+    if formulas.len() < 2 {
+        return (Term::truth(true), Term::any(formulas.iter().copied()));
+    }
+    let (left, right) = formulas.split_at(formulas.len().div_ceil(2));
+    let (left, right) = (at_most_one(left), at_most_one(right));
+    (Term::all([left.0, right.0, Term::all([left.1, right.1]).negated()]), Term::any([left.1, right.1]))
+}

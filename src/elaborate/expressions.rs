@@ -1,0 +1,234 @@
+//! Works out what an expression stands for.
+
+use super::meaning::{Meaning, Traits, describe};
+use super::names::{Context, Declared};
+use super::{Elaborator, Fallible, builtins, each};
+use crate::logic::{Integer, MAX_DEPTH, Op, Span, Term, Type, Value, decimal};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::{Expr, Ident, Kind};
+
+/// How many expressions a script may come to when its `def`s and lists are written out.
+const MAX_WORK: u64 = 50_000_000;
+const MAX_DIGITS: usize = 100_000;
+
+impl<'a> Elaborator<'a> {
+    /// Goes one level deeper, unless that passes a limit.
+    pub(super) fn nested<T>(&self, span: Span, work: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
+        self.work.set(self.work.get() + 1);
+        if self.work.get() == MAX_WORK {
+            return self.fail("limit", span, format!("the script expands to more than {MAX_WORK} expressions"));
+        } else if self.work.get() > MAX_WORK {
+            return Err(super::Reported);
+        } else if self.depth.get() > 2 * MAX_DEPTH {
+            return self.too_deep(span);
+        }
+        self.depth.set(self.depth.get() + 1);
+        let result = work();
+        self.depth.set(self.depth.get() - 1);
+        result
+    }
+
+    fn too_deep<T>(&self, span: Span) -> Fallible<T> {
+        self.fail("limit", span, format!("this nests more than the limit of {MAX_DEPTH} deep"))
+    }
+
+    /// Refuses a term that is too deep, or whose numbers are too long, for the passes that follow.
+    pub(super) fn modest(&self, term: Term, span: Span) -> Fallible<Term> {
+        match term {
+            _ if term.depth() > MAX_DEPTH => self.too_deep(span),
+            _ if term.has_huge_numbers() => self.fail("limit", span, "this number takes more than a million bits"),
+            _ => Ok(term),
+        }
+    }
+
+    pub(super) fn expr(&self, at: Context<'a, '_>, expr: &Expr) -> Fallible<Meaning> {
+        let meaning = self.nested(expr.span, || match (&expr.kind, &expr.operands[..]) {
+            (Kind::Parentheses, [inner]) => self.expr(at, inner),
+            (Kind::Name(text), _) => self.name(at, &Ident { text: text.clone(), span: expr.span }),
+            (Kind::Number(text), _) => self.number(text, expr.span),
+            (Kind::Op(Op::If), [condition, then, otherwise]) => self.conditional(at, condition, then, otherwise),
+            (Kind::Field(name), [part]) => self.field(at, &self.expr(at, part)?, name, None),
+            (Kind::At, [array, index]) => self.element(at, array, index),
+            (Kind::Call, [callee, arguments @ ..]) => self.call(at, callee, arguments),
+            (Kind::List, elements) => Ok(Meaning::Array(Integer::ONE, self.exprs(at, elements)?.into())),
+            (Kind::Each(index), [body, low, high]) => self.list(at, index, body, low, high),
+            (Kind::Misread(op), [comparison]) => self.misread(op, comparison, expr.span),
+            (Kind::TooDeep, _) => self.too_deep(expr.span),
+            (_, operands) => self.operator(expr, &self.exprs(at, operands)?),
+        })?;
+        if let Meaning::Scalar(term, _) = meaning {
+            self.modest(term, expr.span)?;
+        }
+        Ok(meaning)
+    }
+
+    fn exprs(&self, at: Context<'a, '_>, exprs: &[Expr]) -> Fallible<Vec<Meaning>> {
+        each(exprs.iter().map(|expr| self.expr(at, expr)))
+    }
+
+    pub(super) fn scalar(&self, meaning: &Meaning, span: Span) -> Fallible<Term> {
+        match meaning {
+            Meaning::Scalar(term, _) => Ok(*term),
+            _ => self.fail("type", span, format!("expected a single value, found {}", meaning.describe())),
+        }
+    }
+
+    pub(super) fn boolean(&self, meaning: &Meaning, span: Span) -> Fallible<Term> {
+        match meaning {
+            Meaning::Scalar(term, _) if *term.ty() == Type::Bool => Ok(*term),
+            _ => self.fail("type", span, format!("expected a Boolean, found {}", meaning.describe())),
+        }
+    }
+
+    pub(super) fn numeric(&self, meaning: &Meaning, span: Span) -> Fallible<Term> {
+        match meaning {
+            Meaning::Scalar(term, _) if term.ty().is_number() => Ok(*term),
+            _ => self.fail("type", span, format!("expected a number, found {}", meaning.describe())),
+        }
+    }
+
+    pub(super) fn formula(&self, at: Context<'a, '_>, expr: &Expr) -> Fallible<Term> {
+        self.boolean(&self.expr(at, expr)?, expr.span)
+    }
+
+    /// An expression of the model or a wire: no temporal operator, and primes at most `primes` deep.
+    pub(super) fn timeless(&self, at: Context<'a, '_>, expr: &Expr, primes: u32, place: &str) -> Fallible<Meaning> {
+        let meaning = self.expr(at, expr)?;
+        if meaning.traits().temporal {
+            let error =
+                Diagnostic::error("temporal", expr.span, format!("a temporal operator is not allowed in {place}"));
+            let hint = if primes > 0 { "write `x'` for the next value of `x`; " } else { "" };
+            return Err(
+                self.report(error.note(format!("{hint}state an assumption as an `axiom`, so that it is listed")))
+            );
+        } else if meaning.terms().iter().any(|term| term.lookahead() > primes) {
+            let reach = if primes > 0 { "the current state and the next" } else { "one state" };
+            return self.fail("temporal", expr.span, format!("a prime reaches too far: {place} speaks of {reach}"));
+        }
+        Ok(meaning)
+    }
+
+    fn number(&self, text: &str, span: Span) -> Fallible<Meaning> {
+        let Some(number) = (text.len() <= MAX_DIGITS).then(|| decimal::parse(text)).flatten() else {
+            return self.fail("limit", span, format!("this number has more than {MAX_DIGITS} digits"));
+        };
+        Ok(Term::of(&Value::Number(number), if text.contains('.') { &Type::Real } else { &Type::Int }).into())
+    }
+
+    fn conditional(&self, at: Context<'a, '_>, condition: &Expr, then: &Expr, otherwise: &Expr) -> Fallible<Meaning> {
+        let test = self.expr(at, condition)?;
+        let term = self.boolean(&test, condition.span)?;
+        let chosen = match term.constant().and_then(|value| value.as_bool()) {
+            Some(truth) => self.expr(at, if truth { then } else { otherwise })?,
+            None => {
+                let (a, b) = (self.expr(at, then), self.expr(at, otherwise));
+                self.choice(term, &a?, &b?, otherwise.span)?
+            }
+        };
+        Ok(chosen.with_traits(test.traits()))
+    }
+
+    /// `if condition then a else b`, element by element.
+    fn choice(&self, condition: Term, a: &Meaning, b: &Meaning, span: Span) -> Fallible<Meaning> {
+        match (a, b) {
+            (Meaning::Scalar(x, one), Meaning::Scalar(y, other)) if x.ty().join(y.ty()).is_some() => {
+                Ok(Meaning::Scalar(Term::new(Op::If, &[condition, *x, *y]), one.with(*other)))
+            }
+            (Meaning::Array(low, xs), Meaning::Array(_, ys)) if xs.len() == ys.len() => {
+                let chosen = xs.iter().zip(&**ys).map(|(x, y)| self.choice(condition, x, y, span));
+                Ok(Meaning::Array(low.clone(), each(chosen)?.into()))
+            }
+            (Meaning::Array(..), Meaning::Scalar(..)) => a.map(&mut |x| self.choice(condition, x, b, span)),
+            (Meaning::Scalar(..), Meaning::Array(..)) => b.map(&mut |y| self.choice(condition, a, y, span)),
+            (Meaning::Part(_), Meaning::Part(_)) => self.fail("type", span, "a part must be chosen by a constant"),
+            _ => self.fail("type", span, format!("one case is {}, and another is {}", a.describe(), b.describe())),
+        }
+    }
+
+    fn element(&self, at: Context<'a, '_>, array: &Expr, index: &Expr) -> Fallible<Meaning> {
+        let (elements, position) = (self.expr(at, array), self.expr(at, index));
+        let (elements, position) = (elements?, position?);
+        let cases = self.cases(&elements, array.span, &position, index.span)?;
+        let term = self.scalar(&position, index.span)?;
+        Ok(self.select(term, &cases, index.span)?.with_traits(position.traits()))
+    }
+
+    /// The case that `index` picks, by halving, so that a long array gives no deep term.
+    fn select(&self, index: Term, cases: &[(Integer, &Meaning)], span: Span) -> Fallible<Meaning> {
+        if let [(_, only)] = cases {
+            return Ok((*only).clone());
+        }
+        let (below, above) = cases.split_at(cases.len() / 2);
+        let condition = Term::new(Op::Lt, &[index, Term::int(above[0].0.clone())]);
+        self.choice(condition, &self.select(index, below, span)?, &self.select(index, above, span)?, span)
+    }
+
+    /// The elements that an index can mean, at least one, each with its own index.
+    pub(super) fn cases<'m>(
+        &self,
+        array: &'m Meaning,
+        array_span: Span,
+        index: &Meaning,
+        span: Span,
+    ) -> Fallible<Vec<(Integer, &'m Meaning)>> {
+        let Meaning::Array(first, elements) = array else {
+            return self.fail("type", array_span, format!("expected an array, found {}", array.describe()));
+        };
+        let term = self.scalar(index, span)?;
+        let bounds = Type::Range(first.clone(), first + elements.len() - 1);
+        let message = match term.ty() {
+            Type::Range(low, high) if term.ty().fits(&bounds) => {
+                let offset = |index: &Integer| usize::try_from(index - first).unwrap_or_default();
+                return Ok((offset(low)..=offset(high)).map(|at| (first + at, &elements[at])).collect());
+            }
+            Type::Range(low, high) if low == high => format!("the index {low} is outside `{bounds}`"),
+            ty if ty.is_integer() => format!("this index has type `{ty}`, which is not inside `{bounds}`"),
+            ty => format!("expected an integer as the index, found {}", describe(ty)),
+        };
+        self.fail("type", span, message)
+    }
+
+    fn list(&self, at: Context<'a, '_>, index: &Ident, body: &Expr, low: &Expr, high: &Expr) -> Fallible<Meaning> {
+        let (first, length) = self.indices(at, low, high)?;
+        let element = |offset: usize| {
+            at.with(std::slice::from_ref(index), &[Term::int(&first + offset).into()], |inside| self.expr(inside, body))
+        };
+        let elements = (0..length).map(element).collect::<Fallible<_>>()?;
+        Ok(Meaning::Array(first, elements))
+    }
+
+    fn call(&self, at: Context<'a, '_>, callee: &Expr, arguments: &[Expr]) -> Fallible<Meaning> {
+        let given = self.exprs(at, arguments);
+        match (&callee.kind, &callee.operands[..]) {
+            (Kind::Field(name), [part]) => self.field(at, &self.expr(at, part)?, name, Some(given?)),
+            (Kind::Name(text), _) if at.local(text).is_none() => {
+                let name = Ident { text: text.clone(), span: callee.span };
+                // Only a `def` with arguments can be called, so only such a `def` hides a built-in function.
+                match self.declared(at, text) {
+                    Some((Declared::Def(def), home)) if !def.formals.is_empty() => {
+                        self.expand(home, def, given?, name.span)
+                    }
+                    _ if builtins::NAMES.contains(&text.as_str()) => {
+                        let given = given?;
+                        Ok(Meaning::Scalar(self.builtin(&name, &given, arguments)?, Traits::of(&given)))
+                    }
+                    Some((declared, _)) => self.misused(&name, declared, "something that takes arguments"),
+                    None => Err(self.unknown_name(at, "function", &name)),
+                }
+            }
+            _ => self.fail("type", callee.span, "only a `def` or a built-in function takes arguments"),
+        }
+    }
+
+    fn misread(&self, op: &Op, comparison: &Expr, span: Span) -> Fallible<Meaning> {
+        let left = comparison.operands.first().map_or(comparison.span, |left| left.span);
+        let (x, rest) = (self.text(left), self.text(Span { start: left.end, ..comparison.span }));
+        let x = x.strip_prefix('(').and_then(|x| x.strip_suffix(')')).filter(|x| x.chars().all(char::is_alphanumeric));
+        let x = x.unwrap_or(self.text(left));
+        let hint = match op {
+            Op::Next => format!("write `{x}'{rest}` for the next value, or `next ({x}{rest})` for the next comparison"),
+            _ => format!("write `prev ({x}{rest})` for the last comparison, or `(prev {x}){rest}` to compare Booleans"),
+        };
+        Err(self.report(Diagnostic::error("misleading", span, "this can be read in two ways").note(hint)))
+    }
+}

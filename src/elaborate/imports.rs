@@ -1,0 +1,67 @@
+//! Parses the root files and all that they import.
+
+use super::Sources;
+use crate::logic::Map;
+use crate::syntax::tree::{File, Top};
+use crate::syntax::{Diagnostic, parse};
+
+const MAX_IMPORT_DEPTH: usize = 1_000;
+
+pub struct Parsed {
+    pub tree: File,
+    pub imports: Vec<usize>,
+    /// An import failed, so a name that is unknown here may be one of that file.
+    pub incomplete: bool,
+}
+
+/// Each file once, after the files that it imports.
+pub fn parse_all(sources: &mut Sources) -> (Map<usize, Parsed>, Vec<Diagnostic>) {
+    let mut reader = Reader { sources, parsed: Map::default(), open: Vec::new(), errors: Vec::new() };
+    for root in reader.sources.roots.clone() {
+        reader.read(root);
+    }
+    (reader.parsed, reader.errors)
+}
+
+struct Reader<'a> {
+    sources: &'a mut Sources,
+    parsed: Map<usize, Parsed>,
+    open: Vec<usize>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, file: usize) {
+        if self.parsed.contains_key(&file) {
+            return;
+        }
+        let (tree, errors) = parse(file, &self.sources.files[file].text);
+        self.errors.extend(errors);
+        self.open.push(file);
+        let (mut imports, mut incomplete) = (Vec::new(), false);
+        for item in &tree.items {
+            let Top::Import(name) = item else { continue };
+            match self.import(file, &name.text) {
+                Ok(imported) => imports.push(imported),
+                Err(message) => {
+                    self.errors.push(Diagnostic::error("import", name.span, message));
+                    incomplete = true;
+                }
+            }
+        }
+        self.open.pop();
+        self.parsed.insert(file, Parsed { tree, imports, incomplete });
+    }
+
+    fn import(&mut self, from: usize, spelling: &str) -> Result<usize, String> {
+        let file = self.sources.open(from, spelling)?;
+        if let Some(start) = self.open.iter().position(|&open| open == file) {
+            let cycle = self.open[start..].iter().chain([&file]).map(|&file| self.sources.files[file].name.as_str());
+            return Err(format!("the imports form a cycle: {}", cycle.collect::<Vec<_>>().join(" → ")));
+        } else if self.open.len() > MAX_IMPORT_DEPTH {
+            return Err(format!("imports nest more than {MAX_IMPORT_DEPTH} deep"));
+        }
+        self.read(file);
+        Ok(file)
+    }
+}

@@ -1,0 +1,101 @@
+//! What an expression stands for: a term, an array, or a part.
+
+use super::{Fallible, each};
+use crate::logic::{Integer, Term, Type};
+use std::rc::Rc;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Meaning {
+    Scalar(Term, Traits),
+    /// The first index, and the elements.
+    Array(Integer, Rc<[Meaning]>),
+    /// The index of each part on the way down from the module at hand.
+    Part(Vec<usize>),
+}
+
+/// What was written to get a term, which the term does not show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Traits {
+    /// A temporal operator. A prime is none.
+    pub temporal: bool,
+    /// An input, a var or a `param` of a part.
+    pub private: bool,
+}
+
+impl Traits {
+    pub fn of<'a>(meanings: impl IntoIterator<Item = &'a Meaning>) -> Traits {
+        meanings.into_iter().map(Meaning::traits).fold(Traits::default(), Traits::with)
+    }
+
+    pub fn with(self, other: Traits) -> Traits {
+        Traits { temporal: self.temporal || other.temporal, private: self.private || other.private }
+    }
+}
+
+impl From<Term> for Meaning {
+    fn from(term: Term) -> Meaning {
+        Meaning::Scalar(term, Traits::default())
+    }
+}
+
+impl Meaning {
+    pub fn traits(&self) -> Traits {
+        match self {
+            Meaning::Scalar(_, traits) => *traits,
+            Meaning::Array(_, elements) => Traits::of(elements.iter()),
+            Meaning::Part(_) => Traits::default(),
+        }
+    }
+
+    /// The terms and parts in it, row by row.
+    pub fn leaves(&self) -> Vec<&Meaning> {
+        match self {
+            Meaning::Array(_, elements) => elements.iter().flat_map(Meaning::leaves).collect(),
+            _ => vec![self],
+        }
+    }
+
+    pub fn terms(&self) -> Vec<Term> {
+        let term = |leaf: &Meaning| if let Meaning::Scalar(term, _) = leaf { Some(*term) } else { None };
+        self.leaves().into_iter().filter_map(term).collect()
+    }
+
+    /// The same shape, with each leaf changed.
+    pub(super) fn map(&self, change: &mut impl FnMut(&Meaning) -> Fallible<Meaning>) -> Fallible<Meaning> {
+        match self {
+            Meaning::Array(low, elements) => {
+                Ok(Meaning::Array(low.clone(), each(elements.iter().map(|element| element.map(change)))?.into()))
+            }
+            _ => change(self),
+        }
+    }
+
+    pub fn with_traits(&self, more: Traits) -> Meaning {
+        match self {
+            Meaning::Scalar(term, traits) => Meaning::Scalar(*term, traits.with(more)),
+            Meaning::Array(low, elements) if more != Traits::default() => {
+                Meaning::Array(low.clone(), elements.iter().map(|element| element.with_traits(more)).collect())
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// What it is, for a message: "a number", "an array of 3".
+    pub fn describe(&self) -> String {
+        match self {
+            Meaning::Scalar(term, _) => describe(term.ty()),
+            Meaning::Array(_, elements) => format!("an array of {}", elements.len()),
+            Meaning::Part(_) => "a part".into(),
+        }
+    }
+}
+
+pub fn describe(ty: &Type) -> String {
+    match ty {
+        Type::Bool => "a Boolean".into(),
+        Type::Int | Type::Range(..) => "an integer".into(),
+        Type::Real => "a real".into(),
+        Type::Enum(literals) if literals.len() == 1 => format!("the literal `{}`", literals[0]),
+        Type::Enum(_) => format!("a literal of `{ty}`"),
+    }
+}

@@ -1,0 +1,171 @@
+//! From the trees of a script to the modules of the logic: imports, names, types, instances and wires.
+//!
+//! Declarations may come in any order, so each is worked out when it is first needed, and remembered. An error is
+//! reported where it is found, and whatever needs the faulty thing fails in silence, so that one run shows every
+//! error once.
+
+mod builtins;
+mod expressions;
+mod imports;
+mod loops;
+mod meaning;
+mod modules;
+mod names;
+mod operators;
+mod parts;
+mod proofs;
+mod rules;
+mod sources;
+mod types;
+
+pub use sources::{Source, Sources, theory};
+
+use crate::logic::{Map, Module, Set, Span, Term};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::Top;
+use imports::Parsed;
+use modules::Built;
+use names::FileScope;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// How many elements an array, a list or a row of parts may have, and how many signals a module with its parts.
+const MAX_ELEMENTS: usize = 1_000_000;
+
+/// Everything that a set of files claims.
+#[derive(Debug, Default)]
+pub struct Script {
+    /// In the order of the text, imported files first. Each law is a unit of its own.
+    pub units: Vec<Unit>,
+    pub warnings: Vec<Diagnostic>,
+    /// How many claims stand in modules that are never given their constants.
+    pub unchecked_claims: usize,
+    /// What tells the units apart, in their order.
+    index: Set<(Span, String)>,
+}
+
+impl Script {
+    /// The unit of a module of this script, or of the same script elaborated again.
+    pub fn unit_of(&self, module: &Module) -> usize {
+        self.index.get_index_of(&(module.span, module.name.clone())).expect("every module is a unit")
+    }
+
+    /// The index of each listed unit, with that of each of its claims.
+    pub fn listed_claims(&self) -> impl Iterator<Item = (usize, usize)> {
+        let listed = self.units.iter().enumerate().filter(|(_, unit)| unit.listed);
+        listed.flat_map(|(at, unit)| (0..unit.module.claims.len()).map(move |claim| (at, claim)))
+    }
+}
+
+#[derive(Debug)]
+pub struct Unit {
+    pub module: Arc<Module>,
+    /// Claims of built-in theories are proved when they are needed, and not listed.
+    pub listed: bool,
+    /// The units of the laws in its scope.
+    pub laws: Arc<[usize]>,
+}
+
+/// The script in the root files of `sources`, which gains the files that they import; or all its errors.
+pub fn elaborate(sources: &mut Sources) -> Result<Script, Vec<Diagnostic>> {
+    let (parsed, errors) = imports::parse_all(sources);
+    let elaborator = Elaborator::new(sources, &parsed, errors);
+    let script = elaborator.script();
+    let mut errors: Vec<Diagnostic> = elaborator.errors.take().into_iter().collect();
+    errors.sort_by_key(|error| error.span);
+    if errors.is_empty() { Ok(script) } else { Err(errors) }
+}
+
+/// Stands for an error that is already among the diagnostics.
+#[derive(Clone, Copy, Debug)]
+struct Reported;
+
+type Fallible<T> = Result<T, Reported>;
+
+/// A module's declaration and the values of its constants.
+type ModuleKey = (Span, Vec<Term>);
+
+struct Elaborator<'a> {
+    sources: &'a Sources,
+    /// By the index of the source, each after the files that it imports.
+    parsed: &'a Map<usize, Parsed>,
+    scopes: Map<usize, FileScope<'a>>,
+    errors: RefCell<Set<Diagnostic>>,
+    modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
+    /// The `def`s being expanded, innermost last, and those that have ever been.
+    expanding: RefCell<Vec<Span>>,
+    expanded: RefCell<Set<Span>>,
+    depth: Cell<u32>,
+    /// How many expressions have been worked out.
+    work: Cell<u64>,
+}
+
+impl<'a> Elaborator<'a> {
+    fn new(sources: &'a Sources, parsed: &'a Map<usize, Parsed>, errors: Vec<Diagnostic>) -> Elaborator<'a> {
+        let mut elaborator = Elaborator {
+            sources,
+            parsed,
+            scopes: Map::default(),
+            errors: RefCell::new(errors.into_iter().collect()),
+            modules: RefCell::default(),
+            expanding: RefCell::default(),
+            expanded: RefCell::default(),
+            depth: Cell::default(),
+            work: Cell::default(),
+        };
+        elaborator.scopes = parsed.keys().map(|&file| (file, elaborator.file_scope(file))).collect();
+        elaborator
+    }
+
+    fn report(&self, error: Diagnostic) -> Reported {
+        self.errors.borrow_mut().insert(error);
+        Reported
+    }
+
+    fn fail<T>(&self, code: &'static str, span: Span, message: impl Into<String>) -> Fallible<T> {
+        Err(self.report(Diagnostic::error(code, span, message)))
+    }
+
+    fn text(&self, span: Span) -> &'a str {
+        &self.sources.files[span.file].text[span.start..span.end]
+    }
+
+    fn script(&self) -> Script {
+        let mut modules = Vec::new();
+        for (&file, parsed) in self.parsed {
+            for item in &parsed.tree.items {
+                let _ = match item {
+                    Top::Type(name, _) => self.named_type(self.top_level(file), name).map(drop),
+                    Top::Def(def) if def.formals.is_empty() => self.name(self.top_level(file), &def.name).map(drop),
+                    Top::Law(law) => self.law(law).map(|module| modules.push(Arc::new(module))),
+                    Top::Module(module) if module.constants.is_empty() => {
+                        self.module(module, Vec::new(), module.name.span).map(drop)
+                    }
+                    _ => Ok(()),
+                };
+            }
+        }
+        self.check_unused_defs();
+        modules.extend(self.modules.borrow().values().flatten().map(|built| built.module.clone()));
+        modules.sort_by_key(|module| (self.parsed.get_index_of(&module.span.file), module.span.start));
+
+        let laws_of = |scope: &FileScope<'_>| -> Arc<[usize]> {
+            (0..modules.len()).filter(|&unit| scope.laws.values().any(|&law| law == modules[unit].span)).collect()
+        };
+        let laws: Map<usize, Arc<[usize]>> = self.scopes.iter().map(|(&file, scope)| (file, laws_of(scope))).collect();
+        let unit = |module: &Arc<Module>| Unit {
+            module: module.clone(),
+            listed: !self.sources.files[module.span.file].built_in,
+            laws: laws[&module.span.file].clone(),
+        };
+        let (warnings, unchecked_claims) = self.unchecked_modules();
+        let index = modules.iter().map(|module| (module.span, module.name.clone())).collect();
+        Script { units: modules.iter().map(unit).collect(), warnings, unchecked_claims, index }
+    }
+}
+
+/// Works out every item, so that each reports its errors, and fails if any did.
+fn each<T>(results: impl IntoIterator<Item = Fallible<T>>) -> Fallible<Vec<T>> {
+    results.into_iter().collect::<Vec<_>>().into_iter().collect()
+}

@@ -1,0 +1,203 @@
+//! Builds a module from its declaration and the values of its constants.
+
+use super::meaning::Meaning;
+use super::names::{Context, Declared, Memory};
+use super::parts::PartScope;
+use super::{Elaborator, Fallible, loops};
+use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Proof, Role, Signal, Span, Term, Type};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::{self, Def, Ident, Item, Top};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// How deep parts may nest.
+const MAX_NESTING: usize = 100;
+
+/// The names of a module.
+pub struct ModuleScope<'a> {
+    pub tree: &'a tree::Module,
+    pub constants: Vec<Term>,
+    pub names: Map<&'a str, Declared<'a>>,
+    pub memory: Memory,
+    /// In the order of `Module::parts`.
+    pub parts: RefCell<Vec<Rc<PartScope<'a>>>>,
+}
+
+impl<'a> ModuleScope<'a> {
+    pub fn context(&self) -> Context<'a, '_> {
+        Context { file: self.tree.name.span.file, module: Some(self), locals: None }
+    }
+}
+
+/// A finished module. After errors it holds what could be built, so that the modules that use it are checked too.
+pub struct Built<'a> {
+    pub scope: ModuleScope<'a>,
+    pub module: Arc<Module>,
+    /// How many signals and parts it has, with those of its parts.
+    pub size: usize,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn module(&self, tree: &'a tree::Module, constants: Vec<Term>, used: Span) -> Fallible<Rc<Built<'a>>> {
+        let key = (tree.name.span, constants.clone());
+        match self.modules.borrow().get(&key) {
+            Some(Some(built)) => return Ok(built.clone()),
+            Some(None) => return self.fail("type", used, format!("`{}` is a part of itself", tree.name.text)),
+            None if self.modules.borrow().values().filter(|built| built.is_none()).count() > MAX_NESTING => {
+                return self.fail("limit", used, format!("parts nest more than {MAX_NESTING} deep"));
+            }
+            None => {}
+        }
+        let slot = self.modules.borrow_mut().insert_full(key, None).0;
+        let outer = self.expanding.take();
+        let scope = self.module_scope(tree, constants);
+        let mut module = self.items(&scope);
+        self.expanding.replace(outer);
+
+        let below = scope.parts.borrow().iter().map(|part| part.built.size + 1).sum::<usize>();
+        let mut size = module.signals.len() + below;
+        if self.within_limit(size, tree.name.span).is_err() {
+            (module.parts, size) = (Vec::new(), 0);
+        } else if self.errors.borrow().is_empty() || module.parts.is_empty() {
+            loops::find(&module).map(|error| self.report(error));
+        }
+        let built = Rc::new(Built { scope, module: Arc::new(module), size });
+        self.modules.borrow_mut()[slot] = Some(built.clone());
+        Ok(built)
+    }
+
+    fn module_scope(&self, tree: &'a tree::Module, constants: Vec<Term>) -> ModuleScope<'a> {
+        let mut names: Vec<(&Ident, Declared<'a>)> =
+            tree.constants.iter().enumerate().map(|(position, name)| (name, Declared::Constant(position))).collect();
+        let (mut rules, mut facts) = (Vec::new(), Vec::new());
+        for item in &tree.items {
+            match item {
+                Item::Signals(signals) => {
+                    names.extend(signals.names.iter().map(|name| (name, Declared::Signal(name, signals))));
+                }
+                Item::Part(part) => names.push((&part.name, Declared::Part(part))),
+                Item::Def(def) => names.push((&def.name, Declared::Def(def))),
+                Item::Rule(rule) => rules.push(&rule.name),
+                Item::Axiom(name, _) | Item::Claim(tree::Claim { name, .. }) => facts.push(name),
+                Item::Init(_) | Item::Trans(_) | Item::Garbled => {}
+            }
+        }
+        self.distinct(names.iter().map(|(name, _)| *name));
+        self.distinct(rules);
+        self.distinct(facts);
+        let literals = &self.scopes[&tree.name.span.file].own_literals;
+        let mut scope = Map::default();
+        for (name, declared) in names {
+            if matches!(declared, Declared::Signal(..)) && literals.contains(name.text.as_str()) {
+                let message = format!("the signal `{}` is named like a literal", name.text);
+                self.report(Diagnostic::error("duplicate", name.span, message));
+            }
+            scope.entry(name.text.as_str()).or_insert(declared);
+        }
+        ModuleScope { tree, constants, names: scope, memory: Memory::default(), parts: RefCell::default() }
+    }
+
+    fn items(&self, scope: &ModuleScope<'a>) -> Module {
+        let at = scope.context();
+        let mut module = Module { name: instance_name(scope), span: scope.tree.name.span, ..Module::default() };
+        // The parts come first, so that they are numbered as they are written.
+        for item in &scope.tree.items {
+            if let Item::Part(part) = item {
+                let _ = self.name(at, &part.name);
+            }
+        }
+        let count = scope.parts.borrow().len();
+        module.parts = (0..count).map(|index| self.wired_part(scope, index)).collect();
+        let constraint = |expr: &tree::Expr, primes: u32, place: &str| {
+            let formula = self.boolean(&self.timeless(at, expr, primes, place)?, expr.span)?;
+            Ok(Constraint { formula, span: expr.span })
+        };
+        for item in &scope.tree.items {
+            let _ = match item {
+                Item::Signals(signals) => self.signals(at, signals, &mut module.signals),
+                Item::Def(def) if def.formals.is_empty() => self.name(at, &def.name).map(drop),
+                Item::Init(expr) => constraint(expr, 0, "`init`").map(|init| module.inits.push(init)),
+                Item::Trans(expr) => constraint(expr, 1, "`trans`").map(|trans| module.transitions.push(trans)),
+                Item::Rule(rule) => self.rule(at, rule).map(|rule| module.rules.push(rule)),
+                // A faulty fact keeps its place, so that citing it is no second error.
+                Item::Axiom(name, expr) => {
+                    let formula = self.formula(at, expr).unwrap_or(Term::truth(true));
+                    module.axioms.push(Axiom { name: name.text.clone(), formula, span: name.span });
+                    Ok(())
+                }
+                Item::Claim(claim) => {
+                    let claim = self.claim(scope, &module, claim);
+                    module.claims.push(claim);
+                    Ok(())
+                }
+                Item::Part(_) | Item::Def(_) | Item::Garbled => Ok(()),
+            };
+        }
+        module
+    }
+
+    fn signals(&self, at: Context<'a, '_>, signals: &tree::Signals, found: &mut Vec<Signal>) -> Fallible<()> {
+        for name in &signals.names {
+            let meaning = self.name(at, name)?;
+            let firsts: Vec<Option<Term>> = match (&signals.first, signals.role) {
+                (Some(first), Role::Input) => return self.fail("type", first.span, "an input takes no first value"),
+                (Some(first), Role::Param) => {
+                    return self.fail("type", first.span, "a `param` takes no value here: the parent binds it");
+                }
+                (Some(first), _) => {
+                    let pairs = self.assigned(&meaning, &self.timeless(at, first, 0, "a first value")?, first.span)?;
+                    pairs.into_iter().map(|(_, value)| Some(value)).collect()
+                }
+                (None, role) => vec![(role == Role::Event).then(|| Term::truth(false)); meaning.leaves().len()],
+            };
+            let signal = |(variable, first)| Signal { variable, first, span: name.span };
+            found.extend(meaning.terms().into_iter().zip(firsts).map(signal));
+        }
+        Ok(())
+    }
+
+    /// A law is the one claim of a module whose inputs stand for any formulas.
+    pub(super) fn law(&self, law: &Def) -> Fallible<Module> {
+        self.distinct(&law.formals);
+        let input = |name: &Ident| Signal {
+            variable: Term::variable(&*name.text, Type::Bool, Role::Input),
+            first: None,
+            span: name.span,
+        };
+        let signals: Vec<Signal> = law.formals.iter().map(input).collect();
+        let meanings: Vec<Meaning> = signals.iter().map(|signal| signal.variable.into()).collect();
+        let span = law.name.span;
+        let formula =
+            self.top_level(span.file).with(&law.formals, &meanings, |at| self.formula(at, &law.body))?.always();
+        let (name, doc) = (law.name.text.clone(), self.sources.doc_comment(span.file, law.start));
+        let claim = Claim { name, kind: ClaimKind::Law, formula, proof: Proof::automatic(formula, span), doc, span };
+        Ok(Module { span, signals, claims: vec![claim], ..Module::default() })
+    }
+
+    /// A warning for each module of a root file that is never given its constants, and the number of their claims.
+    pub(super) fn unchecked_modules(&self) -> (Vec<Diagnostic>, usize) {
+        let (mut warnings, mut claims) = (Vec::new(), 0);
+        for item in self.sources.roots.iter().flat_map(|root| &self.parsed[root].tree.items) {
+            let Top::Module(module) = item else { continue };
+            if !self.modules.borrow().keys().any(|key| key.0 == module.name.span) {
+                claims += module.items.iter().filter(|item| matches!(item, Item::Claim(_))).count();
+                let message = format!("`{}` has constants and is never used, so it is not checked", module.name.text);
+                let warning = Diagnostic::warning("unchecked-module", module.name.span, message);
+                warnings.push(warning.note("make it a `part` of some module, with the values to check it for"));
+            }
+        }
+        (warnings, claims)
+    }
+}
+
+/// `Feeder(cap=2)`.
+fn instance_name(scope: &ModuleScope<'_>) -> String {
+    let binding = |(name, value): (&Ident, &Term)| match value.op() {
+        Op::Real(number) if number.is_int() => format!("{}={number}.0", name.text),
+        _ => format!("{}={}", name.text, value.as_value().map(|value| value.to_string()).unwrap_or_default()),
+    };
+    let bindings: Vec<String> = scope.tree.constants.iter().zip(&scope.constants).map(binding).collect();
+    let name = &scope.tree.name.text;
+    if bindings.is_empty() { name.clone() } else { format!("{name}({})", bindings.join(",")) }
+}

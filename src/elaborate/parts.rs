@@ -1,0 +1,246 @@
+//! Parts: their constants, their wires, and how their names are read from outside.
+
+use super::meaning::{Meaning, Traits, describe};
+use super::modules::{Built, ModuleScope};
+use super::names::{Context, Declared};
+use super::{Elaborator, Fallible, Reported, each};
+use crate::logic::{Map, Part, Role, Span, Term, variables};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::{self, Expr, Ident};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub struct PartScope<'a> {
+    name: String,
+    tree: &'a tree::Part,
+    /// The value of `j` in `part p[j in 1..3]`.
+    index: Option<Meaning>,
+    pub built: Rc<Built<'a>>,
+    wires: RefCell<Map<Term, Term>>,
+}
+
+fn within<'a, T>(
+    parent: &ModuleScope<'a>,
+    tree: &tree::Part,
+    index: &Option<Meaning>,
+    work: impl FnOnce(Context<'a, '_>) -> T,
+) -> T {
+    let names = tree.index.as_ref().map_or(&[][..], |index| std::slice::from_ref(&index.name));
+    parent.context().with(names, index.as_slice(), work)
+}
+
+fn is_bound(declared: &Declared<'_>) -> bool {
+    match declared {
+        Declared::Signal(_, signals) => matches!(signals.role, Role::Input | Role::Param),
+        declared => matches!(declared, Declared::Constant(_)),
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// The part, or the row of parts, that a declaration makes. Their wires are worked out when they are needed.
+    pub(super) fn parts(&self, parent: &ModuleScope<'a>, tree: &'a tree::Part) -> Fallible<Meaning> {
+        let module = match self.scopes[&tree.name.span.file].names.get(tree.module.text.as_str()) {
+            Some(&(Declared::Module(module), _)) => module,
+            Some(&(declared, _)) => return self.misused(&tree.module, declared, "a module"),
+            None => return Err(self.unknown_name(parent.context(), "module", &tree.module)),
+        };
+        self.distinct(tree.bindings.iter().map(|binding| &binding.0));
+        let Some(index) = &tree.index else { return self.part(parent, tree, module, tree.name.text.clone(), None) };
+        let (first, length) = self.indices(parent.context(), &index.range.low, &index.range.high)?;
+        let part = |offset: usize| {
+            let index = &first + offset;
+            self.part(parent, tree, module, format!("{}[{index}]", tree.name.text), Some(Term::int(index).into()))
+        };
+        let parts = (0..length).map(part).collect::<Fallible<_>>()?;
+        Ok(Meaning::Array(first, parts))
+    }
+
+    fn part(
+        &self,
+        parent: &ModuleScope<'a>,
+        tree: &'a tree::Part,
+        module: &'a tree::Module,
+        name: String,
+        index: Option<Meaning>,
+    ) -> Fallible<Meaning> {
+        let constant = |name: &Ident| match self.binding(tree, &name.text)? {
+            (_, Some(expr)) => self.as_constant(&within(parent, tree, &index, |at| self.expr(at, expr))?, expr.span),
+            (name, None) => self.fail("type", name.span, format!("`{}` is a constant, and needs a value", name.text)),
+        };
+        let built = self.module(module, each(module.constants.iter().map(constant))?, tree.module.span)?;
+        let mut parts = parent.parts.borrow_mut();
+        parts.push(Rc::new(PartScope { name, tree, index, built, wires: RefCell::default() }));
+        Ok(Meaning::Part(vec![parts.len() - 1]))
+    }
+
+    fn binding(&self, part: &'a tree::Part, name: &str) -> Fallible<&'a (Ident, Option<Expr>)> {
+        part.bindings.iter().find(|binding| binding.0.text == name).ok_or_else(|| {
+            let error = Diagnostic::error("unbound", part.module.span, format!("`{name}` is not bound"));
+            self.report(
+                error.note(format!("add `{name} = …`; for an input or a `param`, `{name} = any` leaves it free")),
+            )
+        })
+    }
+
+    /// The part with all its wires.
+    pub(super) fn wired_part(&self, parent: &ModuleScope<'a>, index: usize) -> Part {
+        let part = parent.parts.borrow()[index].clone();
+        let names = &part.built.scope.names;
+        let bindable = || names.iter().filter(|(_, declared)| is_bound(declared)).map(|(name, _)| *name);
+        let mut misspelt = false;
+        for (name, _) in &part.tree.bindings {
+            if !names.get(name.text.as_str()).is_some_and(is_bound) {
+                self.unknown(
+                    &format!("input, `param` or constant of `{}` named", part.tree.module.text),
+                    name,
+                    bindable(),
+                );
+                misspelt = true;
+            }
+        }
+        let is_written = |name: &&str| part.tree.bindings.iter().any(|binding| binding.0.text == *name);
+        for name in bindable().filter(|name| !misspelt || is_written(name)) {
+            let _ = self.wire(parent, index, name);
+        }
+        let (module, wires) = (part.built.module.clone(), part.wires.borrow().clone());
+        Part { name: part.name.clone(), module, wires, span: part.tree.name.span }
+    }
+
+    /// Works out the wire of one input or `param`, once.
+    fn wire(&self, parent: &ModuleScope<'a>, index: usize, input: &str) -> Fallible<()> {
+        let part = parent.parts.borrow()[index].clone();
+        let inner = &part.built.scope;
+        let Some(Declared::Signal(own, _)) = inner.names.get(input) else { return Ok(()) };
+        let (name, Some(expr)) = self.binding(part.tree, input)? else { return Ok(()) };
+        let connect = || {
+            // A wire may use a `def` that is itself waiting for this wire, on other arguments.
+            let outer = self.expanding.take();
+            let value = within(parent, part.tree, &part.index, |at| self.timeless(at, expr, 0, "a wire"));
+            self.expanding.replace(outer);
+            let value = value?;
+            if value.traits().private {
+                let message = "a wire reads only the outputs, events and `def`s of a part";
+                return self.fail("type", expr.span, message);
+            }
+            for (input, wire) in self.pair_up(&self.name(inner.context(), own)?, &value, expr.span)? {
+                self.check_wire(input, wire, expr.span)?;
+                part.wires.borrow_mut().insert(input, wire);
+            }
+            Ok(value)
+        };
+        self.remembered(parent.context(), name, &[Meaning::Part(vec![index])], connect).map(drop)
+    }
+
+    fn check_wire(&self, input: Term, wire: Term, span: Span) -> Fallible<()> {
+        let (wanted, found) = (input.ty(), wire.ty());
+        if wanted.join(found).is_none() {
+            return self.fail("type", span, format!("`{input}` has type `{wanted}`, and this is {}", describe(found)));
+        } else if !found.fits(wanted) {
+            let message = format!("this wire has type `{found}`, which does not fit `{input}: {wanted}`");
+            let why = "what is proved about the part holds only for inputs of the declared type";
+            return Err(self.report(Diagnostic::error("type", span, message).note(why)));
+        } else if input.has_role(Role::Param) && !variables([wire]).iter().all(|term| term.has_role(Role::Param)) {
+            return self.fail(
+                "type",
+                span,
+                format!("`{input}` is a `param`: bind it to a constant, a `param` or `any`"),
+            );
+        }
+        Ok(())
+    }
+
+    /// `part.name`, or `part.name(arguments)`.
+    pub(super) fn field(
+        &self,
+        at: Context<'a, '_>,
+        part: &Meaning,
+        name: &Ident,
+        arguments: Option<Vec<Meaning>>,
+    ) -> Fallible<Meaning> {
+        let (Meaning::Part(path), Some(parent)) = (part, at.module) else {
+            return self.fail("type", name.span, format!("`.{}` needs a part, not {}", name.text, part.describe()));
+        };
+        // The arguments are terms of the parent. Inside the part, placeholders stand for them.
+        let mut placeholders: Map<Term, Meaning> = Map::default();
+        let mut hide = |leaf: &Meaning| match self.scalar(leaf, name.span)? {
+            term if !term.has_variables() => Ok(leaf.clone()),
+            term => {
+                let label = format!("#{}.{}", self.depth.get(), placeholders.len());
+                let placeholder = Term::variable(label, term.ty().clone(), Role::Input);
+                placeholders.insert(placeholder, leaf.clone());
+                Ok(Meaning::Scalar(placeholder, Traits { private: false, ..leaf.traits() }))
+            }
+        };
+        let private = arguments.as_ref().is_some_and(|arguments| Traits::of(arguments).private);
+        let arguments = arguments.map(|given| each(given.iter().map(|meaning| meaning.map(&mut hide)))).transpose()?;
+        let meaning = self.member(parent, path, name, arguments)?.with_traits(Traits { private, temporal: false });
+        if placeholders.is_empty() {
+            return Ok(meaning);
+        }
+        meaning.map(&mut |leaf| match leaf {
+            Meaning::Scalar(term, traits) => {
+                let shown = term.substitute(|inner| placeholders.get(&inner)?.terms().pop());
+                Ok(Meaning::Scalar(shown.map_err(|_| Reported)?, *traits))
+            }
+            _ => Ok(leaf.clone()),
+        })
+    }
+
+    fn member(
+        &self,
+        parent: &ModuleScope<'a>,
+        path: &[usize],
+        name: &Ident,
+        arguments: Option<Vec<Meaning>>,
+    ) -> Fallible<Meaning> {
+        let part = parent.parts.borrow()[path[0]].clone();
+        let inner = &part.built.scope;
+        let meaning = match (inner.names.get(name.text.as_str()), arguments) {
+            (_, arguments) if path.len() > 1 => self.member(inner, &path[1..], name, arguments)?,
+            (None, _) => {
+                let what = format!("signal, `def` or part of `{}` named", inner.tree.name.text);
+                return Err(self.unknown(&what, name, inner.names.keys().copied()));
+            }
+            (Some(Declared::Def(def)), arguments) => {
+                // A `def` is public, whatever it reads. The parent may be a module of the same declaration.
+                let outer = self.expanding.take();
+                let meaning = self.expand(inner.context(), def, arguments.unwrap_or_default(), name.span);
+                self.expanding.replace(outer);
+                meaning?.map(&mut |leaf| match leaf {
+                    Meaning::Scalar(term, traits) => Ok(Meaning::Scalar(*term, Traits { private: false, ..*traits })),
+                    _ => Ok(leaf.clone()),
+                })?
+            }
+            (Some(declared), Some(_)) => return self.misused(name, *declared, "something that takes arguments"),
+            (Some(declared), None) => {
+                let private = matches!(declared, Declared::Signal(_, signals)
+                    if !matches!(signals.role, Role::Output | Role::Event));
+                self.name(inner.context(), name)?.with_traits(Traits { private, temporal: false })
+            }
+        };
+        meaning.map(&mut |leaf| match leaf {
+            Meaning::Scalar(term, traits) => {
+                Ok(Meaning::Scalar(self.lift(parent, path[0], *term, name.span)?, *traits))
+            }
+            Meaning::Part(below) => Ok(Meaning::Part([&path[..1], below].concat())),
+            Meaning::Array(..) => Ok(leaf.clone()),
+        })
+    }
+
+    /// A term of a part, as the parent sees it: what `Part::instantiate` gives once all wires are known.
+    fn lift(&self, parent: &ModuleScope<'a>, index: usize, term: Term, span: Span) -> Fallible<Term> {
+        let part = parent.parts.borrow()[index].clone();
+        for variable in variables([term]).iter().filter_map(|term| term.as_variable()) {
+            let signal = variable.name.split('[').next().unwrap_or_default();
+            if part.built.scope.names.get(signal).is_some_and(is_bound) {
+                self.wire(parent, index, signal)?;
+            }
+        }
+        let wires = part.wires.borrow();
+        let lifted = term.substitute(|inner| match inner.as_variable()? {
+            placeholder if placeholder.name.starts_with('#') => None,
+            _ => wires.get(&inner).copied().or_else(|| Part::renamed(&part.name, inner)),
+        });
+        self.modest(lifted.or_else(|_| self.fail("type", span, "this does not suit the wires of the part"))?, span)
+    }
+}

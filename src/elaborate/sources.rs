@@ -1,0 +1,193 @@
+//! The files of a script: read from disk, built in, or taken from a certificate.
+
+use crate::logic::{Set, Span};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+const MAX_BYTES: u64 = 256 << 20;
+
+const THEORIES: [(&str, &str); 1] = [("std/ltl", include_str!("../../theories/ltl.proof"))];
+
+/// The text of a built-in theory.
+pub fn theory(name: &str) -> Option<&'static str> {
+    THEORIES.iter().find(|theory| theory.0 == name).map(|theory| theory.1)
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    /// Its path from the folder of the root file that brought it in.
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub built_in: bool,
+    /// The files that it names, as it spells them, with the index of each.
+    pub links: Vec<(String, usize)>,
+    /// The bytes decoded, with every line ending in a line feed.
+    #[serde(skip)]
+    pub text: String,
+    /// Where it was read, if that was a disk.
+    #[serde(skip)]
+    pub path: Option<PathBuf>,
+    #[serde(skip)]
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    pub fn new(name: String, bytes: Vec<u8>) -> Source {
+        let (text, line_starts) = (String::new(), Vec::new());
+        let mut source = Source { name, bytes, built_in: false, links: Vec::new(), text, path: None, line_starts };
+        source.decode();
+        source
+    }
+
+    /// A byte-order mark decides; then UTF-16 if the first character is padded like it; then UTF-8 if it is valid;
+    /// then Windows-1252.
+    fn decode(&mut self) {
+        let encoding = match self.bytes[..] {
+            [1..=255, 0, 1..=255, 0, ..] => encoding_rs::UTF_16LE,
+            [0, 1..=255, 0, 1..=255, ..] => encoding_rs::UTF_16BE,
+            _ if str::from_utf8(&self.bytes).is_ok() => encoding_rs::UTF_8,
+            _ => encoding_rs::WINDOWS_1252,
+        };
+        self.text = encoding.decode(&self.bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+        self.line_starts = [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+    }
+
+    /// The name to show: the path that leads to it from the working directory, if it has one.
+    pub fn shown(&self) -> String {
+        self.path.as_ref().map_or_else(|| self.name.clone(), |path| path.display().to_string())
+    }
+
+    pub fn sha256(&self) -> String {
+        Sha256::digest(&self.bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Sources {
+    pub files: Vec<Source>,
+    /// The files named on the command line.
+    pub roots: Vec<usize>,
+    /// No file can be read but those that are here.
+    #[serde(skip)]
+    sealed: bool,
+    #[serde(skip)]
+    identities: Vec<(PathBuf, usize)>,
+}
+
+impl Sources {
+    pub fn add_root(&mut self, path: &Path) -> Result<(), String> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let file = self.read(path.to_owned(), name)?;
+        if !self.roots.contains(&file) {
+            self.roots.push(file);
+        }
+        Ok(())
+    }
+
+    /// A script that is not on disk. It can import built-in theories.
+    pub fn from_text(name: &str, text: &str) -> Sources {
+        Sources { files: vec![Source::new(name.into(), text.into())], roots: vec![0], ..Sources::default() }
+    }
+
+    /// Makes stored sources ready for use, and cuts them off from the disk. `None` if an index is wrong.
+    pub fn sealed(mut self) -> Option<Sources> {
+        self.files.iter_mut().for_each(Source::decode);
+        self.sealed = true;
+        let links = self.files.iter().flat_map(|source| &source.links).map(|link| &link.1);
+        links.chain(&self.roots).all(|&file| file < self.files.len()).then_some(self)
+    }
+
+    /// The file that `from` means by `spelling`.
+    pub(super) fn open(&mut self, from: usize, spelling: &str) -> Result<usize, String> {
+        let importer = &self.files[from];
+        if let Some(link) = importer.links.iter().find(|link| link.0 == spelling) {
+            return Ok(link.1);
+        }
+        let file = match (theory(spelling), &importer.path) {
+            _ if self.sealed => return Err(format!("the certificate does not hold `{spelling}`")),
+            (Some(text), _) => {
+                let known = self.files.iter().position(|source| source.built_in && source.name == spelling);
+                known.unwrap_or_else(|| {
+                    self.push(Source { built_in: true, ..Source::new(spelling.into(), text.into()) })
+                })
+            }
+            (None, Some(path)) => {
+                // A script reached through a link has its neighbours where it really lies.
+                let real = if path.is_symlink() { path.canonicalize().ok() } else { None };
+                let beside = real.as_ref().unwrap_or(path).with_file_name("").join(spelling.replace('\\', "/"));
+                let folder = importer.name.rfind('/').map_or("", |slash| &importer.name[..=slash]);
+                self.read(beside, format!("{folder}{spelling}")).map_err(|error| {
+                    let theories = THEORIES.map(|theory| theory.0).join(", ");
+                    if spelling.starts_with("std/") { format!("{error}; built in are {theories}") } else { error }
+                })?
+            }
+            (None, None) => return Err(format!("there is no folder in which to look for `{spelling}`")),
+        };
+        self.files[from].links.push((spelling.into(), file));
+        Ok(file)
+    }
+
+    fn read(&mut self, path: PathBuf, name: String) -> Result<usize, String> {
+        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if let Some(known) = self.identities.iter().find(|known| known.0 == identity) {
+            return Ok(known.1);
+        }
+        let mut bytes = Vec::new();
+        let read = std::fs::File::open(&path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        match read {
+            Err(error) => return Err(format!("cannot read `{}`: {error}", path.display())),
+            Ok(size) if size as u64 > MAX_BYTES => {
+                return Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
+            }
+            Ok(_) => self.identities.push((identity, self.files.len())),
+        }
+        Ok(self.push(Source { path: Some(path), ..Source::new(name, bytes) }))
+    }
+
+    fn push(&mut self, source: Source) -> usize {
+        self.files.push(source);
+        self.files.len() - 1
+    }
+
+    /// The names of the files that are not as in `other`, or do not import the same ones. Encodings and line ends do
+    /// not matter, nor does the name of a root.
+    pub fn differences(&self, other: &Sources) -> Vec<String> {
+        let differs = |(at, source): &(usize, &Source)| {
+            let same =
+                |its: &Source| (&its.text, &its.links, its.built_in) == (&source.text, &source.links, source.built_in);
+            !other.files.get(*at).is_some_and(same) || self.roots.contains(at) != other.roots.contains(at)
+        };
+        let names: Vec<String> =
+            self.files.iter().enumerate().filter(differs).map(|(_, source)| source.shown()).collect();
+        let same_shape = (self.files.len(), &self.roots) == (other.files.len(), &other.roots);
+        if names.is_empty() && !same_shape { vec!["set of files".into()] } else { names }
+    }
+
+    /// A file and all that it imports, at any remove.
+    pub fn closure(&self, file: usize) -> Set<usize> {
+        let (mut found, mut done) = (Set::from_iter([file]), 0);
+        while let Some(&file) = found.get_index(done) {
+            found.extend(self.files[file].links.iter().map(|link| link.1));
+            done += 1;
+        }
+        found
+    }
+
+    /// The line and the column at which a span starts, both counted from 1.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let source = &self.files[span.file];
+        let line = source.line_starts.partition_point(|&start| start <= span.start);
+        (line, source.text[source.line_starts[line - 1]..span.start].chars().count() + 1)
+    }
+
+    /// The `///` lines that stand directly above the item that starts at `start`.
+    pub fn doc_comment(&self, file: usize, start: usize) -> Option<String> {
+        let (above, indent) = self.files[file].text[..start].rsplit_once('\n')?;
+        let comments = above.rsplit('\n').map_while(|line| line.trim().strip_prefix("///"));
+        let mut lines: Vec<&str> = comments.map(str::trim).collect();
+        lines.reverse();
+        (indent.trim().is_empty() && !lines.is_empty()).then(|| lines.join("\n"))
+    }
+}

@@ -1,0 +1,137 @@
+//! Lets several searches take turns, or race on threads of their own.
+
+use super::bounded::Bounded;
+use super::induction::Induction;
+use super::machine::Machine;
+use super::solver::Solver;
+use super::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Trace};
+use crate::kernel::{Fragment, Invariant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Induction deeper than this seldom succeeds, and its proofs are large.
+const MAX_INDUCTION_DEPTH: usize = 24;
+
+/// A search that can be taken a little further at a time.
+pub trait Search {
+    /// Does about this much work, or less.
+    fn advance(&mut self, work: u64) -> Option<Answer<Invariant>>;
+
+    fn work(&self) -> u64;
+
+    /// A path that breaks the goal, and is not known to go on for ever.
+    fn prefix(&mut self) -> Option<Trace> {
+        None
+    }
+}
+
+/// Starts a search, on the thread that will run it.
+pub type Start<'a> = &'a (dyn Fn(&Deadline) -> Box<dyn Search + 'a> + Sync);
+
+/// Gives the next turn to the search that has done least. One starts only when those before it have had a go.
+pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answer<Invariant> {
+    const HEAD_START: u64 = 20_000;
+    let mut searches: Vec<Box<dyn Search>> = Vec::new();
+    loop {
+        let done: u64 = searches.iter().map(|search| search.work()).sum();
+        if deadline.has_passed() {
+            return Answer::Failed(OUT_OF_TIME.into());
+        } else if searches.len() < starts.len() && done >= HEAD_START * searches.len() as u64 {
+            searches.push(starts[searches.len()](deadline));
+        } else if done >= work {
+            return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
+        }
+        let turn = (HEAD_START + done / 8).min(work);
+        if let Some(answer) = searches.iter_mut().min_by_key(|search| search.work()).and_then(|next| next.advance(turn))
+        {
+            return answer;
+        }
+    }
+}
+
+/// Shares the searches out among the threads that are allowed, and calls all off at the first answer.
+pub fn race(starts: &[Start<'_>], allowance: &Allowance) -> Answer<Invariant> {
+    let threads = allowance.threads.min(starts.len());
+    if threads < 2 || allowance.effort <= Effort::GLANCE {
+        return take_turns(starts, allowance.effort.work(), &allowance.deadline);
+    }
+    // Most obligations are easy. They need no threads, and get the same answer every time.
+    match take_turns(starts, Effort::PEEK.work(), &allowance.deadline) {
+        Answer::Undecided(_) => {}
+        answer => return answer,
+    }
+    let called_off = Arc::new(AtomicBool::new(false));
+    let deadline = Deadline { at: allowance.deadline.at, called_off: Some(called_off.clone()) };
+    let lane = |&first: &usize| {
+        let own: Vec<Start<'_>> = starts.iter().copied().skip(first).step_by(threads).collect();
+        let answer = take_turns(&own, allowance.effort.work(), &deadline);
+        called_off.fetch_or(matches!(answer, Answer::Proof(_) | Answer::Run(_)), Ordering::Relaxed);
+        answer
+    };
+    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
+    let rank = |answer: &Answer<Invariant>| match answer {
+        Answer::Failed(_) => 1,
+        Answer::Undecided(_) => 2,
+        _ => 0,
+    };
+    answers.into_iter().min_by_key(rank).unwrap_or(Answer::Undecided(None))
+}
+
+/// The bounded search and the induction, which needs its results.
+pub struct Unrolling<'a, S> {
+    obligation: &'a Obligation,
+    blank: &'a Invariant,
+    machine: Machine,
+    bounded: Bounded<S>,
+    induction: Option<Induction<S>>,
+    /// The work of an induction that has been given up.
+    spent: u64,
+}
+
+impl<'a, S: Solver> Unrolling<'a, S> {
+    pub fn new(
+        obligation: &'a Obligation,
+        blank: &'a Invariant,
+        mut machine: Machine,
+        lemmas: Fragment,
+        solver: impl Fn() -> S,
+    ) -> Unrolling<'a, S> {
+        let (bounded, induction) =
+            (Bounded::new(&mut machine, solver()), Induction::new(&mut machine, solver(), lemmas));
+        Unrolling { obligation, blank, machine, bounded, induction: Some(induction), spent: 0 }
+    }
+}
+
+impl<S: Solver> Search for Unrolling<'_, S> {
+    fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
+        let hopeless = |induction: &mut Induction<S>| self.bounded.round_found || induction.depth > MAX_INDUCTION_DEPTH;
+        self.spent += self.induction.take_if(hopeless).map_or(0, |induction| induction.work());
+        match &mut self.induction {
+            Some(induction) if induction.closed && induction.proof_depth() <= self.bounded.clean => {
+                let (depth, ahead) = (induction.proof_depth() as u32, self.machine.ahead);
+                Some(Answer::Proof(Invariant { depth, ahead, formula: induction.lemmas.clone(), ..self.blank.clone() }))
+            }
+            Some(induction)
+                if !induction.closed
+                    && induction.depth <= self.bounded.clean
+                    && (induction.depth < 2 || 3 * induction.work() <= self.bounded.work()) =>
+            {
+                induction.advance(work);
+                None
+            }
+            _ => {
+                let start = self.bounded.advance(&self.machine, work)?;
+                Some(Answer::Run(self.bounded.states(self.obligation, &self.machine).looped(self.obligation, start)))
+            }
+        }
+    }
+
+    fn work(&self) -> u64 {
+        self.spent + self.bounded.work() + self.induction.as_ref().map_or(0, Induction::work)
+    }
+
+    fn prefix(&mut self) -> Option<Trace> {
+        let long_enough = !self.obligation.is_finite() && self.bounded.depth() > self.bounded.clean + 8;
+        long_enough.then(|| self.bounded.prefix(self.obligation, &self.machine, self.work()))?
+    }
+}

@@ -1,0 +1,71 @@
+//! The kernel. Only it can make a [`Theorem`], and it does so by the rules below and in no other way.
+//!
+//! `M; S ⊢ φ` says that every run of module `M` that satisfies the suppositions `S` satisfies `φ` in its first state.
+//! `Γ ⊨ φ` says the same of every sequence of states that satisfies the formulas `Γ`. Every rule about `M` takes
+//! `safe M` as a premise. A conclusion has the suppositions and the axioms of all its premises.
+//!
+//! ```text
+//! invariant    the tableau of Γ ∧ ¬φ has an invariant that bounds its fair rounds  ⟹  Γ ⊨ φ
+//! range        safe P for each part P,   ⊨ no value of M leaves its type           ⟹  safe M
+//!
+//! model                                                                            ⟹  M ⊢ the model of M
+//! axiom        φ is an axiom of M                                                  ⟹  M ⊢ φ, resting on it
+//! suppose                                                                          ⟹  M; φ ⊢ φ
+//! discharge    M; S, φ ⊢ ψ                                                         ⟹  M; S ⊢ φ → ψ
+//! detach       M ⊢ φ → ψ,   M ⊢ φ                                                  ⟹  M ⊢ ψ
+//! split        M ⊢ φ₁ … M ⊢ φₙ,   each conjunct of ψ is one of some φᵢ             ⟹  M ⊢ ψ
+//! cut          M ⊢ φ₁ … M ⊢ φₙ,   φ₁ … φₙ ⊨ ψ                                      ⟹  M ⊢ ψ
+//! instantiate  P ⊢ φ,   p is a part P of M, with wires that fit its inputs         ⟹  M ⊢ φ[wires of p]
+//! law          L ⊢ φ,   L has nothing but Boolean inputs                           ⟹  M ⊢ φ[any formulas]
+//! rewrite      M ⊢ φ[a],   M ⊢ always (a = b)                                      ⟹  M ⊢ φ[b]
+//!
+//! replay       the run is one of M, goes on for ever, and satisfies φ              ⟹  some run of M satisfies φ
+//! ```
+//!
+//! The rule `invariant` is spread over `tableau` (formulas to a transition system), `words`, `sum` and `circuit`
+//! (numbers to gates and linear bounds), `invariant` (what must be refuted), `refutation` (clauses and LRAT) and
+//! `arithmetic` (Farkas lemmas). The engines build on the same circuits; the kernel builds its own afresh.
+
+#![forbid(unsafe_code)]
+
+mod arithmetic;
+mod circuit;
+mod fragment;
+mod invariant;
+mod range;
+mod refutation;
+mod replay;
+mod sum;
+mod tableau;
+mod theorem;
+mod words;
+
+#[cfg(all(test, feature = "engines"))]
+mod tests;
+
+pub use arithmetic::{Bound, Case, Factor};
+pub use circuit::{Circuit, Lit, Node};
+pub use fragment::Fragment;
+pub use invariant::{Entailment, Evidence, Invariant, Monitor, Queries};
+pub use range::{RangeSafe, first_overflow, range_goal, rule_overflow};
+pub use refutation::{Clauses, Inference, Refutation};
+pub use replay::Witness;
+pub use sum::Sum;
+pub use tableau::{Slot, System};
+pub use theorem::Theorem;
+
+/// Why a rule does not apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rejected(pub &'static str);
+
+pub type Checked<T> = Result<T, Rejected>;
+
+fn require(condition: bool, otherwise: &'static str) -> Checked<()> {
+    if condition { Ok(()) } else { Err(Rejected(otherwise)) }
+}
+
+impl From<crate::logic::IllTyped> for Rejected {
+    fn from(_: crate::logic::IllTyped) -> Rejected {
+        Rejected("a term is ill-typed")
+    }
+}

@@ -1,0 +1,134 @@
+//! Theorems, and the rules that compose them.
+
+use super::{Checked, Entailment, RangeSafe, Rejected, require};
+use crate::logic::{Module, Op, Role, Set, Term, Type, conjuncts};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// An axiom: the path of parts that leads to its module, and its index there.
+type AxiomPath = (Vec<usize>, usize);
+
+/// Every run of the module's model that satisfies the axioms and the suppositions satisfies the formula.
+#[derive(Clone, Debug)]
+pub struct Theorem {
+    module: RangeSafe,
+    suppositions: Set<Term>,
+    axioms: BTreeSet<AxiomPath>,
+    formula: Term,
+}
+
+impl Theorem {
+    pub fn formula(&self) -> Term {
+        self.formula
+    }
+
+    pub fn axioms(&self) -> &BTreeSet<AxiomPath> {
+        &self.axioms
+    }
+
+    /// Whether it says exactly this of exactly this module, with nothing supposed.
+    pub fn states(&self, module: &Arc<Module>, formula: Term) -> bool {
+        self.module.is_about(module) && self.suppositions.is_empty() && self.formula == formula
+    }
+
+    /// A conclusion that rests on all that its premises rest on.
+    fn conclude(module: &RangeSafe, premises: &[&Theorem], formula: Term) -> Checked<Theorem> {
+        require(*formula.ty() == Type::Bool, "a theorem must be a formula")?;
+        let same_module = premises.iter().all(|premise| premise.module.is_about(module.module()));
+        require(same_module, "a premise is about another module")?;
+        Ok(Theorem {
+            module: module.clone(),
+            suppositions: premises.iter().flat_map(|premise| &premise.suppositions).copied().collect(),
+            axioms: premises.iter().flat_map(|premise| &premise.axioms).cloned().collect(),
+            formula,
+        })
+    }
+
+    pub fn model(module: &RangeSafe) -> Checked<Theorem> {
+        Theorem::conclude(module, &[], module.module().own_model())
+    }
+
+    pub fn axiom(module: &RangeSafe, index: usize) -> Checked<Theorem> {
+        let axiom = module.module().axioms.get(index).ok_or(Rejected("there is no such axiom"))?;
+        Ok(Theorem { axioms: [(Vec::new(), index)].into(), ..Theorem::conclude(module, &[], axiom.formula)? })
+    }
+
+    pub fn suppose(module: &RangeSafe, formula: Term) -> Checked<Theorem> {
+        Ok(Theorem { suppositions: Set::from_iter([formula]), ..Theorem::conclude(module, &[], formula)? })
+    }
+
+    pub fn discharge(module: &RangeSafe, premise: &Theorem, supposition: Term) -> Checked<Theorem> {
+        let implication = Term::exact(Op::Implies, &[supposition, premise.formula])?;
+        let mut theorem = Theorem::conclude(module, &[premise], implication)?;
+        theorem.suppositions.shift_remove(&supposition);
+        Ok(theorem)
+    }
+
+    pub fn detach(module: &RangeSafe, implication: &Theorem, antecedent: &Theorem) -> Checked<Theorem> {
+        match implication.formula.view() {
+            (Op::Implies, &[left, right]) if left == antecedent.formula => {
+                Theorem::conclude(module, &[implication, antecedent], right)
+            }
+            _ => Err(Rejected("the second premise is not the left side of the first")),
+        }
+    }
+
+    /// Takes conjunctions apart and puts them together.
+    pub fn split(module: &RangeSafe, premises: &[&Theorem], goal: Term) -> Checked<Theorem> {
+        let theorem = Theorem::conclude(module, premises, goal)?;
+        let known = conjuncts(premises.iter().map(|premise| premise.formula));
+        require(conjuncts([goal]).is_subset(&known), "a conjunct of the goal is not among the premises")?;
+        Ok(theorem)
+    }
+
+    pub fn cut(module: &RangeSafe, premises: &[&Theorem], entailment: &Entailment) -> Checked<Theorem> {
+        let same = premises.iter().map(|premise| premise.formula).eq(entailment.facts().iter().copied());
+        require(same, "the premises are not the facts of the entailment")?;
+        Theorem::conclude(module, premises, entailment.goal())
+    }
+
+    /// A run of the parent, seen through the wires, is a run of the part: provided that the wires are functions of
+    /// the state, with values that the part's inputs can have.
+    pub fn instantiate(module: &RangeSafe, index: usize, premise: &Theorem) -> Checked<Theorem> {
+        let part = module.module().parts.get(index).ok_or(Rejected("there is no such part"))?;
+        require(premise.states(&part.module, premise.formula), "the premise is not a closed theorem of the part")?;
+        let mut theorem = Theorem::conclude(module, &[], part.instantiate(premise.formula)?)?;
+        theorem.axioms = premise.axioms.iter().map(|(path, axiom)| ([&[index], &path[..]].concat(), *axiom)).collect();
+        Ok(theorem)
+    }
+
+    /// What holds of free Boolean inputs holds of any formulas: along a run, a formula is one more such signal.
+    pub fn law(module: &RangeSafe, law: &Theorem, arguments: &[Term]) -> Checked<Theorem> {
+        let home = law.module.module();
+        let inputs: Vec<Term> = home.signals.iter().map(|signal| signal.variable).collect();
+        let free = inputs.iter().all(|input| input.has_role(Role::Input) && *input.ty() == Type::Bool);
+        let bare = home.parts.is_empty() && home.own_model() == Term::truth(true) && law.axioms.is_empty();
+        require(free && bare && law.suppositions.is_empty(), "the premise is not a law")?;
+        let formulas = arguments.iter().all(|argument| *argument.ty() == Type::Bool);
+        require(formulas && arguments.len() == inputs.len(), "a law takes one formula for each of its inputs")?;
+        let instance =
+            law.formula.rebuild(&mut |term, operands| match inputs.iter().position(|&input| input == term) {
+                Some(position) => Ok(arguments[position]),
+                None => Term::exact(term.op().clone(), operands),
+            })?;
+        Theorem::conclude(module, &[], instance)
+    }
+
+    /// Two terms that agree in every state can stand for each other anywhere, under any operator.
+    pub fn rewrite(module: &RangeSafe, premise: &Theorem, equation: &Theorem, result: Term) -> Checked<Theorem> {
+        let (Op::Always, &[sides]) = equation.formula.view() else {
+            return Err(Rejected("the equation does not hold in every state"));
+        };
+        let (Op::Iff | Op::Eq, &[a, b]) = sides.view() else { return Err(Rejected("the premise is no equation")) };
+        let mut open = Set::from_iter([(premise.formula, result)]);
+        let mut done = 0;
+        while let Some(&(old, new)) = open.get_index(done) {
+            done += 1;
+            if old != new && (old, new) != (a, b) && (old, new) != (b, a) {
+                require(old.op() == new.op(), "the result differs by more than the equation")?;
+                open.extend(old.operands().iter().copied().zip(new.operands().iter().copied()));
+            }
+        }
+        Theorem::conclude(module, &[premise, equation], result)
+    }
+}

@@ -1,0 +1,41 @@
+//! Compositional safety proofs for plants and their control software, checked by a small kernel.
+//!
+//! [`check`] proves the claims of a script, and [`audit`] checks a certificate again with no solver. Both give a
+//! [`Report`]. The book describes the language and the verdicts.
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+// Parts of the trusted folders serve the engines alone.
+#![cfg_attr(not(feature = "engines"), allow(dead_code, unused_imports))]
+
+// Each folder uses only those above it.
+mod threads;
+
+mod logic;
+
+mod syntax;
+
+mod elaborate;
+
+mod kernel;
+
+mod certificate;
+
+#[cfg(feature = "engines")]
+mod engine;
+
+#[cfg(feature = "engines")]
+mod prove;
+
+mod report;
+
+mod cli;
+
+mod api;
+
+pub use api::{Claim, Diagnostic, Report, audit};
+#[cfg(feature = "engines")]
+pub use api::{Options, check};
+pub use certificate::Status;
+pub use cli::run;
+pub use syntax::Severity;

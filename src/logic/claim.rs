@@ -1,0 +1,76 @@
+//! Claims, and the proofs that a script offers for them. A proof is advice to the prover: the kernel never reads it.
+
+use super::{Span, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClaimKind {
+    Theorem,
+    Lemma,
+    /// Some run satisfies the formula, which is `eventually p`.
+    Reachable,
+    /// The formula is `always p`, in a module that has nothing but Boolean inputs.
+    Law,
+}
+
+#[derive(Debug)]
+pub struct Claim {
+    pub name: String,
+    pub kind: ClaimKind,
+    pub formula: Term,
+    pub proof: Proof,
+    /// The `///` comment above it.
+    pub doc: Option<String>,
+    /// Of its name.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Proof {
+    pub steps: Vec<Step>,
+    /// What is left to show after the steps.
+    pub goal: Term,
+    pub method: Method,
+    /// `None` without `using`.
+    pub cites: Option<Vec<Cite>>,
+    pub span: Span,
+}
+
+impl Proof {
+    pub fn automatic(goal: Term, span: Span) -> Proof {
+        Proof { steps: Vec::new(), goal, method: Method::Auto, cites: None, span }
+    }
+}
+
+/// A `have`, or a `suppose` if it has no proof.
+#[derive(Debug)]
+pub struct Step {
+    pub name: String,
+    pub formula: Term,
+    pub proof: Option<Proof>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Auto,
+    Check,
+    Induction(u32),
+    Rewrite,
+    Circular,
+    Sorry,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Cite {
+    /// An item of the instance at this path of parts.
+    Item(Vec<usize>, Item),
+    /// A step of an open block, counted from the first step of the outermost one.
+    Step(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Item {
+    /// The instance's own model, without those of its parts.
+    Model,
+    Axiom(usize),
+    Claim(usize),
+}

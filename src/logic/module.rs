@@ -1,0 +1,231 @@
+//! Modules, and the formula that a module's model stands for.
+
+use super::{Claim, IllTyped, Map, Op, Role, Set, Span, Term, Type};
+use std::sync::Arc;
+
+/// A module with its constants filled in. No value in it depends on itself within one state.
+#[derive(Debug, Default)]
+pub struct Module {
+    /// As in claim names: `Feeder(cap=2)`. Empty for the module that holds a law.
+    pub name: String,
+    pub span: Span,
+    /// An array is one signal for each element.
+    pub signals: Vec<Signal>,
+    pub inits: Vec<Constraint>,
+    pub transitions: Vec<Constraint>,
+    pub rules: Vec<Rule>,
+    pub axioms: Vec<Axiom>,
+    pub parts: Vec<Part>,
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Debug)]
+pub struct Signal {
+    pub variable: Term,
+    pub first: Option<Term>,
+    pub span: Span,
+}
+
+/// An `init` or a `trans`.
+#[derive(Debug)]
+pub struct Constraint {
+    pub formula: Term,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: String,
+    pub guard: Term,
+    pub assignments: Vec<Assignment>,
+}
+
+#[derive(Debug)]
+pub struct Assignment {
+    pub target: Term,
+    /// When this is the element meant, for an index that is not constant. Those of one target exclude each other.
+    pub selected: Term,
+    /// `None` is `any`.
+    pub value: Option<Term>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Axiom {
+    pub name: String,
+    pub formula: Term,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Part {
+    pub name: String,
+    pub module: Arc<Module>,
+    /// What stands for the part's inputs and `param`s. Those bound to `any` are absent.
+    pub wires: Map<Term, Term>,
+    pub span: Span,
+}
+
+impl Part {
+    /// A variable of a part, under the name that it has in the parent.
+    pub fn renamed(part: &str, variable: Term) -> Option<Term> {
+        let variable = variable.as_variable()?;
+        Some(Term::variable(format!("{part}.{}", variable.name), variable.ty.clone(), variable.role))
+    }
+
+    /// A term of the part, as the parent sees it.
+    pub fn instantiate(&self, term: Term) -> Result<Term, IllTyped> {
+        term.substitute(|inner| self.wires.get(&inner).copied().or_else(|| Part::renamed(&self.name, inner)))
+    }
+}
+
+/// A signal of a module or of a part below it, as the module sees it.
+pub struct Named {
+    pub name: String,
+    pub term: Term,
+    pub declared: &'static Type,
+}
+
+/// A module itself, or one of the parts below it.
+#[derive(Clone)]
+pub struct Instance<'a> {
+    /// The index of each part on the way down.
+    pub path: Vec<usize>,
+    pub module: &'a Module,
+    parts: Vec<&'a Part>,
+}
+
+impl<'a> Instance<'a> {
+    /// A term of this instance, as the top module sees it.
+    pub fn lift(&self, term: Term) -> Term {
+        self.parts.iter().rev().fold(term, |term, part| part.instantiate(term).expect("wires fit their inputs"))
+    }
+
+    /// A name of this instance, as the top module writes it.
+    pub fn qualify(&self, name: &str) -> String {
+        self.parts.iter().flat_map(|part| [&part.name, "."]).chain([name]).collect()
+    }
+
+    pub fn part(&self, index: usize) -> Instance<'a> {
+        let part = &self.module.parts[index];
+        let (path, parts) = ([&self.path[..], &[index]].concat(), [&self.parts[..], &[part]].concat());
+        Instance { path, module: &part.module, parts }
+    }
+
+    /// This instance and all below it, each before its parts.
+    pub fn with_parts(self) -> Vec<Instance<'a>> {
+        let (mut found, mut open) = (Vec::new(), vec![self]);
+        while let Some(instance) = open.pop() {
+            open.extend((0..instance.module.parts.len()).rev().map(|index| instance.part(index)));
+            found.push(instance);
+        }
+        found
+    }
+}
+
+impl Module {
+    pub fn instance(&self, path: &[usize]) -> Instance<'_> {
+        let top = Instance { path: Vec::new(), module: self, parts: Vec::new() };
+        path.iter().fold(top, |instance, &index| instance.part(index))
+    }
+
+    pub fn instances(&self) -> Vec<Instance<'_>> {
+        self.instance(&[]).with_parts()
+    }
+
+    /// Every signal here and below, by its full name. A wired input is its wire.
+    pub fn all_signals(&self) -> Vec<Named> {
+        let named = |instance: &Instance<'_>, signal: &Signal| Named {
+            name: instance.qualify(&signal.variable.to_string()),
+            term: instance.lift(signal.variable),
+            declared: signal.variable.ty(),
+        };
+        let instances = self.instances();
+        instances.iter().flat_map(|at| at.module.signals.iter().map(move |signal| named(at, signal))).collect()
+    }
+
+    /// The variables that make up a state: every signal here and below that no wire defines.
+    pub fn variables(&self) -> Set<Term> {
+        self.all_signals().into_iter().map(|signal| signal.term).filter(|term| term.as_variable().is_some()).collect()
+    }
+
+    /// Its own signals whose next value the rules decide: the events, and what some rule assigns.
+    pub fn driven(&self) -> Set<Term> {
+        let events = self.signals.iter().map(|signal| signal.variable).filter(|term| term.has_role(Role::Event));
+        events.chain(self.rules.iter().flat_map(|rule| &rule.assignments).map(|assignment| assignment.target)).collect()
+    }
+
+    /// The outputs and vars here and below that have a range and no rule. Such a range is an assumption.
+    pub fn assumed_ranges(&self) -> Set<Term> {
+        let mut found = Set::default();
+        for instance in self.instances() {
+            let driven = instance.module.driven();
+            let own = instance.module.signals.iter().map(|signal| signal.variable);
+            let set_here = own.filter(|term| term.has_role(Role::Output) || term.has_role(Role::Var));
+            let ranged = set_here.filter(|term| term.ty().is_integer() && term.ty().is_finite());
+            found.extend(ranged.filter(|term| !driven.contains(term)).map(|term| instance.lift(term)));
+        }
+        found
+    }
+
+    /// Whether it or a part has an `init` or a `trans`.
+    pub fn has_constraints(&self) -> bool {
+        !self.inits.is_empty()
+            || !self.transitions.is_empty()
+            || self.parts.iter().any(|part| part.module.has_constraints())
+    }
+
+    /// Whether it and its parts have nothing but first values and rules. If those are range-safe, it has a run.
+    pub fn is_made_of_rules(&self) -> bool {
+        let own = self.inits.is_empty() && self.transitions.is_empty() && self.axioms.is_empty();
+        own && self.parts.iter().all(|part| part.module.is_made_of_rules())
+    }
+
+    /// What its own first values and `init`s say.
+    pub fn first_state(&self) -> Term {
+        let firsts = self.signals.iter().filter_map(|signal| Some(signal.variable.equals(signal.first?)));
+        Term::all(firsts.chain(self.inits.iter().map(|init| init.formula)))
+    }
+
+    /// What its own rules say of one step, as far as `targets` go: an enabled rule fires, or none is enabled.
+    pub fn rule_step(&self, targets: &Set<Term>) -> Term {
+        if targets.is_empty() {
+            return Term::truth(true);
+        }
+        let fire = |assignments: &[Assignment]| {
+            let mut by_target: Map<Term, Vec<&Assignment>> = Map::default();
+            assignments.iter().for_each(|assignment| by_target.entry(assignment.target).or_default().push(assignment));
+            Term::all(targets.iter().map(|target| effect(*target, by_target.get(target).map_or(&[], Vec::as_slice))))
+        };
+        let idle = Term::all(self.rules.iter().map(|rule| rule.guard.negated()).chain([fire(&[])]));
+        Term::any(self.rules.iter().map(|rule| Term::all([rule.guard, fire(&rule.assignments)])).chain([idle]))
+    }
+
+    /// What its own rules and `trans` say of one step.
+    pub fn step(&self) -> Term {
+        Term::all(self.transitions.iter().map(|trans| trans.formula).chain([self.rule_step(&self.driven())]))
+    }
+
+    /// Its model, without those of its parts.
+    pub fn own_model(&self) -> Term {
+        let step = self.step();
+        Term::all([self.first_state(), if *step.op() == Op::Bool(true) { step } else { step.always() }])
+    }
+
+    pub fn claim_name(&self, claim: &Claim) -> String {
+        if self.name.is_empty() { claim.name.clone() } else { format!("{}.{}", self.name, claim.name) }
+    }
+}
+
+/// What one rule, with these assignments to `target`, says of its next value.
+fn effect(target: Term, assignments: &[&Assignment]) -> Term {
+    let next = target.next();
+    let untouched = if target.has_role(Role::Event) { next.negated() } else { next.equals(target) };
+    assignments.iter().fold(untouched, |otherwise, assignment| {
+        let assigned = assignment.value.map_or(Term::truth(true), |value| next.equals(value));
+        match assignment.selected.op() {
+            Op::Bool(true) => assigned,
+            _ => Term::new(Op::If, &[assignment.selected, assigned, otherwise]),
+        }
+    })
+}

@@ -1,0 +1,245 @@
+//! Follows the proof that a script gives for a claim, step by step.
+
+use super::Prover;
+use super::facts::{Fact, Pool};
+use super::search::{Proof as Found, rejected};
+use super::select::{Decision, Setting};
+use crate::certificate::{ClaimId, Derivation, Reason, Rule, Safety, Status, Suggestion, Support, Verdict};
+use crate::engine::{Effort, Task};
+use crate::kernel::Rejected;
+use crate::logic::{Cite, ClaimKind, Method, Module, Proof, Set, Term, conjuncts};
+use crate::threads;
+use std::sync::Arc;
+
+/// Up to this many cited facts are searched all at once. Among more, the nearest are chosen.
+pub const FEW_FACTS: usize = 48;
+
+pub type Shown<T> = Result<T, Reason>;
+
+impl From<Rejected> for Reason {
+    fn from(why: Rejected) -> Reason {
+        Reason::new(Status::Unknown, rejected(why))
+    }
+}
+
+/// A theorem, and the facts that went into it.
+pub struct Deduced {
+    pub derivation: Arc<Derivation>,
+    pub used: Vec<Fact>,
+}
+
+/// The proof of one claim, under way.
+pub struct Attempt<'a> {
+    pub prover: &'a Prover<'a>,
+    pub id: ClaimId,
+    pub module: &'a Arc<Module>,
+    pub safety: &'a Arc<Safety>,
+    /// The steps of the open blocks.
+    pub steps: Vec<Fact>,
+    pub rests_on: Set<ClaimId>,
+    suggestions: Vec<Suggestion>,
+}
+
+impl Prover<'_> {
+    pub(super) fn judge(&self, id: ClaimId) -> Verdict {
+        let module = &self.script.units[id.0].module;
+        let claim = &module.claims[id.1];
+        let safety = match &self.health(id.0).safety {
+            Ok(safety) => safety,
+            Err(reason) => return Err(reason.clone()).into(),
+        };
+        let (steps, rests_on, suggestions) = Default::default();
+        let mut attempt = Attempt { prover: self, id, module, safety, steps, rests_on, suggestions };
+        let outcome = match claim.kind {
+            ClaimKind::Reachable => attempt.reach(claim.formula),
+            _ => attempt.block(&claim.name, &claim.proof, true).and_then(|derivation| {
+                let is_the_claim = derivation.theorem.states(module, claim.formula);
+                Ok(is_the_claim
+                    .then_some(Support::Theorem(derivation))
+                    .ok_or(Rejected("the theorem is not the claim"))?)
+            }),
+        };
+        Verdict { outcome, rests_on: attempt.rests_on.into_iter().collect(), suggestions: attempt.suggestions }
+    }
+}
+
+impl<'a> Attempt<'a> {
+    /// `outermost`: a run that breaks this goal under these suppositions breaks the claim.
+    fn block(&mut self, name: &str, proof: &Proof, outermost: bool) -> Shown<Arc<Derivation>> {
+        let outer = self.steps.len();
+        for step in &proof.steps {
+            let derivation = match &step.proof {
+                Some(inner) => self.block(&step.name, inner, false)?,
+                None => Derivation::new(self.safety, Rule::Suppose(step.formula), Vec::new())?,
+            };
+            self.steps.push(Fact::derived(&step.name, derivation));
+        }
+        let shown = self.step(name, proof, outermost).map_err(|reason| {
+            let step = if outermost { "the last step".into() } else { format!("step `{name}`") };
+            match outermost && proof.steps.is_empty() {
+                true => reason,
+                false => {
+                    Reason { message: format!("{step} fails: {}", reason.message), span: Some(proof.span), ..reason }
+                }
+            }
+        })?;
+        self.steps.truncate(outer);
+        let mut suppositions = proof.steps.iter().rev().filter(|step| step.proof.is_none());
+        Ok(suppositions
+            .try_fold(shown, |shown, step| Derivation::new(self.safety, Rule::Discharge(step.formula), vec![shown]))?)
+    }
+
+    /// The facts after `using`, which must all be proved.
+    fn cited(&mut self, cites: &[Cite]) -> Shown<Vec<Fact>> {
+        let fact = |cite: &Cite| match cite {
+            Cite::Step(step) => self.steps[*step].clone(),
+            Cite::Item(path, item) => Fact::of_item(self.prover.script, &self.module.instance(path), *item),
+        };
+        let facts: Vec<Fact> = cites.iter().map(fact).collect();
+        self.rests_on.extend(facts.iter().filter_map(Fact::claim));
+        let status = |fact: &Fact| fact.claim().map_or(Status::Proved, |id| self.prover.verdict(id).status());
+        let failed = facts.iter().filter(|fact| status(fact) != Status::Proved);
+        match failed.min_by_key(|fact| status(fact) == Status::Unknown) {
+            None => Ok(facts),
+            Some(fact) => {
+                let own = if status(fact) == Status::Unknown { Status::Unknown } else { Status::Unproved };
+                Err(Reason::new(own, format!("it cites `{}`, which is {}", fact.name, status(fact).word())))
+            }
+        }
+    }
+
+    /// The setting of a step with no `using`.
+    pub fn everything(&self) -> Setting<'_> {
+        let (unit, before) = self.id;
+        let (pool, most) = (self.prover.pool(unit), Effort::UNLIMITED);
+        Setting {
+            unit,
+            given: &self.steps,
+            pool,
+            before,
+            black_box: false,
+            task: Task::Decide,
+            most,
+            takes_prefix: false,
+            explains: true,
+        }
+    }
+
+    /// Works in the setting of a step that cites these facts.
+    pub fn using<T>(&self, facts: &[Fact], work: impl FnOnce(Setting<'_>) -> T) -> T {
+        let (given, pool) =
+            if facts.len() <= FEW_FACTS { (facts, Pool::default()) } else { (&[][..], Pool::new(facts.to_vec())) };
+        let (unit, before, most) = (self.id.0, self.id.1, Effort::UNLIMITED);
+        work(Setting {
+            unit,
+            given,
+            pool: &pool,
+            before,
+            black_box: true,
+            task: Task::Decide,
+            most,
+            takes_prefix: true,
+            explains: true,
+        })
+    }
+
+    fn step(&mut self, name: &str, proof: &Proof, outermost: bool) -> Shown<Arc<Derivation>> {
+        if proof.method == Method::Sorry {
+            return Err(Reason::new(Status::Unproved, "its proof is `sorry`"));
+        }
+        let cited = proof.cites.as_deref().map(|cites| self.cited(cites)).transpose()?;
+        let deduced = match &cited {
+            Some(facts) => self.using(facts, |setting| self.by(proof.method, setting, proof.goal, false)),
+            None => {
+                let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
+                self.by(proof.method, setting, proof.goal, outermost)
+            }
+        }?;
+        self.rests_on.extend(deduced.used.iter().filter_map(Fact::claim));
+        if self.prover.settings.suggest && self.module.claims[self.id.1].kind != ClaimKind::Law {
+            self.suggestions.push(self.suggest(name, proof, cited.as_deref(), &deduced.used));
+        }
+        Ok(deduced.derivation)
+    }
+
+    pub fn by(&self, method: Method, setting: Setting<'_>, goal: Term, may_refute: bool) -> Shown<Deduced> {
+        match method {
+            Method::Check if !goal.is_finite() => {
+                let message = "`check` needs finite types, and the goal has an integer or a real";
+                Err(Reason {
+                    notes: vec!["leave the method out, or use `induction`".into()],
+                    ..Reason::new(Status::Unproved, message)
+                })
+            }
+            Method::Check => self.deduce(Setting { task: Task::Check, ..setting }, goal, may_refute),
+            Method::Induction(depth) => self.by_induction(setting, goal, depth),
+            Method::Rewrite => self.by_rewrite(setting, goal),
+            Method::Circular => self.by_circular(setting, goal),
+            Method::Auto | Method::Sorry => self.deduce(setting, goal, may_refute),
+        }
+    }
+
+    /// Proves the goal by search, conjunct by conjunct where each has a neighbourhood of its own.
+    pub fn deduce(&self, setting: Setting<'_>, goal: Term, may_refute: bool) -> Shown<Deduced> {
+        let (prover, parts) = (self.prover, Vec::from_iter(conjuncts([goal])));
+        let whole = || self.conclude(setting, goal, prover.decide(setting, goal), may_refute);
+        if prover.is_small(setting) || parts.len() < 2 {
+            return whole();
+        }
+        let local = |&part: &Term| match prover.locally(setting, part, &mut prover.searcher.clock()) {
+            Ok(Decision::Proved(facts, proof)) => Some(self.cut(setting, (facts, proof))),
+            _ => None,
+        };
+        // Conjuncts are often alike. If the first needs most of the module, the others will too.
+        let first = local(&parts[0]).transpose()?;
+        let Some(first) = first.filter(|first| 2 * first.used.len() <= setting.pool.facts.len()) else {
+            return whole();
+        };
+        let (mut pieces, mut rest) = (vec![first], Vec::new());
+        for (&part, deduced) in parts[1..].iter().zip(threads::map(prover.settings.jobs, &parts[1..], local)) {
+            match deduced {
+                Some(deduced) => pieces.push(deduced?),
+                None => rest.push(part),
+            }
+        }
+        if !rest.is_empty() {
+            let rest = Term::all(rest);
+            pieces.push(self.conclude(setting, rest, prover.decide(setting, rest), may_refute)?);
+        }
+        let (derivations, used): (Vec<_>, Vec<_>) =
+            pieces.into_iter().map(|piece| (piece.derivation, piece.used)).unzip();
+        Ok(Deduced {
+            derivation: Derivation::split(self.safety, derivations, goal)?,
+            used: used.into_iter().flatten().collect(),
+        })
+    }
+
+    fn conclude(&self, setting: Setting<'_>, goal: Term, decision: Decision<'_>, may_refute: bool) -> Shown<Deduced> {
+        match decision {
+            Decision::Proved(facts, proof) => self.cut(setting, (facts, proof)),
+            Decision::Unknown(why) => Err(self.unknown(why)),
+            Decision::Run(_) if !setting.explains => {
+                Err(Reason::new(Status::Unproved, "the facts do not give the goal"))
+            }
+            Decision::Run(run) if setting.black_box => Err(self.falls_short(setting, goal, &run)),
+            Decision::Run(run) => Err(self.counterexample(setting, goal, &run, may_refute)),
+            Decision::Spurious => match self.prover.decide(Setting { task: Task::Decide, ..setting }, goal) {
+                run @ Decision::Run(_) => self.conclude(setting, goal, run, may_refute),
+                _ => Err(Reason::new(
+                    Status::Unproved,
+                    "`check` knows no arithmetic, and the facts have integers or reals",
+                )),
+            },
+        }
+    }
+
+    /// The theorem, resting on no axiom that it can do without.
+    pub fn cut(&self, setting: Setting<'_>, found: (Vec<&Fact>, Found)) -> Shown<Deduced> {
+        let (facts, proof) = self.prover.trim(setting, found, Effort::GLANCE, |fact| self.prover.rests_on_axioms(fact));
+        let premises = facts.iter().map(|fact| self.prover.theorem(self.safety, fact)).collect::<Result<_, _>>()?;
+        Ok(Deduced {
+            derivation: Derivation::cut(self.safety, premises, &proof)?,
+            used: facts.into_iter().cloned().collect(),
+        })
+    }
+}

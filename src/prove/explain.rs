@@ -1,0 +1,138 @@
+//! Says why a step fails, and what to try.
+
+use super::claims::Attempt;
+use super::facts::Fact;
+use super::runs::{completed, shortest_prefix};
+use super::search::Outcome;
+use super::select::{Decision, Setting};
+use crate::certificate::{Reason, Scenario, Status};
+use crate::engine::{Effort, OUT_OF_TIME, Task};
+use crate::logic::{Op, Run, Set, Term, Value, conjuncts, variables};
+use std::sync::Arc;
+
+/// How many uncited facts are tried for whether one of them completes a proof.
+const MAX_CANDIDATES: usize = 24;
+
+/// The states of a run, with the signals of the goal first, and then those of `others`. Of a goal with
+/// several conjuncts, only those count that the run breaks.
+pub fn scenario(title: &str, run: Arc<Run>, goal: Term, others: &Set<Term>) -> Scenario {
+    let broken: Vec<Term> = conjuncts([goal]).into_iter().filter(|&part| run.satisfies(part) == Some(false)).collect();
+    let fails_at = |part: &Term| {
+        let (Op::Always, &[body]) = part.view() else { return None };
+        run.values(body).iter().position(|value| *value == Some(Value::Bool(false)))
+    };
+    let failure = broken.iter().filter_map(fails_at).min();
+    let shown = if broken.is_empty() { variables([goal]) } else { variables(broken) };
+    let signals = shown
+        .union(others)
+        .filter(|term| run.variables.contains(*term))
+        .map(|term| (term.to_string(), *term))
+        .collect();
+    Scenario { failure, ..Scenario::new(title, run, signals) }
+}
+
+impl Attempt<'_> {
+    pub fn unknown(&self, why: String) -> Reason {
+        let seconds = self.prover.settings.timeout.as_secs_f64();
+        let hint = format!("it had {seconds} s; raise `--timeout`, or add a lemma, or name the facts with `using`");
+        Reason { notes: Vec::from_iter((why == OUT_OF_TIME).then_some(hint)), ..Reason::new(Status::Unknown, why) }
+    }
+
+    /// The facts in scope that the step does not have, and that share a signal with those that it has.
+    fn uncited(&self, setting: Setting<'_>, signals: &Set<Term>) -> Vec<&Fact> {
+        let cited: Set<&str> = setting.given.iter().chain(&setting.pool.facts).map(|fact| fact.name.as_str()).collect();
+        let everything = self.everything();
+        let near = everything.pool.touching(signals).into_iter().map(|at| &everything.pool.facts[at]);
+        let others = self.steps.iter().chain(near).filter(|fact| !cited.contains(fact.name.as_str()));
+        let mut found: Vec<&Fact> =
+            others.take(8 * MAX_CANDIDATES).filter(|fact| self.prover.is_usable(everything, fact)).collect();
+        // Theorems say most in the fewest words, and a model opens the black box.
+        found.sort_by_key(|fact| fact.is_model());
+        found
+    }
+
+    /// A note that names a fact which would rule the scenario out.
+    fn missing_fact(&self, setting: Setting<'_>, goal: Term, run: &Run) -> Option<String> {
+        let candidates = self.uncited(setting, &run.variables);
+        let (breaking, open): (Vec<&Fact>, Vec<&Fact>) =
+            candidates.iter().partition(|fact| run.satisfies(fact.formula) == Some(false));
+        let completes = |fact: &&&Fact| {
+            let given: Vec<Fact> = setting.given.iter().chain([**fact]).cloned().collect();
+            let richer = Setting { given: &given, most: Effort::PEEK, ..setting };
+            matches!(self.prover.decide(richer, goal), Decision::Proved(..))
+        };
+        let open = open.iter().filter(|fact| run.satisfies(fact.formula).is_none());
+        let mut tried: Vec<&&Fact> = breaking.iter().chain(open).take(MAX_CANDIDATES).collect();
+        tried.sort_by_key(|fact| fact.is_model());
+        match tried.into_iter().find(completes) {
+            Some(fact) => Some(format!("`{}` rules this out, and citing it completes the proof", fact.name)),
+            None => breaking.first().map(|fact| format!("`{}` rules this out, and is not cited", fact.name)),
+        }
+    }
+
+    /// What to say of a run that the cited facts allow, and that breaks the goal.
+    pub fn falls_short(&self, setting: Setting<'_>, goal: Term, run: &Run) -> Reason {
+        let mut reason = Reason::new(Status::Unproved, "the cited facts do not give the goal");
+        reason.notes.extend(self.missing_fact(setting, goal, run));
+        let cited = || setting.given.iter().chain(&setting.pool.facts);
+        let signals = variables([goal]);
+        let near: Set<Term> = cited()
+            .filter(|fact| !fact.variables.is_disjoint(&signals))
+            .flat_map(|fact| &fact.variables)
+            .copied()
+            .collect();
+        let others = near.union(&run.variables).copied().collect();
+        let cut = (run.loop_to.is_none() || !run.drifting.is_empty())
+            .then(|| shortest_prefix(run, |run| run.satisfies(goal) == Some(false)));
+        let shown = Arc::new(completed(self.module, cut.flatten().as_ref().unwrap_or(run)));
+        reason.scenario = Some(Box::new(scenario("the cited facts allow this scenario", shown, goal, &others)));
+        reason
+    }
+
+    /// `idle` are cited facts that an induction cannot use.
+    pub fn induction_fails(&self, setting: Setting<'_>, invariant: Term, outcome: Outcome, idle: &[&str]) -> Reason {
+        let (run, floating) = match outcome {
+            Outcome::BaseFails(run) => (run, false),
+            Outcome::StepFails(run) => (run, true),
+            Outcome::Failed(why) => return self.unknown(why),
+            _ => return self.unknown("the engines gave up".into()),
+        };
+        let (message, title) = match floating {
+            true => {
+                ("the step of the induction fails", "the facts allow these states, of which only the last breaks it")
+            }
+            false => ("the base of the induction fails", "the facts allow this start"),
+        };
+        let mut reason = Reason::new(Status::Unproved, message);
+        if !setting.explains {
+            return reason;
+        } else if setting.black_box {
+            // Only what holds in every state says anything of states that need not be the first.
+            let is_broken = |fact: &&&Fact| {
+                let mut parts = conjuncts([fact.formula])
+                    .into_iter()
+                    .filter(|part| !floating || (*part.op() == Op::Always && part.past_depth() == 0));
+                parts.any(|part| run.satisfies(part) == Some(false))
+            };
+            let uncited = self.uncited(setting, &run.variables);
+            reason.notes.extend(
+                uncited.iter().find(is_broken).map(|fact| format!("`{}` rules this out, and is not cited", fact.name)),
+            );
+        }
+        let unused = |name: &&str| {
+            format!("`{name}` did not feed the step: it is not `always step`, nor `a -> b` with `a` cited")
+        };
+        reason.notes.extend(idle.iter().take(3).map(unused));
+        if floating {
+            let free = Setting { task: Task::Decide, most: Effort::GLANCE, ..setting };
+            reason.notes.push(match self.prover.decide(free, invariant.always()) {
+                Decision::Proved(..) => "no run gets into these states: add a lemma that says why, try more steps, or leave the method out",
+                Decision::Run(_) => "the goal does not follow from these facts by any method",
+                _ => "if no run gets into these states, add a lemma that says why",
+            }.into());
+        }
+        let shown = scenario(title, Arc::new(completed(self.module, &run)), invariant.always(), &run.variables);
+        reason.scenario = Some(Box::new(Scenario { floating, ..shown }));
+        reason
+    }
+}

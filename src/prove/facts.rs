@@ -1,0 +1,162 @@
+//! The facts that a step can draw on, and the theorems behind them.
+
+use super::{Prover, lock};
+use crate::certificate::{ClaimId, Derivation, Rule, Safety};
+use crate::elaborate::Script;
+use crate::kernel::{Checked, Rejected};
+use crate::logic::{ClaimKind, Instance, Item, Map, Set, Term, conjuncts, variables};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    /// An item of the instance at this path, whose module is this unit.
+    Item { path: Vec<usize>, unit: usize, item: Item },
+    /// A `have` or a `suppose`, or something made of other facts.
+    Derived(Arc<Derivation>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Fact {
+    /// As it would be cited.
+    pub name: String,
+    /// What its origin says, or a conjunct of that.
+    pub formula: Term,
+    pub variables: Set<Term>,
+    pub origin: Origin,
+}
+
+impl Fact {
+    pub fn of_item(script: &Script, instance: &Instance<'_>, item: Item) -> Fact {
+        let module = instance.module;
+        let (name, formula) = match item {
+            Item::Model => ("model", module.own_model()),
+            Item::Axiom(index) => (module.axioms[index].name.as_str(), module.axioms[index].formula),
+            Item::Claim(index) => (module.claims[index].name.as_str(), module.claims[index].formula),
+        };
+        let (formula, origin) =
+            (instance.lift(formula), Origin::Item { path: instance.path.clone(), unit: script.unit_of(module), item });
+        Fact { name: instance.qualify(name), formula, variables: variables([formula]), origin }
+    }
+
+    pub fn derived(name: &str, derivation: Arc<Derivation>) -> Fact {
+        let formula = derivation.theorem.formula();
+        Fact { name: name.into(), formula, variables: variables([formula]), origin: Origin::Derived(derivation) }
+    }
+
+    /// The fact as one for each of its conjuncts.
+    pub fn pieces(&self) -> Vec<Fact> {
+        let piece = |formula| Fact {
+            name: self.name.clone(),
+            formula,
+            variables: variables([formula]),
+            origin: self.origin.clone(),
+        };
+        match conjuncts([self.formula]) {
+            pieces if pieces.len() == 1 => vec![self.clone()],
+            pieces => pieces.into_iter().map(piece).collect(),
+        }
+    }
+
+    pub fn is_model(&self) -> bool {
+        matches!(self.origin, Origin::Item { item: Item::Model, .. })
+    }
+
+    pub fn claim(&self) -> Option<ClaimId> {
+        if let Origin::Item { unit, item: Item::Claim(index), .. } = self.origin { Some((unit, index)) } else { None }
+    }
+}
+
+/// Facts that can be looked up by their variables.
+#[derive(Default)]
+pub struct Pool {
+    pub facts: Vec<Fact>,
+    by_variable: Map<Term, Vec<usize>>,
+}
+
+impl Pool {
+    /// Facts about many things are taken apart, so that a search can pick the piece that it needs.
+    pub fn new(facts: impl IntoIterator<Item = Fact>) -> Pool {
+        let mut pool = Pool::default();
+        for fact in facts.into_iter().filter(|fact| fact.formula != Term::truth(true)) {
+            for piece in if fact.is_model() || fact.variables.len() <= 8 { vec![fact] } else { fact.pieces() } {
+                piece
+                    .variables
+                    .iter()
+                    .for_each(|&variable| pool.by_variable.entry(variable).or_default().push(pool.facts.len()));
+                pool.facts.push(piece);
+            }
+        }
+        pool
+    }
+
+    /// The facts that mention one of the variables, in order.
+    pub fn touching<'v>(&self, variables: impl IntoIterator<Item = &'v Term>) -> Vec<usize> {
+        let mut found: Vec<usize> =
+            variables.into_iter().filter_map(|variable| self.by_variable.get(variable)).flatten().copied().collect();
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// All that a module and its parts state.
+    pub fn of_module(script: &Script, unit: usize) -> Pool {
+        let mut facts = Vec::new();
+        for instance in script.units[unit].module.instances() {
+            let (axioms, claims) = (&instance.module.axioms, &instance.module.claims);
+            let citable =
+                (0..claims.len()).filter(|&index| claims[index].kind != ClaimKind::Reachable).map(Item::Claim);
+            let items = [Item::Model].into_iter().chain((0..axioms.len()).map(Item::Axiom)).chain(citable);
+            facts.extend(items.map(|item| Fact::of_item(script, &instance, item)));
+        }
+        Pool::new(facts)
+    }
+
+    /// The models and the axioms: the facts that make up the module.
+    pub fn definition(&self) -> Vec<&Fact> {
+        self.facts.iter().filter(|fact| fact.claim().is_none()).collect()
+    }
+}
+
+impl Prover<'_> {
+    /// Whether the fact holds. For a claim, that means proving it first.
+    pub(super) fn is_proved(&self, fact: &Fact) -> bool {
+        fact.claim().is_none_or(|id| self.verdict(id).outcome.is_ok())
+    }
+
+    pub(super) fn rests_on_axioms(&self, fact: &Fact) -> bool {
+        let derivation = match (&fact.origin, fact.claim()) {
+            (_, Some(id)) => self.verdict(id).derivation(),
+            (Origin::Derived(derivation), _) => Some(derivation),
+            _ => return !fact.is_model(),
+        };
+        derivation.is_some_and(|derivation| !derivation.theorem.axioms().is_empty())
+    }
+
+    /// The fact as a theorem of the module whose range safety this is.
+    pub(super) fn theorem(&self, safety: &Arc<Safety>, fact: &Fact) -> Checked<Arc<Derivation>> {
+        let whole = match &fact.origin {
+            Origin::Derived(derivation) => derivation.clone(),
+            Origin::Item { path, item, .. } => self.item(safety, path, *item)?,
+        };
+        Derivation::split(safety, vec![whole], fact.formula)
+    }
+
+    fn item(&self, safety: &Arc<Safety>, path: &[usize], item: Item) -> Checked<Arc<Derivation>> {
+        let unit = self.script.unit_of(safety.proof.module());
+        let (lifted, key) = (&self.units[unit].lifted, (path.to_vec(), item));
+        if let Some(known) = lock(lifted).get(&key) {
+            return Ok(known.clone());
+        }
+        let derivation = match (path, item) {
+            ([], Item::Model) => Derivation::new(safety, Rule::Model, Vec::new()),
+            ([], Item::Axiom(index)) => Derivation::new(safety, Rule::Axiom(index), Vec::new()),
+            ([], Item::Claim(index)) => {
+                self.verdict((unit, index)).derivation().cloned().ok_or(Rejected("a fact is not proved"))
+            }
+            ([part, below @ ..], _) => {
+                Derivation::new(safety, Rule::Instantiate(*part), vec![self.item(&safety.parts[*part], below, item)?])
+            }
+        }?;
+        Ok(lock(lifted).entry(key).or_insert(derivation).clone())
+    }
+}

@@ -1,0 +1,199 @@
+//! From a script to its verdicts: obligations, the choice of facts, scheduling, the cache, and health.
+//!
+//! The verdict of a claim and the health of a module are each worked out once, by the first thread that needs them.
+//! A claim needs only earlier claims and those of parts, so no two threads can wait for each other.
+
+mod cache;
+mod claims;
+mod drift;
+mod explain;
+mod facts;
+mod health;
+mod induction;
+mod rewrite;
+mod runs;
+mod search;
+mod select;
+mod suggest;
+
+#[cfg(test)]
+mod tests;
+
+use crate::certificate::{ClaimId, Derivation, Findings, Remark, Verdict};
+use crate::elaborate::{Script, Sources, elaborate};
+use crate::engine::Engine;
+use crate::logic::{Item, Map, Set};
+use crate::syntax::{Diagnostic, did_you_mean};
+use crate::threads;
+use cache::Cache;
+use facts::Pool;
+use health::Health;
+use search::Searcher;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Just these claims, and what they rest on.
+    pub only: Vec<String>,
+    /// For each obligation.
+    pub timeout: Duration,
+    pub jobs: usize,
+    pub cache: Option<PathBuf>,
+    pub suggest: bool,
+    /// `(i, n)`: every n-th claim, from the i-th.
+    pub shard: Option<(usize, usize)>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
+        Settings { only: Vec::new(), timeout: Duration::from_secs(60), jobs, cache: None, suggest: false, shard: None }
+    }
+}
+
+/// One more claim has its verdict.
+pub struct Progress<'a> {
+    pub done: usize,
+    pub total: usize,
+    pub name: &'a str,
+}
+
+pub fn check(
+    mut sources: Sources,
+    settings: &Settings,
+    engine: &dyn Engine,
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Findings {
+    let script = match elaborate(&mut sources) {
+        Ok(script) => script,
+        Err(errors) => return Findings::of_bad_input(sources, errors),
+    };
+    let wanted = match wanted_claims(&script, settings) {
+        Ok(wanted) => wanted,
+        Err(errors) => return Findings::of_bad_input(sources, errors),
+    };
+    let searcher = Searcher::new(engine, settings.cache.as_deref().map(Cache::new), settings);
+    let units = script.units.iter().map(|unit| UnitState::new(unit.module.claims.len())).collect();
+    let prover = Prover { script: &script, settings, searcher, units };
+    let mut findings = prover.run(&wanted, progress);
+    let empty = files_without_claims(&sources, &script);
+    findings.bad_input = !empty.is_empty();
+    findings.remarks.extend(script.warnings.iter().cloned().chain(empty).map(Remark::from));
+    Findings { sources, script, ..findings }
+}
+
+fn wanted_claims(script: &Script, settings: &Settings) -> Result<Vec<ClaimId>, Vec<Diagnostic>> {
+    let name =
+        |&(unit, index): &ClaimId| script.units[unit].module.claim_name(&script.units[unit].module.claims[index]);
+    let mut claims: Vec<(ClaimId, String)> = script.listed_claims().map(|id| (id, name(&id))).collect();
+    // `Feeder.careful` means that claim for all the values that `Feeder` is used with.
+    let means = |wanted: &str, name: &str| {
+        let without_constants =
+            name.split_once('(').zip(name.rsplit_once(')')).map(|(left, right)| [left.0, right.1].concat());
+        name == wanted || without_constants.as_deref() == Some(wanted)
+    };
+    let unknown = |wanted: &String| {
+        let by_last_name = claims.iter().find(|claim| claim.1.ends_with(&format!(".{wanted}")));
+        let hint = by_last_name.map(|claim| format!("did you mean `{}`?", claim.1));
+        let hint = hint.or_else(|| did_you_mean(wanted, claims.iter().map(|claim| &claim.1)));
+        Diagnostic::error("unknown-name", None, format!("`--only`: there is no claim `{wanted}`")).notes(hint)
+    };
+    let missing = settings.only.iter().filter(|wanted| !claims.iter().any(|claim| means(wanted, &claim.1)));
+    let errors: Vec<Diagnostic> = missing.map(unknown).collect();
+    claims.retain(|claim| settings.only.is_empty() || settings.only.iter().any(|wanted| means(wanted, &claim.1)));
+    let (shard, shards) = settings.shard.unwrap_or((1, 1));
+    let in_shard = claims.iter().enumerate().filter(|(at, _)| (at + 1) % shards == shard % shards);
+    if errors.is_empty() { Ok(in_shard.map(|(_, claim)| claim.0).collect()) } else { Err(errors) }
+}
+
+/// A file that another root imports need claim nothing itself.
+fn files_without_claims(sources: &Sources, script: &Script) -> Vec<Diagnostic> {
+    let claiming: Set<usize> = script.listed_claims().map(|(unit, _)| script.units[unit].module.span.file).collect();
+    let fruitful =
+        sources.roots.iter().map(|&root| sources.closure(root)).filter(|files| !files.is_disjoint(&claiming));
+    let fruitful: Set<usize> = fruitful.flatten().collect();
+    let error = |&root: &usize| {
+        let message = format!("`{}` yields no claim, so nothing in it was proved", sources.files[root].shown());
+        Diagnostic::error("no-claims", None, message).note("state a `theorem`, a `reachable` claim or a `law`")
+    };
+    sources.roots.iter().filter(|root| !fruitful.contains(*root)).map(error).collect()
+}
+
+#[derive(Default)]
+struct UnitState {
+    health: OnceLock<Health>,
+    pool: OnceLock<Pool>,
+    /// The theorems for the items of the module and its parts, by the path of parts.
+    lifted: Mutex<Map<(Vec<usize>, Item), Arc<Derivation>>>,
+    verdicts: Vec<OnceLock<Verdict>>,
+}
+
+impl UnitState {
+    fn new(claims: usize) -> UnitState {
+        UnitState { verdicts: (0..claims).map(|_| OnceLock::new()).collect(), ..UnitState::default() }
+    }
+}
+
+struct Prover<'a> {
+    script: &'a Script,
+    settings: &'a Settings,
+    searcher: Searcher<'a>,
+    units: Vec<UnitState>,
+}
+
+impl Prover<'_> {
+    fn health(&self, unit: usize) -> &Health {
+        self.units[unit].health.get_or_init(|| self.examine(unit))
+    }
+
+    fn pool(&self, unit: usize) -> &Pool {
+        self.units[unit].pool.get_or_init(|| Pool::of_module(self.script, unit))
+    }
+
+    fn verdict(&self, id: ClaimId) -> &Verdict {
+        self.units[id.0].verdicts[id.1].get_or_init(|| self.judge(id))
+    }
+
+    fn run(&self, wanted: &[ClaimId], progress: &(dyn Fn(Progress<'_>) + Sync)) -> Findings {
+        // A thread that waits for another's lemma does no work, so there are more threads than searches at a time.
+        let (jobs, done) = (if self.settings.jobs == 1 { 1 } else { self.settings.jobs + 1 }, AtomicUsize::new(0));
+        threads::map(jobs, wanted, |&id| {
+            self.verdict(id);
+            let module = &self.script.units[id.0].module;
+            let name = module.claim_name(&module.claims[id.1]);
+            progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total: wanted.len(), name: &name });
+        });
+        let (mut listed, mut seen): (Set<ClaimId>, usize) = (wanted.iter().copied().collect(), 0);
+        while let Some(&id) = listed.get_index(seen) {
+            listed.extend(&self.verdict(id).rests_on);
+            seen += 1;
+        }
+        listed.retain(|id| self.script.units[id.0].listed);
+        listed.sort();
+
+        let everything = self.settings.only.is_empty() && self.settings.shard.is_none();
+        let concerned =
+            |&unit: &usize| self.units[unit].health.get().is_some() || (everything && self.script.units[unit].listed);
+        let units: Vec<usize> = (0..self.units.len()).filter(concerned).collect();
+        let of_unit = |&unit: &usize| [self.health(unit).remarks.clone(), self.module_warnings(unit)].concat();
+        let mut remarks = threads::map(jobs, &units, of_unit).concat();
+        remarks.extend(
+            threads::map(jobs, &Vec::from_iter(listed.iter().copied()), |&id| self.claim_warnings(id)).concat(),
+        );
+        let mut said = Set::default();
+        remarks.retain(|remark| said.insert(remark.diagnostic.clone()));
+
+        let runs: Map<usize, _> =
+            units.iter().filter_map(|&unit| Some((unit, self.health(unit).run.clone()?))).collect();
+        let verdicts = listed.into_iter().map(|id| (id, self.verdict(id).clone())).collect();
+        Findings { verdicts, remarks, runs, stats: self.searcher.stats(), ..Findings::default() }
+    }
+}
+
+/// No lock here guards anything that a panic could leave half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,136 @@
+//! From an engine's run to one of the whole module that has been replayed: counterexamples and `reachable` claims.
+
+use super::claims::{Attempt, Shown};
+use super::drift::is_settled_by_a_prefix;
+use super::explain::scenario;
+use super::search::{Outcome, bug};
+use super::select::{Decision, Setting};
+use super::{Prover, facts::Fact};
+use crate::certificate::{Reason, Safety, Status, Support};
+use crate::engine::{Effort, Obligation};
+use crate::kernel::Witness;
+use crate::logic::{Module, Run, Set, Term, Value};
+use std::sync::Arc;
+
+/// The run with every variable of the module. Those that it says nothing of keep some value of their type.
+pub fn completed(module: &Module, run: &Run) -> Run {
+    let variables = module.variables();
+    let complete = |state: &Vec<Value>| {
+        let value = |variable: &Term| {
+            run.variables.get_index_of(variable).map(|at| state[at].clone()).or_else(|| variable.ty().sample())
+        };
+        variables.iter().filter_map(value).collect()
+    };
+    Run {
+        states: run.states.iter().map(complete).collect(),
+        variables,
+        loop_to: run.loop_to,
+        drifting: run.drifting.clone(),
+    }
+}
+
+/// The fewest first states of the run that pass a test which further states cannot spoil.
+pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> {
+    // The step that closes a loop can be the one that matters, so the prefix may go round once more.
+    let again = run.loop_to.filter(|_| run.drifting.is_empty()).map(|start| &run.states[start]);
+    let states: Vec<&Vec<Value>> = run.states.iter().chain(again).collect();
+    let prefix = |length: usize| Run {
+        variables: run.variables.clone(),
+        states: states[..length].iter().copied().cloned().collect(),
+        ..Run::default()
+    };
+    passes(&prefix(states.len())).then_some(())?;
+    let lengths: Vec<usize> = (1..states.len()).collect();
+    Some(prefix(lengths.partition_point(|&length| !passes(&prefix(length))) + 1))
+}
+
+impl Prover<'_> {
+    /// A run of the whole module that satisfies the formula, in the plainest form that the kernel accepts: the first
+    /// states alone, else a loop of all signals, else the loop as it was found.
+    pub(super) fn replayed(&self, unit: usize, safety: &Arc<Safety>, found: &Run, formula: Term) -> Option<Support> {
+        let module = safety.proof.module();
+        let replays = |run: &Run| Witness::replay(&safety.proof, run, formula).is_ok();
+        let found = completed(module, found);
+        let run = shortest_prefix(&found, replays).or_else(|| {
+            let facts = self.pool(unit).definition().iter().map(|fact| fact.formula).collect();
+            let effort = if replays(&found) { Effort::PEEK } else { Effort::LOOK };
+            let full_loop =
+                || self.searcher.insist(&Obligation::new(facts, formula.negated()), effort, &mut self.searcher.clock());
+            match (!found.drifting.is_empty()).then(full_loop)? {
+                Outcome::Run(run) => Some(completed(module, &run)),
+                _ => None,
+            }
+        });
+        let run = run.unwrap_or(found);
+        Some(Support::Run(safety.clone(), Witness::replay(&safety.proof, &run, formula).ok()?, Arc::new(run)))
+    }
+}
+
+impl Attempt<'_> {
+    /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
+    pub fn goes_on(&self) -> bool {
+        let lasts = |fact: &&Fact| !fact.is_model() && !is_settled_by_a_prefix(fact.formula, true);
+        !self.prover.pool(self.id.0).definition().iter().any(lasts)
+    }
+
+    /// First states that follow the model, settle the axioms, and satisfy the formula.
+    fn path(&self, found: &Run, formula: Term) -> Option<Run> {
+        let definition = self.prover.pool(self.id.0).definition();
+        let allows = |run: &Run, fact: &Fact| run.satisfies(fact.formula).unwrap_or(fact.is_model());
+        let passes =
+            |run: &Run| run.satisfies(formula) == Some(true) && definition.iter().all(|fact| allows(run, fact));
+        let found = completed(self.module, found);
+        let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
+        settled.into_iter().chain([found]).find(passes).filter(|run| run.loop_to.is_none() && self.goes_on())
+    }
+
+    /// What to say of a run of the whole module that breaks the goal of a step with no `using`.
+    pub fn counterexample(&self, setting: Setting<'_>, goal: Term, found: &Run, may_refute: bool) -> Reason {
+        let supposed = setting.given.iter().map(|fact| fact.formula).chain([goal.negated()]);
+        let broken = if may_refute { self.module.claims[self.id.1].formula.negated() } else { Term::all(supposed) };
+        let run = match self.prover.replayed(self.id.0, self.safety, found, broken) {
+            Some(Support::Run(_, _, run)) => Some(run),
+            _ => self.path(found, broken).map(Arc::new),
+        };
+        let Some(run) = run else { return self.not_replayed(found) };
+        let status = if may_refute { Status::Refuted } else { Status::Unproved };
+        let shown = scenario("this run breaks it", run, goal, &self.neighbours(goal));
+        Reason { scenario: Some(Box::new(shown)), ..Reason::new(status, "it is false of the module") }
+    }
+
+    fn not_replayed(&self, found: &Run) -> Reason {
+        match found.loop_to.is_none() || !found.drifting.is_empty() {
+            true => Reason::new(
+                Status::Unknown,
+                "a path was found that gets there, but none that is known to go on for ever",
+            ),
+            false => Reason::new(Status::Unknown, bug("an engine gave a run that does not replay")),
+        }
+    }
+
+    /// The signals that share a model or an axiom with those of the goal.
+    pub fn neighbours(&self, goal: Term) -> Set<Term> {
+        let pool = self.prover.pool(self.id.0);
+        let near = pool.touching(&crate::logic::variables([goal])).into_iter().map(|fact| &pool.facts[fact]);
+        near.filter(|fact| fact.claim().is_none()).flat_map(|fact| &fact.variables).copied().collect()
+    }
+
+    /// A `reachable` claim, whose formula is `eventually p`.
+    pub fn reach(&self, formula: Term) -> Shown<Support> {
+        let (setting, never) = (self.everything(), formula.negated());
+        // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
+        let quick = Setting { most: Effort::GLANCE, ..setting };
+        let decision = match self.prover.globally(quick, never, Vec::new(), &mut self.prover.searcher.clock()) {
+            Decision::Unknown(_) => self.prover.decide(setting, never),
+            decision => decision,
+        };
+        match decision {
+            Decision::Run(run) => {
+                self.prover.replayed(self.id.0, self.safety, &run, formula).ok_or_else(|| self.not_replayed(&run))
+            }
+            Decision::Proved(..) => Err(Reason::new(Status::Refuted, "no run gets there")),
+            Decision::Unknown(why) => Err(self.unknown(why)),
+            Decision::Spurious => Err(self.unknown("the engines gave up".into())),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The JSON document. Fields may be added, and none changes its meaning.
+
+use super::{Consistency, assumed_ranges, with_constraints};
+use crate::certificate::{ClaimId, Findings, Remark, Suggestion, Verdict};
+use crate::logic::{ClaimKind, Map, Named, Run, Span, Term, Type, Value};
+use serde_json::{Value as Json, json};
+
+pub fn document(findings: &Findings) -> Json {
+    let mut ranges: Map<usize, Vec<String>> = Map::default();
+    let mut claim = |(&id, verdict): (&ClaimId, &Verdict)| {
+        let ranges = ranges.entry(id.0).or_insert_with(|| assumed_ranges(findings.claim(id).0));
+        claim(findings, id, verdict, ranges)
+    };
+    let claims: Vec<Json> = findings.verdicts.iter().map(&mut claim).collect();
+    let diagnostics: Vec<Json> = findings.remarks.iter().map(|remark| diagnostic(findings, remark)).collect();
+    let mut document = json!({ "format": 1, "claims": claims, "diagnostics": diagnostics, "stats": findings.stats });
+    document["unchecked"] = findings.script.unchecked_claims.into();
+    if findings.audited {
+        let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
+        document["sources"] = findings.sources.files.iter().map(source).collect();
+        document["not_covered"] = findings.not_covered().into_iter().map(|id| findings.name(id)).collect();
+        document["deadlock_not_certified"] = with_constraints(findings).into();
+    }
+    document
+}
+
+fn place(findings: &Findings, span: Option<Span>, object: &mut Json) {
+    let position = span.map(|span| findings.sources.position(span));
+    object["file"] = span.map(|span| findings.sources.files[span.file].shown()).into();
+    object["line"] = position.map(|position| position.0).into();
+    object["column"] = position.map(|position| position.1).into();
+}
+
+fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String]) -> Json {
+    let (module, claim) = findings.claim(id);
+    let kind = match claim.kind {
+        ClaimKind::Theorem => "theorem",
+        ClaimKind::Lemma => "lemma",
+        ClaimKind::Reachable => "reachable",
+        ClaimKind::Law => "law",
+    };
+    let mut object = json!({ "name": findings.name(id), "status": verdict.status(), "kind": kind });
+    place(findings, Some(claim.span), &mut object);
+    match &verdict.outcome {
+        Ok(_) => {
+            object["assumptions"] = verdict.assumptions(module).into();
+            object["assumed_ranges"] = ranges.into();
+            object["consistency"] = json!(Consistency::of(findings, id.0));
+        }
+        Err(reason) => {
+            object["reason"] = reason.message.as_str().into();
+            object["notes"] = reason.notes.as_slice().into();
+        }
+    }
+    if findings.audited {
+        object["formula"] = claim.formula.to_string().into();
+    }
+    if let Some(run) = verdict.run() {
+        object["trace"] = trace(run, &module.all_signals());
+    }
+    if !verdict.suggestions.is_empty() {
+        let suggestion = |each: &Suggestion| {
+            let line = findings.sources.position(each.span).0;
+            json!({ "step": each.step, "line": line, "using": each.using, "not_needed": each.not_needed })
+        };
+        object["suggestions"] = verdict.suggestions.iter().map(suggestion).collect();
+    }
+    object
+}
+
+fn diagnostic(findings: &Findings, Remark { diagnostic, scenario }: &Remark) -> Json {
+    let mut object = json!({ "severity": diagnostic.severity, "code": diagnostic.code, "message": diagnostic.message });
+    place(findings, diagnostic.span, &mut object);
+    object["notes"] = diagnostic.notes.as_slice().into();
+    if let Some(scenario) = scenario {
+        let named = |&term: &Term| Named { name: term.to_string(), term, declared: term.ty() };
+        let signals: Vec<Named> = scenario.run.variables.iter().map(named).collect();
+        object["trace"] = trace(&scenario.run, &signals);
+    }
+    object
+}
+
+fn value(value: Option<Value>, declared: &Type) -> Json {
+    match value {
+        None => Json::Null,
+        Some(Value::Bool(truth)) => truth.into(),
+        Some(Value::Number(number)) if declared.is_integer() => number.to_string().parse().unwrap_or_default(),
+        Some(other) => other.to_string().into(),
+    }
+}
+
+fn trace(run: &Run, signals: &[Named]) -> Json {
+    let mut states = vec![serde_json::Map::new(); run.states.len()];
+    for Named { name, term, declared } in signals {
+        for (state, each) in states.iter_mut().zip(run.values(*term)) {
+            state.insert(name.clone(), value(each, declared));
+        }
+    }
+    let mut object = json!({ "states": states, "loop": run.loop_to.filter(|_| run.drifting.is_empty()) });
+    if let (Some(start), false) = (run.loop_to, run.drifting.is_empty()) {
+        object["partial_loop"] =
+            json!({ "loop": start, "drifting": Vec::from_iter(run.drifting.iter().map(Term::to_string)) });
+    }
+    object
+}

@@ -1,0 +1,74 @@
+//! The findings of a check or an audit, for people and for programs.
+
+pub mod json;
+mod table;
+pub mod terminal;
+
+use crate::certificate::{Findings, Status};
+use crate::syntax::Severity;
+
+/// The exit status that `interface` in the book describes.
+pub fn exit_code(findings: &Findings) -> u8 {
+    let statuses = || findings.verdicts.values().map(|verdict| verdict.status());
+    let has_error = findings.remarks.iter().any(|remark| remark.diagnostic.severity == Severity::Error);
+    match () {
+        () if findings.bad_input => 2,
+        () if has_error
+            || statuses().any(|status| matches!(status, Status::Refuted | Status::Unproved | Status::Vacuous)) =>
+        {
+            1
+        }
+        () if statuses().any(|status| status == Status::Unknown) => 3,
+        () => 0,
+    }
+}
+
+/// "1 claim", "2 claims".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What is known about whether the axioms of a module contradict each other.
+#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Consistency {
+    ByConstruction,
+    ShownByARun,
+    NotShown,
+}
+
+impl Consistency {
+    fn of(findings: &Findings, unit: usize) -> Consistency {
+        match findings.runs.contains_key(&unit) {
+            true => Consistency::ShownByARun,
+            false if findings.script.units[unit].module.is_made_of_rules() => Consistency::ByConstruction,
+            false => Consistency::NotShown,
+        }
+    }
+
+    fn sentence(self) -> &'static str {
+        match self {
+            Consistency::ByConstruction => "it is made of rules alone, so it has a run",
+            Consistency::ShownByARun => "a run shows that its axioms and its model are consistent",
+            Consistency::NotShown => "NO run shows that its axioms and its model are consistent",
+        }
+    }
+}
+
+/// The ranges that a module's theorems assume, as they are declared.
+fn assumed_ranges(module: &crate::logic::Module) -> Vec<String> {
+    module.assumed_ranges().iter().map(|signal| format!("{signal}: {}", signal.ty())).collect()
+}
+
+/// The modules under the proved claims that have an `init` or a `trans`, whose freedom from deadlock no certificate shows.
+fn with_constraints(findings: &Findings) -> Vec<String> {
+    let mut open: crate::logic::Set<usize> = findings.verdicts.keys().map(|id| id.0).collect();
+    let (mut names, mut done) = (Vec::new(), 0);
+    while let Some(&unit) = open.get_index(done) {
+        let module = &findings.script.units[unit].module;
+        open.extend(module.parts.iter().map(|part| findings.script.unit_of(&part.module)));
+        names.extend((!module.inits.is_empty() || !module.transitions.is_empty()).then(|| module.name.clone()));
+        done += 1;
+    }
+    names
+}

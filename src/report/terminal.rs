@@ -1,0 +1,232 @@
+//! The findings as text: a line for each claim, a message for each failure, and a summary.
+
+use super::table::table;
+use super::{Consistency, assumed_ranges, counted, with_constraints};
+use crate::certificate::{ClaimId, Findings, Scenario, Status, Suggestion, Support, Verdict};
+use crate::logic::{ClaimKind, Map, Span};
+use crate::syntax::Severity;
+use codespan_reporting::diagnostic::{self, Label};
+use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::term::{
+    self,
+    termcolor::{Color, ColorSpec, WriteColor},
+};
+use std::io;
+
+/// A line of a source that is longer than this is named, and not quoted.
+const MAX_QUOTED: usize = 400;
+const MAX_NAMES: usize = 12;
+
+struct Printer<'a, W> {
+    out: &'a mut W,
+    findings: &'a Findings,
+    files: SimpleFiles<String, &'a str>,
+}
+
+pub fn print<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Result<()> {
+    let mut files = SimpleFiles::new();
+    for source in &findings.sources.files {
+        files.add(source.shown(), source.text.as_str());
+    }
+    let mut printer = Printer { out, findings, files };
+    if findings.audited { printer.theorems() } else { printer.verdicts() }?;
+    printer.suggestions()?;
+    printer.failures()?;
+    printer.summary()
+}
+
+fn list(names: &[String]) -> String {
+    match names.len().checked_sub(MAX_NAMES).filter(|&more| more > 1) {
+        Some(more) => format!("{}, and {more} more", names[..MAX_NAMES].join(", ")),
+        None => names.join(", "),
+    }
+}
+
+impl<W: WriteColor> Printer<'_, W> {
+    fn status(&mut self, status: Status) -> io::Result<()> {
+        let colour = match status {
+            Status::Proved => Color::Green,
+            Status::Unknown => Color::Yellow,
+            _ => Color::Red,
+        };
+        self.out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
+        write!(self.out, "{:>8} ", status.word())?;
+        self.out.reset()
+    }
+
+    fn verdicts(&mut self) -> io::Result<()> {
+        for (&id, verdict) in &self.findings.verdicts {
+            let (module, claim) = self.findings.claim(id);
+            self.status(verdict.status())?;
+            write!(self.out, "{}", self.findings.name(id))?;
+            match (&verdict.outcome, verdict.assumptions(module)) {
+                (Ok(Support::Run(_, _, run)), _) => {
+                    let time = run
+                        .values(claim.formula.operands()[0])
+                        .iter()
+                        .position(|value| value.as_ref().and_then(|value| value.as_bool()) == Some(true));
+                    time.map_or(Ok(()), |time| write!(self.out, "  (reached in {})", counted(time, "step")))?;
+                }
+                (_, axioms) if !axioms.is_empty() && claim.kind != ClaimKind::Lemma => {
+                    write!(self.out, "  (assumes {})", list(&axioms))?
+                }
+                _ => {}
+            }
+            writeln!(self.out)?;
+        }
+        if self.findings.verdicts.is_empty() { Ok(()) } else { writeln!(self.out) }
+    }
+
+    /// For an auditor: each theorem as the kernel understood it, and all that it rests on.
+    fn theorems(&mut self) -> io::Result<()> {
+        let findings = self.findings;
+        let mut by_unit: Map<usize, Vec<(ClaimId, &Verdict)>> = Map::default();
+        findings.verdicts.iter().for_each(|(&id, verdict)| by_unit.entry(id.0).or_default().push((id, verdict)));
+        for (&unit, claims) in &by_unit {
+            let module = &findings.script.units[unit].module;
+            let mut axioms = std::collections::BTreeSet::new();
+            for (id, verdict) in claims {
+                self.status(verdict.status())?;
+                let some_run =
+                    if findings.claim(*id).1.kind == ClaimKind::Reachable { "some run satisfies " } else { "" };
+                writeln!(self.out, "{}: {some_run}{}", findings.name(*id), findings.claim(*id).1.formula)?;
+                if let Some(derivation) = verdict.derivation() {
+                    let names = verdict.assumptions(module);
+                    writeln!(
+                        self.out,
+                        "         assumes {}",
+                        if names.is_empty() { "no axiom".into() } else { names.join(", ") }
+                    )?;
+                    axioms.extend(derivation.theorem.axioms());
+                }
+            }
+            if !module.name.is_empty() {
+                writeln!(self.out, "  module {}: {}", module.name, Consistency::of(findings, unit).sentence())?;
+            }
+            for (path, index) in axioms {
+                let instance = module.instance(path);
+                let axiom = &instance.module.axioms[*index];
+                writeln!(self.out, "   axiom {}: {}", instance.qualify(&axiom.name), instance.lift(axiom.formula))?;
+            }
+            assumed_ranges(module)
+                .iter()
+                .try_for_each(|range| writeln!(self.out, "   range {range}  (assumed: no rule drives it)"))?;
+            writeln!(self.out)?;
+        }
+        let not_covered: Vec<String> = findings.not_covered().into_iter().map(|id| findings.name(id)).collect();
+        for (heading, names) in
+            [("Not covered", not_covered), ("Freedom from deadlock is not certified for", with_constraints(findings))]
+        {
+            if !names.is_empty() {
+                writeln!(self.out, "{heading}: {}\n", names.join(", "))?;
+            }
+        }
+        findings
+            .sources
+            .files
+            .iter()
+            .try_for_each(|source| writeln!(self.out, "SHA-256 {}  {}", source.sha256(), source.name))?;
+        if findings.sources.files.is_empty() { Ok(()) } else { writeln!(self.out) }
+    }
+
+    fn suggestions(&mut self) -> io::Result<()> {
+        let (findings, mut any) = (self.findings, false);
+        for (&id, verdict) in &findings.verdicts {
+            for Suggestion { step, span, using, not_needed } in &verdict.suggestions {
+                let advice = match not_needed {
+                    None if using.is_empty() => "needs no fact".into(),
+                    None => format!("using {}", using.join(", ")),
+                    Some(spare) if spare.is_empty() => continue,
+                    Some(spare) => format!("not needed: {}", spare.join(", ")),
+                };
+                let (file, line) = (findings.sources.files[span.file].shown(), findings.sources.position(*span).0);
+                let inner = if *step == findings.claim(id).1.name { String::new() } else { format!(", step {step}") };
+                writeln!(self.out, "{file}:{line}: {}{inner}: {advice}", findings.name(id))?;
+                any = true;
+            }
+        }
+        if any { writeln!(self.out) } else { Ok(()) }
+    }
+
+    fn message(
+        &mut self,
+        mut message: diagnostic::Diagnostic<usize>,
+        span: Option<Span>,
+        scenario: Option<&Scenario>,
+    ) -> io::Result<()> {
+        message.notes.splice(0..0, scenario.map(table));
+        if let Some(span) = span {
+            let (source, (line, column)) =
+                (&self.findings.sources.files[span.file], self.findings.sources.position(span));
+            let rest = source.text[span.end..].find('\n').unwrap_or(source.text.len() - span.end);
+            if column + (span.end - span.start) + rest <= MAX_QUOTED {
+                message.labels.push(Label::primary(span.file, span.start..span.end));
+            } else {
+                message.notes.insert(0, format!("at {}:{line}:{column}", source.shown()));
+            }
+        }
+        term::emit_to_write_style(self.out, &term::Config::default(), &self.files, &message).map_err(
+            |error| match error {
+                codespan_reporting::files::Error::Io(error) => error,
+                other => io::Error::other(other.to_string()),
+            },
+        )
+    }
+
+    fn failures(&mut self) -> io::Result<()> {
+        let findings = self.findings;
+        for remark in &findings.remarks {
+            let own = &remark.diagnostic;
+            let blank = if own.severity == Severity::Error {
+                diagnostic::Diagnostic::error()
+            } else {
+                diagnostic::Diagnostic::warning()
+            };
+            let message = blank.with_code(own.code).with_message(&own.message).with_notes(own.notes.clone());
+            self.message(message, own.span, remark.scenario.as_ref())?;
+        }
+        for (&id, verdict) in &findings.verdicts {
+            let Err(reason) = &verdict.outcome else { continue };
+            let blank = if reason.status == Status::Unknown {
+                diagnostic::Diagnostic::warning()
+            } else {
+                diagnostic::Diagnostic::error()
+            };
+            let message = blank.with_code(reason.status.word()).with_message(format!(
+                "{}: {}",
+                findings.name(id),
+                reason.message
+            ));
+            let span = reason.span.unwrap_or(findings.claim(id).1.span);
+            self.message(message.with_notes(reason.notes.clone()), Some(span), reason.scenario.as_deref())?;
+        }
+        Ok(())
+    }
+
+    fn summary(&mut self) -> io::Result<()> {
+        let findings = self.findings;
+        let mut statuses: Map<Status, usize> = Map::from_iter([(Status::Proved, 0)]);
+        findings.verdicts.values().for_each(|verdict| *statuses.entry(verdict.status()).or_default() += 1);
+        let mut parts: Vec<String> =
+            statuses.iter().map(|(status, count)| format!("{count} {}", status.word())).collect();
+        let left_out = if findings.audited {
+            (findings.not_covered().len(), "not covered")
+        } else {
+            (findings.script.unchecked_claims, "not checked")
+        };
+        parts.extend((left_out.0 > 0).then(|| format!("{} {}", left_out.0, left_out.1)));
+        for (severity, noun) in [(Severity::Error, "error"), (Severity::Warning, "warning")] {
+            let count = findings.remarks.iter().filter(|remark| remark.diagnostic.severity == severity).count();
+            parts.extend((count > 0).then(|| counted(count, noun)));
+        }
+        let (parts, stats) = (parts.join(", "), findings.stats);
+        match (findings.audited, super::exit_code(findings)) {
+            (true, 0) => writeln!(self.out, "The audit passes: {parts}."),
+            (true, _) => writeln!(self.out, "The audit FAILS: {parts}."),
+            _ if findings.bad_input && findings.verdicts.is_empty() => {
+                writeln!(self.out, "Nothing was checked: {}.", &parts["0 proved, ".len()..])
+            }
+            _ => writeln!(self.out, "{parts}. Obligations: {} searched, {} cached.", stats.searched, stats.cached),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! From the text of a script to its tree.
+
+mod diagnostic;
+mod parse;
+mod token;
+pub mod tree;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+pub use diagnostic::{Diagnostic, Severity, did_you_mean};
+pub use parse::parse;

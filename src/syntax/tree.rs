@@ -1,0 +1,200 @@
+//! The tree of a script, as it is written.
+
+use crate::logic::{MAX_DEPTH, Op, Role, Span};
+
+#[derive(Clone, Debug)]
+pub struct Ident {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug, Default)]
+pub struct File {
+    pub items: Vec<Top>,
+    /// The names in stretches that did not parse. That one of them is unknown is no second error.
+    pub garbled: Vec<String>,
+}
+
+#[derive(Debug)]
+pub enum Top {
+    Import(Ident),
+    Type(Ident, Type),
+    Def(Def),
+    Law(Def),
+    Module(Module),
+    Garbled,
+}
+
+/// A `def`, a `const` or a `law`.
+#[derive(Debug)]
+pub struct Def {
+    pub name: Ident,
+    pub formals: Vec<Ident>,
+    pub body: Expr,
+    pub constant: bool,
+    pub start: usize,
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub name: Ident,
+    pub constants: Vec<Ident>,
+    pub items: Vec<Item>,
+}
+
+#[derive(Debug)]
+pub enum Type {
+    Named(Ident),
+    Range(Range),
+    Enum(Vec<Ident>),
+    Array(Range, Box<Type>),
+}
+
+#[derive(Debug)]
+pub struct Range {
+    pub low: Expr,
+    pub high: Expr,
+}
+
+/// `j in 1..3`.
+#[derive(Debug)]
+pub struct Index {
+    pub name: Ident,
+    pub range: Range,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Signals(Signals),
+    Part(Part),
+    Def(Def),
+    Init(Expr),
+    Trans(Expr),
+    Rule(Rule),
+    Axiom(Ident, Expr),
+    Claim(Claim),
+    Garbled,
+}
+
+#[derive(Debug)]
+pub struct Signals {
+    pub role: Role,
+    pub names: Vec<Ident>,
+    /// `None` for events.
+    pub ty: Option<Type>,
+    pub first: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Part {
+    pub name: Ident,
+    pub index: Option<Index>,
+    pub module: Ident,
+    /// `None` is `any`.
+    pub bindings: Vec<(Ident, Option<Expr>)>,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: Ident,
+    pub guard: Expr,
+    /// `None` is `any`.
+    pub assignments: Vec<(Expr, Option<Expr>)>,
+}
+
+#[derive(Debug)]
+pub struct Claim {
+    pub kind: crate::logic::ClaimKind,
+    pub name: Ident,
+    pub formula: Expr,
+    pub proof: Proof,
+    pub start: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Proof {
+    pub steps: Vec<Step>,
+    /// The keyword `show`, if the proof is a block.
+    pub show: Option<Span>,
+    pub method: Option<(Ident, Vec<Expr>)>,
+    pub cites: Option<Vec<Cite>>,
+}
+
+#[derive(Debug)]
+pub enum Step {
+    Have(Ident, Expr, Proof),
+    Suppose(Ident, Expr),
+    Garbled,
+}
+
+#[derive(Debug)]
+pub struct Cite {
+    pub segments: Vec<Segment>,
+    /// It ends in `.*`.
+    pub every: bool,
+}
+
+#[derive(Debug)]
+pub struct Segment {
+    pub name: Ident,
+    /// `Some(None)` is `[*]`.
+    pub index: Option<Option<Expr>>,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: Kind,
+    pub operands: Vec<Expr>,
+    pub span: Span,
+    depth: u32,
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Name(String),
+    Number(String),
+    /// An operator that the logic has too.
+    Op(Op),
+    NotEqual,
+    Greater,
+    AtLeast,
+    Quotient,
+    Negate,
+    Parentheses,
+    Prime,
+    /// The first operand is among the others.
+    Member,
+    Field(Ident),
+    At,
+    /// The first operand is called with the others.
+    Call,
+    List,
+    /// The operands are the body and the two ends of the range.
+    Each(Ident),
+    /// `next x == y` or `prev x == y`. The operand is the comparison.
+    Misread(Op),
+    TooDeep,
+}
+
+impl Expr {
+    pub fn new(kind: Kind, operands: Vec<Expr>, span: Span) -> Expr {
+        let below = operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
+        match below + u32::from(!matches!(kind, Kind::Parentheses)) {
+            depth if depth > MAX_DEPTH => Expr { kind: Kind::TooDeep, operands: Vec::new(), span, depth },
+            depth => Expr { kind, operands, span, depth },
+        }
+    }
+
+    /// Parentheses around parentheses add nothing, so the tree is at most twice as deep as its `depth`.
+    pub fn parenthesised(inner: Expr, span: Span) -> Expr {
+        match inner.kind {
+            Kind::Parentheses => Expr { span, ..inner },
+            _ => Expr::new(Kind::Parentheses, vec![inner], span),
+        }
+    }
+
+    pub fn binary(kind: Kind, left: Expr, right: Expr) -> Expr {
+        let span = Span { end: right.span.end, ..left.span };
+        Expr::new(kind, vec![left, right], span)
+    }
+}
