@@ -6,7 +6,7 @@ use super::file::{ClaimRecord, Contents, ModuleRecord, RunRecord, StepRecord, Su
 use super::{ClaimId, Derivation, Findings, Reason, Safety, Status, Support};
 use crate::elaborate::{Script, Sources, elaborate, theory};
 use crate::kernel::{Checked, Rejected, Witness};
-use crate::logic::{ClaimKind, Map, Term, TermTable};
+use crate::logic::{Map, Term, TermTable};
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
 
@@ -48,13 +48,15 @@ fn replay(bytes: &[u8], findings: &mut Findings) -> Result<(), String> {
         let step = auditor.step(record);
         auditor.steps.push(step);
     }
+    let mut verdicts = Map::default();
     for record in &contents.claims {
         let id = auditor.claim_id(record).ok_or_else(|| format!("the script has no claim `{}`", record.name))?;
         let rejected =
             |rejected: Rejected| Reason::new(Status::Unproved, format!("the kernel rejects the proof: {}", rejected.0));
-        findings.verdicts.insert(id, auditor.support(id, &record.support).map_err(rejected).into());
+        verdicts.insert(id, auditor.support(id, &record.support).map_err(rejected));
     }
-    findings.verdicts.sort_keys();
+    verdicts.sort_keys();
+    verdicts.into_iter().for_each(|(id, outcome)| findings.record(id, outcome.into()));
     Ok(())
 }
 
@@ -103,15 +105,9 @@ impl Auditor<'_> {
     }
 
     fn support(&self, (unit, index): ClaimId, record: &SupportRecord) -> Checked<Support> {
-        let module = &self.script.units[unit].module;
-        let claim = &module.claims[index];
-        match (record, claim.kind == ClaimKind::Reachable) {
-            (SupportRecord::Run(run), true) => self.run(unit, run, claim.formula),
-            (SupportRecord::Step(row), false) => match self.earlier(*row)? {
-                derivation if derivation.theorem.states(module, claim.formula) => Ok(Support::Theorem(derivation)),
-                _ => Err(Rejected("the theorem is not what the claim says")),
-            },
-            _ => Err(Rejected("a run shows a `reachable` claim, and a theorem any other")),
+        match record {
+            SupportRecord::Run(run) => self.run(unit, run, self.script.units[unit].module.claims[index].formula),
+            SupportRecord::Step(row) => self.earlier(*row).map(Support::Theorem),
         }
     }
 }

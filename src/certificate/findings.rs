@@ -3,7 +3,7 @@
 use super::{Derivation, Safety};
 use crate::elaborate::{Script, Sources};
 use crate::kernel::Witness;
-use crate::logic::{Claim, Map, Module, Run, Span, Term};
+use crate::logic::{Claim, ClaimKind, Map, Module, Run, Span, Term};
 use crate::syntax::Diagnostic;
 use serde::Serialize;
 use std::sync::Arc;
@@ -184,6 +184,25 @@ impl Findings {
     pub fn claim(&self, (unit, index): ClaimId) -> (&Arc<Module>, &Claim) {
         let module = &self.script.units[unit].module;
         (module, &module.claims[index])
+    }
+
+    /// Whether the kernel's result is about just this claim. No output calls a claim proved unless it is.
+    fn is_backed(&self, id: ClaimId, support: &Support) -> bool {
+        let (module, claim) = self.claim(id);
+        match support {
+            Support::Theorem(derivation) => {
+                claim.kind != ClaimKind::Reachable && derivation.theorem.states(module, claim.formula)
+            }
+            Support::Run(_, witness, _) => claim.kind == ClaimKind::Reachable && witness.states(module, claim.formula),
+        }
+    }
+
+    /// Records a verdict. One whose support is about something else is not proved.
+    pub fn record(&mut self, id: ClaimId, mut verdict: Verdict) {
+        if verdict.outcome.as_ref().is_ok_and(|support| !self.is_backed(id, support)) {
+            verdict.outcome = Err(Reason::new(Status::Unproved, "the kernel's theorem is not what the claim says"));
+        }
+        self.verdicts.insert(id, verdict);
     }
 
     pub fn name(&self, id: ClaimId) -> String {

@@ -52,7 +52,9 @@ impl Writer<'_> {
         if !self.modules.insert(unit) {
             return unit;
         }
-        safety.parts.iter().for_each(|part| drop(self.module(part)));
+        for part in &safety.parts {
+            self.module(part);
+        }
         let range = safety.evidence.as_ref().map(|(with_parts, evidence)| (*with_parts, self.evidence(evidence)));
         let run = if let Some(Support::Run(_, _, run)) = self.findings.runs.get(&unit) {
             Some(RunRecord::of(run))

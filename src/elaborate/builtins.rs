@@ -2,10 +2,10 @@
 
 use super::meaning::Meaning;
 use super::{Elaborator, Fallible, each};
-use crate::logic::{Op, Term};
+use crate::logic::{MAX_DEPTH, Op, Term};
 use crate::syntax::tree::{Expr, Ident};
 
-pub const NAMES: [&str; 8] = ["all", "some", "count", "sum", "at_most_one", "min", "max", "abs"];
+pub const NAMES: [&str; 9] = ["all", "some", "count", "sum", "at_most_one", "min", "max", "abs", "ago"];
 
 impl Elaborator<'_> {
     pub(super) fn builtin(&self, name: &Ident, arguments: &[Meaning], written: &[Expr]) -> Fallible<Term> {
@@ -25,8 +25,21 @@ impl Elaborator<'_> {
                 [argument] => Ok(Term::new(Op::Abs, &[self.numeric(argument, written[0].span)?])),
                 _ => self.fail("type", name.span, format!("`abs` takes 1 argument, not {}", arguments.len())),
             },
+            "ago" => match arguments {
+                [steps, formula] => self.ago(self.as_constant(steps, written[0].span)?, formula, written),
+                _ => self.fail("type", name.span, format!("`ago` takes 2 arguments, not {}", arguments.len())),
+            },
             extreme => Term::chain(if extreme == "min" { &Op::Min } else { &Op::Max }, &numbers()?)
                 .map_or_else(|| self.fail("type", name.span, format!("an empty list has no `{extreme}`")), Ok),
+        }
+    }
+
+    /// `prev`, so many times over.
+    fn ago(&self, steps: Term, formula: &Meaning, written: &[Expr]) -> Fallible<Term> {
+        let formula = self.boolean(formula, written[1].span)?;
+        match if let Op::Int(steps) = steps.op() { u32::try_from(steps).ok() } else { None } {
+            Some(steps @ ..=MAX_DEPTH) => Ok((0..steps).fold(formula, |formula, _| Term::new(Op::Prev, &[formula]))),
+            _ => self.fail("type", written[0].span, format!("expected a number of steps from 0 to {MAX_DEPTH}")),
         }
     }
 }

@@ -210,7 +210,8 @@ impl<'a> Elaborator<'a> {
                     }
                     _ if builtins::NAMES.contains(&text.as_str()) => {
                         let given = given?;
-                        Ok(Meaning::Scalar(self.builtin(&name, &given, arguments)?, Traits::of(&given)))
+                        let traits = Traits::of(&given).with(Traits { temporal: text == "ago", private: false });
+                        Ok(Meaning::Scalar(self.builtin(&name, &given, arguments)?, traits))
                     }
                     Some((declared, _)) => self.misused(&name, declared, "something that takes arguments"),
                     None => Err(self.unknown_name(at, "function", &name)),

@@ -8,7 +8,12 @@ use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 256 << 20;
 
-const THEORIES: [(&str, &str); 1] = [("std/ltl", include_str!("../../theories/ltl.proof"))];
+const THEORIES: [(&str, &str); 4] = [
+    ("std/ltl", include_str!("../../theories/ltl.proof")),
+    ("std/contracts", include_str!("../../theories/contracts.proof")),
+    ("std/patterns", include_str!("../../theories/patterns.proof")),
+    ("std/plant", include_str!("../../theories/plant.proof")),
+];
 
 /// The text of a built-in theory.
 pub fn theory(name: &str) -> Option<&'static str> {

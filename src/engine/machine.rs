@@ -63,9 +63,9 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(system: &System, drifting: &Set<Term>) -> Machine {
+    pub fn new(system: &System, drifting: &Set<Term>, ordered: bool) -> Machine {
         let (mut system, own) = (system.clone(), system.variables);
-        let monitor = Monitor::new(&mut system);
+        let monitor = Monitor::new(&mut system, ordered);
         let chain = |first: u32| std::iter::successors(Some(first), |variable| system.previews.get(variable).copied());
         let ahead =
             system.previews.keys().map(|&variable| chain(variable).take(5).count() as u32 - 1).max().unwrap_or(0);

@@ -72,7 +72,9 @@ pub fn derive(goal: Term, known: &[Term], equations: &[Equation], deadline: &Dea
     let egraph = EGraph::default().with_explanations_enabled().without_explanation_length_optimization();
     let mut graph = Graph { egraph, operators: Set::default(), added: Map::default(), equations };
     let starts: Vec<Term> = known.iter().copied().chain([Term::truth(true)]).collect();
-    starts.iter().chain([&goal]).for_each(|&term| drop(graph.add(term)));
+    for &term in starts.iter().chain([&goal]) {
+        graph.add(term);
+    }
     let rules = graph.rules();
     let mut saturated = false;
     for _ in 0..MAX_ITERATIONS {

@@ -12,7 +12,8 @@ pub struct Fragment {
 
 impl Circuit {
     pub fn extract(&self, roots: &[Lit]) -> Fragment {
-        let cone = self.cone(roots, false);
+        // `False` keeps position 0, since a sum takes the node there for 0.
+        let cone = self.cone(&[&[Lit::FALSE], roots].concat(), false);
         let mut position = vec![0; self.size()];
         cone.iter().enumerate().for_each(|(at, &node)| position[node] = at);
         let lit = |old: Lit| Lit::of(position[old.node()]).negated_if(old.is_negated());

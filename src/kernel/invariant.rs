@@ -20,15 +20,18 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// A monitor that allows no round.
-    pub fn new(system: &mut System) -> Monitor {
+    /// A monitor that allows no round. If `ordered`, a condition counts only once those before it have been met.
+    pub fn new(system: &mut System, ordered: bool) -> Monitor {
         let mut round = system.fair.first().copied().unwrap_or(Lit::TRUE);
         if system.fair.len() > 1 {
             let seen: Vec<u32> = (0..system.fair.len()).map(|_| system.fresh()).collect();
             let circuit = &mut system.circuit;
+            let mut its_turn = Lit::TRUE;
             let by_now = |(&seen, &fair): (&u32, &Lit)| {
-                let before = circuit.bit(seen, 0);
-                circuit.or([before, fair])
+                let (before, now) = (circuit.bit(seen, 0), circuit.and([its_turn, fair]));
+                let met = circuit.or([before, now]);
+                its_turn = if ordered { met } else { Lit::TRUE };
+                met
             };
             let met: Vec<Lit> = seen.iter().zip(&system.fair).map(by_now).collect();
             round = circuit.and(met.iter().copied());
@@ -67,6 +70,8 @@ pub struct Invariant {
     pub numeric: Vec<u32>,
     /// No path has more rounds than this.
     pub rounds: u32,
+    /// Whether a round meets the fairness conditions in their order.
+    pub ordered: bool,
     /// The k of k-induction.
     pub depth: u32,
     /// How many further steps the base and the step may look ahead. Paths are infinite, so these steps exist.
@@ -93,7 +98,7 @@ impl Invariant {
         let (depth, steps) = (self.depth as usize, self.depth as usize + self.ahead as usize + 1);
         let size = system.circuit.size() + self.formula.nodes.len() + 20 * self.rounds as usize + 20;
         require(size.saturating_mul(steps) <= MAX_NODES, "the invariant is too large to check")?;
-        let mut monitor = Monitor::new(&mut system);
+        let mut monitor = Monitor::new(&mut system, self.ordered);
         (0..self.rounds).for_each(|_| monitor.allow_another(&mut system));
 
         // A step is good if the invariant holds in it and it completes no round too many.

@@ -46,7 +46,7 @@ mod tests;
 pub use arithmetic::{Bound, Case, Factor};
 pub use circuit::{Circuit, Lit, Node};
 pub use fragment::Fragment;
-pub use invariant::{Entailment, Evidence, Invariant, Monitor, Queries};
+pub use invariant::{Entailment, Evidence, Invariant, Monitor};
 pub use range::{RangeSafe, first_overflow, range_goal, rule_overflow};
 pub use refutation::{Clauses, Inference, Refutation};
 pub use replay::Witness;

@@ -382,6 +382,7 @@ impl Tableau<'_> {
     }
 
     /// The operands of a nest of `&&`s, or of `||`s, from left to right. A shared subterm stays whole.
+    /// `always p && always q` becomes `always (p && q)`, which needs one variable less; and dually.
     fn joined(&self, nest: Term) -> Vec<Term> {
         let (mut found, mut open) = (Vec::new(), vec![nest]);
         while let Some(term) = open.pop() {
@@ -391,6 +392,10 @@ impl Tableau<'_> {
                 found.push(term);
             }
         }
+        let merged = if *nest.op() == Op::And { Op::Always } else { Op::Eventually };
+        let bodies: Vec<Term> =
+            found.extract_if(.., |term| *term.op() == merged).map(|term| term.operands()[0]).collect();
+        found.extend(Term::chain(nest.op(), &bodies).map(|body| Term::new(merged, &[body])));
         found
     }
 }

@@ -2,13 +2,12 @@
 
 use super::Prover;
 use super::facts::{Fact, Pool};
-use super::search::{Proof as Found, rejected};
-use super::select::{Decision, Setting};
+use super::search::rejected;
+use super::select::Setting;
 use crate::certificate::{ClaimId, Derivation, Reason, Rule, Safety, Status, Suggestion, Support, Verdict};
 use crate::engine::{Effort, Task};
 use crate::kernel::Rejected;
-use crate::logic::{Cite, ClaimKind, Method, Module, Proof, Set, Term, conjuncts};
-use crate::threads;
+use crate::logic::{Cite, ClaimKind, Method, Module, Proof, Set, Term};
 use std::sync::Arc;
 
 /// Up to this many cited facts are searched all at once. Among more, the nearest are chosen.
@@ -177,69 +176,5 @@ impl<'a> Attempt<'a> {
             Method::Circular => self.by_circular(setting, goal),
             Method::Auto | Method::Sorry => self.deduce(setting, goal, may_refute),
         }
-    }
-
-    /// Proves the goal by search, conjunct by conjunct where each has a neighbourhood of its own.
-    pub fn deduce(&self, setting: Setting<'_>, goal: Term, may_refute: bool) -> Shown<Deduced> {
-        let (prover, parts) = (self.prover, Vec::from_iter(conjuncts([goal])));
-        let whole = || self.conclude(setting, goal, prover.decide(setting, goal), may_refute);
-        if prover.is_small(setting) || parts.len() < 2 {
-            return whole();
-        }
-        let local = |&part: &Term| match prover.locally(setting, part, &mut prover.searcher.clock()) {
-            Ok(Decision::Proved(facts, proof)) => Some(self.cut(setting, (facts, proof))),
-            _ => None,
-        };
-        // Conjuncts are often alike. If the first needs most of the module, the others will too.
-        let first = local(&parts[0]).transpose()?;
-        let Some(first) = first.filter(|first| 2 * first.used.len() <= setting.pool.facts.len()) else {
-            return whole();
-        };
-        let (mut pieces, mut rest) = (vec![first], Vec::new());
-        for (&part, deduced) in parts[1..].iter().zip(threads::map(prover.settings.jobs, &parts[1..], local)) {
-            match deduced {
-                Some(deduced) => pieces.push(deduced?),
-                None => rest.push(part),
-            }
-        }
-        if !rest.is_empty() {
-            let rest = Term::all(rest);
-            pieces.push(self.conclude(setting, rest, prover.decide(setting, rest), may_refute)?);
-        }
-        let (derivations, used): (Vec<_>, Vec<_>) =
-            pieces.into_iter().map(|piece| (piece.derivation, piece.used)).unzip();
-        Ok(Deduced {
-            derivation: Derivation::split(self.safety, derivations, goal)?,
-            used: used.into_iter().flatten().collect(),
-        })
-    }
-
-    fn conclude(&self, setting: Setting<'_>, goal: Term, decision: Decision<'_>, may_refute: bool) -> Shown<Deduced> {
-        match decision {
-            Decision::Proved(facts, proof) => self.cut(setting, (facts, proof)),
-            Decision::Unknown(why) => Err(self.unknown(why)),
-            Decision::Run(_) if !setting.explains => {
-                Err(Reason::new(Status::Unproved, "the facts do not give the goal"))
-            }
-            Decision::Run(run) if setting.black_box => Err(self.falls_short(setting, goal, &run)),
-            Decision::Run(run) => Err(self.counterexample(setting, goal, &run, may_refute)),
-            Decision::Spurious => match self.prover.decide(Setting { task: Task::Decide, ..setting }, goal) {
-                run @ Decision::Run(_) => self.conclude(setting, goal, run, may_refute),
-                _ => Err(Reason::new(
-                    Status::Unproved,
-                    "`check` knows no arithmetic, and the facts have integers or reals",
-                )),
-            },
-        }
-    }
-
-    /// The theorem, resting on no axiom that it can do without.
-    pub fn cut(&self, setting: Setting<'_>, found: (Vec<&Fact>, Found)) -> Shown<Deduced> {
-        let (facts, proof) = self.prover.trim(setting, found, Effort::GLANCE, |fact| self.prover.rests_on_axioms(fact));
-        let premises = facts.iter().map(|fact| self.prover.theorem(self.safety, fact)).collect::<Result<_, _>>()?;
-        Ok(Deduced {
-            derivation: Derivation::cut(self.safety, premises, &proof)?,
-            used: facts.into_iter().cloned().collect(),
-        })
     }
 }

@@ -43,17 +43,16 @@ impl Fact {
         Fact { name: name.into(), formula, variables: variables([formula]), origin: Origin::Derived(derivation) }
     }
 
+    /// A conjunct of the fact, as a fact of the same name.
+    pub fn part(&self, formula: Term) -> Fact {
+        Fact { name: self.name.clone(), formula, variables: variables([formula]), origin: self.origin.clone() }
+    }
+
     /// The fact as one for each of its conjuncts.
     pub fn pieces(&self) -> Vec<Fact> {
-        let piece = |formula| Fact {
-            name: self.name.clone(),
-            formula,
-            variables: variables([formula]),
-            origin: self.origin.clone(),
-        };
         match conjuncts([self.formula]) {
             pieces if pieces.len() == 1 => vec![self.clone()],
-            pieces => pieces.into_iter().map(piece).collect(),
+            pieces => pieces.into_iter().map(|formula| self.part(formula)).collect(),
         }
     }
 

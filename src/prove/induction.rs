@@ -2,20 +2,12 @@
 
 use super::claims::{Attempt, Deduced, Shown};
 use super::facts::Fact;
+use super::pieces::{Piece, invariant_of, is_about_steps, sources};
 use super::search::Outcome;
 use super::select::Setting;
-use crate::certificate::{Derivation, Reason, Rule, Status};
+use crate::certificate::{Derivation, Reason, Status};
 use crate::engine::{Effort, Task};
-use crate::logic::{Map, Op, Set, Term, conjuncts};
-
-/// A conjunct of some facts, as a fact itself, and those facts.
-type Piece<'f> = (Fact, Vec<&'f Fact>);
-
-/// What holds in every state, if that is what the formula says.
-fn invariant_of(goal: Term) -> Option<Term> {
-    let body = |conjunct: Term| (*conjunct.op() == Op::Always).then(|| conjunct.operands()[0]);
-    body(goal).or_else(|| conjuncts([goal]).into_iter().map(body).collect::<Option<Vec<_>>>().map(Term::all))
-}
+use crate::logic::{Op, Set, Term};
 
 /// The assumption and the guarantee of `a +> g`, however it is spelt.
 fn contract(formula: Term) -> Option<(Term, Term)> {
@@ -27,48 +19,15 @@ fn contract(formula: Term) -> Option<(Term, Term)> {
 }
 
 impl Attempt<'_> {
-    /// The conjuncts of the facts, where `a -> b` counts as `b` once the conjuncts of `a` are among them.
-    fn detached<'f>(&self, facts: &[&'f Fact]) -> Shown<Vec<Piece<'f>>> {
-        let mut known: Map<Term, Piece<'f>> = Map::default();
-        let learn = |known: &mut Map<Term, Piece<'f>>, fact: &Fact, sources: Vec<&'f Fact>| {
-            for formula in conjuncts([fact.formula]) {
-                let variables = crate::logic::variables([formula]);
-                let piece = || Fact { name: fact.name.clone(), formula, variables, origin: fact.origin.clone() };
-                known.entry(formula).or_insert_with(|| (piece(), sources.clone()));
-            }
-        };
-        facts.iter().for_each(|&fact| learn(&mut known, fact, vec![fact]));
-        let mut spent = Set::default();
-        let is_ready = |known: &Map<Term, Piece<'f>>, formula: Term| {
-            *formula.op() == Op::Implies
-                && conjuncts([formula.operands()[0]]).iter().all(|part| known.contains_key(part))
-        };
-        while let Some(&formula) = known.keys().find(|&&formula| !spent.contains(&formula) && is_ready(&known, formula))
-        {
-            spent.insert(formula);
-            let (implication, left) = (&known[&formula], formula.operands()[0]);
-            let needed: Vec<&Piece<'f>> = conjuncts([left]).iter().map(|part| &known[part]).collect();
-            let theorems =
-                needed.iter().map(|piece| self.prover.theorem(self.safety, &piece.0)).collect::<Result<_, _>>()?;
-            let premises = vec![
-                self.prover.theorem(self.safety, &implication.0)?,
-                Derivation::split(self.safety, theorems, left)?,
-            ];
-            let right = Fact::derived(&implication.0.name, Derivation::new(self.safety, Rule::Detach, premises)?);
-            let sources = needed.into_iter().chain([implication]).flat_map(|piece| piece.1.iter().copied()).collect();
-            learn(&mut known, &right, sources);
-        }
-        Ok(known.into_iter().filter(|(formula, _)| !spent.contains(formula)).map(|(_, piece)| piece).collect())
-    }
-
     pub fn by_induction(&self, setting: Setting<'_>, goal: Term, depth: u32) -> Shown<Deduced> {
         let Some(invariant) = invariant_of(goal).filter(|invariant| !invariant.has_future()) else {
             let message = "`induction` proves `always p`, where `p` looks only a fixed number of steps ahead";
             return Err(Reason::new(Status::Unproved, message));
         };
-        let is_about_steps = |fact: &Fact| !invariant_of(fact.formula).unwrap_or(fact.formula).has_future();
+
         let pieces = self.detached(&self.prover.usable(setting))?;
-        let (fed, idle): (Vec<&Piece<'_>>, Vec<&Piece<'_>>) = pieces.iter().partition(|piece| is_about_steps(&piece.0));
+        let (fed, idle): (Vec<&Piece<'_>>, Vec<&Piece<'_>>) =
+            pieces.iter().partition(|piece| is_about_steps(piece.0.formula));
         let facts: Vec<&Fact> = fed.iter().map(|piece| &piece.0).collect();
         let setting = Setting { task: Task::Induction(depth), ..setting };
         let obligation = self.prover.obligation(setting, &facts, invariant.always());
@@ -79,12 +38,10 @@ impl Attempt<'_> {
             return Err(self.induction_fails(setting, invariant, outcome, &Vec::from_iter(idle)));
         };
         let Deduced { derivation, used } = self.cut(setting, (facts, proof))?;
-        let used: Set<Term> = used.iter().map(|fact| fact.formula).collect();
-        let sources = fed
-            .iter()
-            .filter(|piece| used.contains(&piece.0.formula))
-            .flat_map(|piece| piece.1.iter().copied().cloned());
-        Ok(Deduced { derivation: Derivation::split(self.safety, vec![derivation], goal)?, used: sources.collect() })
+        Ok(Deduced {
+            derivation: Derivation::split(self.safety, vec![derivation], goal)?,
+            used: sources(&pieces, &used),
+        })
     }
 
     /// In each state the guarantees hold, because the assumptions have held so far; so the assumptions hold there too.

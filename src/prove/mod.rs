@@ -5,11 +5,13 @@
 
 mod cache;
 mod claims;
+mod deduce;
 mod drift;
 mod explain;
 mod facts;
 mod health;
 mod induction;
+mod pieces;
 mod rewrite;
 mod runs;
 mod search;
@@ -82,7 +84,10 @@ pub fn check(
     let empty = files_without_claims(&sources, &script);
     findings.bad_input = !empty.is_empty();
     findings.remarks.extend(script.warnings.iter().cloned().chain(empty).map(Remark::from));
-    Findings { sources, script, ..findings }
+    let verdicts = std::mem::take(&mut findings.verdicts);
+    (findings.sources, findings.script) = (sources, script);
+    verdicts.into_iter().for_each(|(id, verdict)| findings.record(id, verdict));
+    findings
 }
 
 fn wanted_claims(script: &Script, settings: &Settings) -> Result<Vec<ClaimId>, Vec<Diagnostic>> {

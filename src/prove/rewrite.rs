@@ -7,7 +7,7 @@ use crate::certificate::{Derivation, Reason, Rule, Status};
 use crate::engine::rewrite::{self, Equation, Start};
 use crate::engine::{Deadline, OUT_OF_TIME};
 use crate::kernel::{Checked, Rejected};
-use crate::logic::{Item, Op, Term, conjuncts, variables};
+use crate::logic::{Item, Op, Term, conjuncts};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -39,15 +39,14 @@ struct Replay<'a> {
 
 impl Attempt<'_> {
     pub fn by_rewrite(&self, setting: Setting<'_>, goal: Term) -> Shown<Deduced> {
-        let part = |fact: &Fact, formula: Term| Fact { formula, variables: variables([formula]), ..fact.clone() };
         let (mut known, mut reasons, mut equations) = (Vec::new(), Vec::new(), Vec::new());
         for fact in self.prover.usable(setting) {
-            known.extend(with_operands(fact.formula).into_iter().map(|formula| part(fact, formula)));
+            known.extend(with_operands(fact.formula).into_iter().map(|formula| fact.part(formula)));
             for (formula, (left, right)) in
                 conjuncts([fact.formula]).into_iter().filter_map(|piece| Some((piece, sides(piece)?)))
             {
                 equations.push(Equation { formals: Vec::new(), left, right });
-                reasons.push(part(fact, formula));
+                reasons.push(fact.part(formula));
             }
         }
         for &unit in self.prover.script.units[self.id.0].laws.iter() {

@@ -41,6 +41,7 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     };
     let mut object = json!({ "name": findings.name(id), "status": verdict.status(), "kind": kind });
     place(findings, Some(claim.span), &mut object);
+    object["doc"] = claim.doc.as_deref().into();
     match &verdict.outcome {
         Ok(_) => {
             object["assumptions"] = verdict.assumptions(module).into();

@@ -26,10 +26,10 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Answer<Invarian
     if let Task::Induction(depth) = obligation.task {
         return induction::as_written(obligation, (&system, blank), depth, || Sat::new(&allowance.deadline));
     }
-    let machine = || Machine::new(&system, &obligation.drifting);
+    let machine = |ordered: bool| Machine::new(&system, &obligation.drifting, ordered);
     let unrolling = |deadline: &Deadline| -> Box<dyn Search> {
-        Box::new(Unrolling::new(obligation, &blank, machine(), Fragment::default(), || Sat::new(deadline)))
+        Box::new(Unrolling::new(obligation, &blank, machine(false), Fragment::default(), || Sat::new(deadline)))
     };
-    let pdr = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Pdr::new(obligation, machine(), deadline)) };
+    let pdr = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Pdr::new(obligation, machine(true), deadline)) };
     race(&[&unrolling, &pdr], allowance)
 }

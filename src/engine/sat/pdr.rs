@@ -134,7 +134,7 @@ impl<'a> Pdr<'a> {
     fn loop_beyond(&mut self, path: &[PathState]) -> Option<Trace> {
         let (last, before) = path.split_last()?;
         let allowed = 20_000 + self.frames.work() / (8 * u64::from(self.frames.machine.rounds() + 1));
-        let mut machine = Machine::new(&self.obligation.system().ok()?.0, &self.obligation.drifting);
+        let mut machine = Machine::new(&self.obligation.system().ok()?.0, &self.obligation.drifting, false);
         let own = machine.latches.iter().filter(|(_, latch)| latch.sort == Sort::Bit);
         let state = own.map(|(variable, _)| (*variable, last.set.contains(variable))).collect();
         let mut search = Bounded::from_state(&mut machine, Sat::new(&self.deadline), state);
@@ -152,7 +152,7 @@ impl<'a> Pdr<'a> {
         let machine = &mut self.frames.machine;
         let clauses: Vec<Lit> = cubes.iter().map(|cube| !machine.system.circuit.and(cube.iter().copied())).collect();
         let formula = machine.circuit().extract(&clauses);
-        Answer::Proof(Invariant { rounds: machine.rounds(), depth: 1, formula, ..Invariant::default() })
+        Answer::Proof(Invariant { rounds: machine.rounds(), ordered: true, depth: 1, formula, ..Invariant::default() })
     }
 }
 

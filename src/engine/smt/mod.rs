@@ -34,7 +34,7 @@ fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answe
     if let Task::Induction(depth) = obligation.task {
         return induction::as_written(obligation, (&system, blank), depth, Smt::new);
     }
-    let (machine, work) = (|| Machine::new(&system, &obligation.drifting), allowance.effort.work());
+    let (machine, work) = (|| Machine::new(&system, &obligation.drifting, false), allowance.effort.work());
     let unroll = |lemmas: &Fragment, work: u64| {
         let start = |_: &Deadline| -> Box<dyn Search> {
             Box::new(Unrolling::new(obligation, &blank, machine(), lemmas.clone(), Smt::new))
