@@ -3,10 +3,10 @@
 //! What a claim says comes from the sources alone. The rest of the file is advice on how to derive it.
 
 use super::file::{ClaimRecord, Contents, ModuleRecord, RunRecord, StepRecord, SupportRecord};
-use super::{ClaimId, Derivation, Findings, Reason, Safety, Status, Support};
+use super::{ClaimId, Derivation, Findings, Reason, Replayed, Safety, Status, Support};
 use crate::elaborate::{Script, Sources, elaborate, theory};
-use crate::kernel::{Checked, Rejected, Witness};
-use crate::logic::{Map, Term, TermTable};
+use crate::kernel::{Checked, Rejected};
+use crate::logic::{ClaimKind, Map, Term, TermTable};
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
 
@@ -81,10 +81,10 @@ impl Auditor<'_> {
         Safety::new(module, parts.collect::<Checked<_>>()?, range)
     }
 
-    fn run(&self, unit: usize, record: &RunRecord, formula: Term) -> Checked<Support> {
+    fn run(&self, unit: usize, record: &RunRecord, formula: Term) -> Checked<Replayed> {
         let safety = self.safety(unit)?;
         let run = record.run(safety.proof.module()).ok_or(DANGLING)?;
-        Ok(Support::Run(safety.clone(), Witness::replay(&safety.proof, &run, formula)?, Arc::new(run)))
+        Replayed::new(safety, run, formula)
     }
 
     /// Only earlier steps exist yet, so no lemma can rest on itself.
@@ -101,12 +101,16 @@ impl Auditor<'_> {
 
     fn claim_id(&self, record: &ClaimRecord) -> Option<ClaimId> {
         let claims = &self.script.units.get(record.unit)?.module.claims;
-        Some((record.unit, claims.iter().position(|claim| claim.name == record.name)?))
+        Some((record.unit, claims.iter().position(|claim| claim.name == record.name && claim.kind != ClaimKind::Hint)?))
     }
 
     fn support(&self, (unit, index): ClaimId, record: &SupportRecord) -> Checked<Support> {
         match record {
-            SupportRecord::Run(run) => self.run(unit, run, self.script.units[unit].module.claims[index].formula),
+            SupportRecord::Runs(runs) => {
+                let wanted = self.script.units[unit].module.claims[index].wanted_of_runs();
+                let runs = runs.iter().zip(wanted).map(|(run, formula)| self.run(unit, run, formula));
+                runs.collect::<Checked<_>>().map(Support::Runs)
+            }
             SupportRecord::Step(row) => self.earlier(*row).map(Support::Theorem),
         }
     }
@@ -115,6 +119,7 @@ impl Auditor<'_> {
 /// An error for each way in which these files, with what they import, are not the sources of the audit.
 pub fn compare_sources(audit: &Findings, mut on_disk: Sources) -> Vec<Diagnostic> {
     // Elaborating brings in the imports. Whether the files are valid does not matter: if they differ, that is said.
+    on_disk.options = audit.sources.options.clone();
     let _ = elaborate(&mut on_disk);
     let error = |name: String| Diagnostic::error("source", None, format!("the certificate is not about this `{name}`"));
     on_disk.differences(&audit.sources).into_iter().map(error).collect()

@@ -102,6 +102,11 @@ impl Derivation {
         premises: Vec<Arc<Derivation>>,
         (entailment, evidence): &(Entailment, Arc<Evidence>),
     ) -> Checked<Arc<Derivation>> {
+        // The entailment may need only some conjuncts of the premises.
+        let premises = match entailment.facts() {
+            &[needed] => vec![Derivation::split(safety, premises, needed)?],
+            _ => premises,
+        };
         let theorems: Vec<&Theorem> = premises.iter().map(|premise| &premise.theorem).collect();
         let (theorem, rule) =
             (Theorem::cut(&safety.proof, &theorems, entailment)?, Rule::Cut(entailment.goal(), evidence.clone()));

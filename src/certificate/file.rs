@@ -6,6 +6,7 @@ use crate::kernel::Evidence;
 use crate::logic::{Module, Run, TermRow, Value};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Goes up with any change to the layout, or to the clauses that the kernel makes of an obligation.
@@ -52,7 +53,7 @@ pub struct ClaimRecord {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum SupportRecord {
     Step(usize),
-    Run(RunRecord),
+    Runs(Vec<RunRecord>),
 }
 
 /// The columns are the variables of the module, in order.
@@ -61,18 +62,19 @@ pub struct RunRecord {
     pub states: Vec<Vec<Value>>,
     pub loop_to: Option<usize>,
     pub drifting: Vec<usize>,
+    pub waits: BTreeMap<usize, u64>,
 }
 
 impl RunRecord {
     pub fn of(run: &Run) -> RunRecord {
         let drifting = (0..run.variables.len()).filter(|&at| run.drifting.contains(&run.variables[at])).collect();
-        RunRecord { states: run.states.clone(), loop_to: run.loop_to, drifting }
+        RunRecord { states: run.states.clone(), loop_to: run.loop_to, drifting, waits: run.waits.clone() }
     }
 
     pub fn run(&self, module: &Module) -> Option<Run> {
         let variables = module.variables();
         let drifting = self.drifting.iter().map(|&at| variables.get_index(at).copied()).collect::<Option<_>>()?;
-        Some(Run { variables, states: self.states.clone(), loop_to: self.loop_to, drifting })
+        Some(Run { variables, states: self.states.clone(), loop_to: self.loop_to, drifting, waits: self.waits.clone() })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Derivation, Safety};
 use crate::elaborate::{Script, Sources};
-use crate::kernel::Witness;
+use crate::kernel::{Checked, Witness};
 use crate::logic::{Claim, ClaimKind, Map, Module, Run, Span, Term};
 use crate::syntax::Diagnostic;
 use serde::Serialize;
@@ -23,9 +23,15 @@ pub enum Status {
     Vacuous,
     /// Time or memory ran out, or the engines gave up.
     Unknown,
+    /// An engine says that a formula of CTL is true, and the kernel has no rule for it.
+    Holds,
 }
 
 impl Status {
+    pub(crate) fn is_good(self) -> bool {
+        matches!(self, Status::Proved | Status::Holds)
+    }
+
     /// The word for it in every output.
     pub fn word(self) -> &'static str {
         match self {
@@ -34,6 +40,7 @@ impl Status {
             Status::Unproved => "unproved",
             Status::Vacuous => "vacuous",
             Status::Unknown => "unknown",
+            Status::Holds => "holds",
         }
     }
 }
@@ -45,7 +52,26 @@ pub type ClaimId = (usize, usize);
 #[derive(Clone, Debug)]
 pub enum Support {
     Theorem(Arc<Derivation>),
-    Run(Arc<Safety>, Witness, Arc<Run>),
+    /// One for each case of a `reachable` claim.
+    Runs(Vec<Replayed>),
+}
+
+/// A run that the kernel has replayed.
+#[derive(Clone, Debug)]
+pub struct Replayed {
+    pub safety: Arc<Safety>,
+    pub witness: Witness,
+    pub run: Arc<Run>,
+}
+
+impl Replayed {
+    pub fn new(safety: &Arc<Safety>, run: Run, formula: Term) -> Checked<Replayed> {
+        Ok(Replayed {
+            safety: safety.clone(),
+            witness: Witness::replay(&safety.proof, &run, formula)?,
+            run: Arc::new(run),
+        })
+    }
 }
 
 /// Some states to show.
@@ -123,7 +149,7 @@ impl Verdict {
     /// The run that bears a `reachable` claim out, or that shows a failure.
     pub fn run(&self) -> Option<&Arc<Run>> {
         match &self.outcome {
-            Ok(Support::Run(_, _, run)) => Some(run),
+            Ok(Support::Runs(runs)) => runs.first().map(|first| &first.run),
             Ok(Support::Theorem(_)) => None,
             Err(reason) => reason.scenario.as_ref().map(|scenario| &scenario.run),
         }
@@ -167,7 +193,7 @@ pub struct Findings {
     pub verdicts: Map<ClaimId, Verdict>,
     pub remarks: Vec<Remark>,
     /// For a unit, a run that the kernel has replayed: it shows that the axioms do not contradict each other.
-    pub runs: Map<usize, Support>,
+    pub runs: Map<usize, Replayed>,
     pub stats: Stats,
     /// They come from a certificate.
     pub audited: bool,
@@ -190,10 +216,12 @@ impl Findings {
     fn is_backed(&self, id: ClaimId, support: &Support) -> bool {
         let (module, claim) = self.claim(id);
         match support {
-            Support::Theorem(derivation) => {
-                claim.kind != ClaimKind::Reachable && derivation.theorem.states(module, claim.formula)
+            Support::Theorem(derivation) => claim.is_fact() && derivation.theorem.states(module, claim.formula),
+            Support::Runs(runs) => {
+                let wanted = claim.wanted_of_runs();
+                let each = wanted.iter().zip(runs).all(|(&formula, run)| run.witness.states(module, formula));
+                claim.kind == ClaimKind::Reachable && each && runs.len() == wanted.len()
             }
-            Support::Run(_, witness, _) => claim.kind == ClaimKind::Reachable && witness.states(module, claim.formula),
         }
     }
 

@@ -6,11 +6,12 @@ mod file;
 mod findings;
 mod write;
 
-#[cfg(all(test, feature = "engines"))]
-mod tests;
-
 pub use audit::{audit, compare_sources};
 pub use derivation::{Derivation, Rule, Safety};
 pub use file::FORMAT_VERSION;
-pub use findings::{ClaimId, Findings, Reason, Remark, Scenario, Stats, Status, Suggestion, Support, Verdict};
+#[cfg(test)]
+pub use file::{ClaimRecord, Contents, ModuleRecord, StepRecord, SupportRecord};
+pub use findings::{
+    ClaimId, Findings, Reason, Remark, Replayed, Scenario, Stats, Status, Suggestion, Support, Verdict,
+};
 pub use write::{merge, write};

@@ -14,9 +14,9 @@ pub fn write(findings: &Findings) -> Vec<u8> {
     for (&id, verdict) in &findings.verdicts {
         let support = match &verdict.outcome {
             Ok(Support::Theorem(derivation)) => SupportRecord::Step(writer.step(derivation)),
-            Ok(Support::Run(safety, _, run)) => {
-                writer.module(safety);
-                SupportRecord::Run(RunRecord::of(run))
+            Ok(Support::Runs(runs)) => {
+                runs.iter().for_each(|each| _ = writer.module(&each.safety));
+                SupportRecord::Runs(runs.iter().map(|each| RunRecord::of(&each.run)).collect())
             }
             Err(_) => continue,
         };
@@ -56,11 +56,7 @@ impl Writer<'_> {
             self.module(part);
         }
         let range = safety.evidence.as_ref().map(|(with_parts, evidence)| (*with_parts, self.evidence(evidence)));
-        let run = if let Some(Support::Run(_, _, run)) = self.findings.runs.get(&unit) {
-            Some(RunRecord::of(run))
-        } else {
-            None
-        };
+        let run = self.findings.runs.get(&unit).map(|replayed| RunRecord::of(&replayed.run));
         self.contents.modules.push(ModuleRecord { unit, range, run });
         unit
     }

@@ -20,7 +20,7 @@ mod types;
 
 pub use sources::{Source, Sources, theory};
 
-use crate::logic::{Map, Module, Set, Span, Term};
+use crate::logic::{ClaimKind, Map, Module, Set, Span, Term};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::Top;
 use imports::Parsed;
@@ -54,7 +54,8 @@ impl Script {
     /// The index of each listed unit, with that of each of its claims.
     pub fn listed_claims(&self) -> impl Iterator<Item = (usize, usize)> {
         let listed = self.units.iter().enumerate().filter(|(_, unit)| unit.listed);
-        listed.flat_map(|(at, unit)| (0..unit.module.claims.len()).map(move |claim| (at, claim)))
+        let claims = listed.flat_map(|(at, unit)| (0..unit.module.claims.len()).map(move |claim| (at, claim)));
+        claims.filter(|&(unit, index)| self.units[unit].module.claims[index].kind != ClaimKind::Hint)
     }
 }
 

@@ -4,7 +4,7 @@ use super::meaning::Meaning;
 use super::names::{Context, Declared, Memory};
 use super::parts::PartScope;
 use super::{Elaborator, Fallible, loops};
-use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Proof, Role, Signal, Span, Term, Type};
+use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Role, Signal, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Def, Ident, Item, Top};
 use std::cell::RefCell;
@@ -171,7 +171,7 @@ impl<'a> Elaborator<'a> {
         let formula =
             self.top_level(span.file).with(&law.formals, &meanings, |at| self.formula(at, &law.body))?.always();
         let (name, doc) = (law.name.text.clone(), self.sources.doc_comment(span.file, law.start));
-        let claim = Claim { name, kind: ClaimKind::Law, formula, proof: Proof::automatic(formula, span), doc, span };
+        let claim = Claim { doc, ..Claim::new(name, ClaimKind::Law, formula, span) };
         Ok(Module { span, signals, claims: vec![claim], ..Module::default() })
     }
 

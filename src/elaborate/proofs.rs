@@ -38,7 +38,7 @@ impl<'a> Elaborator<'a> {
         let formula = stated.unwrap_or(Term::truth(true));
         let proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
         let doc = self.sources.doc_comment(span.file, claim.start);
-        Claim { name: claim.name.text.clone(), kind, formula, proof, doc, span }
+        Claim { proof, doc, ..Claim::new(claim.name.text.clone(), kind, formula, span) }
     }
 
     fn proof<'c>(
@@ -195,6 +195,6 @@ impl<'a> Elaborator<'a> {
 /// The axioms, theorems and lemmas of a module.
 fn citable(module: &Module) -> impl Iterator<Item = (&str, Item)> {
     let axioms = module.axioms.iter().enumerate().map(|(index, axiom)| (axiom.name.as_str(), Item::Axiom(index)));
-    let claims = module.claims.iter().enumerate().filter(|(_, claim)| claim.kind != ClaimKind::Reachable);
+    let claims = module.claims.iter().enumerate().filter(|(_, claim)| claim.is_fact() && claim.kind != ClaimKind::Hint);
     axioms.chain(claims.map(|(index, claim)| (claim.name.as_str(), Item::Claim(index))))
 }

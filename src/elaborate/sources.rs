@@ -64,6 +64,11 @@ impl Source {
         self.path.as_ref().map_or_else(|| self.name.clone(), |path| path.display().to_string())
     }
 
+    /// The end of its name, in small letters. It tells the notation.
+    pub fn extension(&self) -> String {
+        self.name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
+    }
+
     pub fn sha256(&self) -> String {
         Sha256::digest(&self.bytes).iter().map(|byte| format!("{byte:02x}")).collect()
     }
@@ -74,6 +79,8 @@ pub struct Sources {
     pub files: Vec<Source>,
     /// The files named on the command line.
     pub roots: Vec<usize>,
+    /// The settings from the command line for roots that are PLC programs, such as `dialect` and its value.
+    pub options: Vec<(String, String)>,
     /// No file can be read but those that are here.
     #[serde(skip)]
     sealed: bool,
@@ -160,13 +167,17 @@ impl Sources {
     /// not matter, nor does the name of a root.
     pub fn differences(&self, other: &Sources) -> Vec<String> {
         let differs = |(at, source): &(usize, &Source)| {
-            let same =
-                |its: &Source| (&its.text, &its.links, its.built_in) == (&source.text, &source.links, source.built_in);
+            let same = |its: &Source| {
+                let same_content =
+                    if source.extension() == "aig" { its.bytes == source.bytes } else { its.text == source.text };
+                same_content && (&its.links, its.built_in) == (&source.links, source.built_in)
+            };
             !other.files.get(*at).is_some_and(same) || self.roots.contains(at) != other.roots.contains(at)
         };
         let names: Vec<String> =
             self.files.iter().enumerate().filter(differs).map(|(_, source)| source.shown()).collect();
-        let same_shape = (self.files.len(), &self.roots) == (other.files.len(), &other.roots);
+        let same_shape =
+            (self.files.len(), &self.roots, &self.options) == (other.files.len(), &other.roots, &other.options);
         if names.is_empty() && !same_shape { vec!["set of files".into()] } else { names }
     }
 

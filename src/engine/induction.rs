@@ -73,7 +73,8 @@ pub fn as_written<S: Solver>(
         Err(rejected) => return Answer::Failed(rejected.0.into()),
     };
     let reach = obligation.goal.lookahead() as usize;
-    let cases: [(Lit, usize, fn(Trace) -> Answer<Invariant>); 2] =
+    type Failure = fn(Trace) -> Answer<Invariant>;
+    let cases: [(Lit, usize, Failure); 2] =
         [(queries.base, depth as usize, Answer::BaseFails), (queries.step, depth as usize + 1, Answer::StepFails)];
     for (query, states, failure) in cases {
         let mut solver = solver();

@@ -5,7 +5,7 @@
 //! seconds, so that the same obligation gets the same answer on any machine that is fast enough to give one.
 
 mod bounded;
-mod certify;
+pub mod certify;
 mod induction;
 mod machine;
 mod portfolio;

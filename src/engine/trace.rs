@@ -5,12 +5,14 @@ use super::machine::Sort;
 use crate::kernel::{Slot, System};
 use crate::logic::{Integer, Rational, Role, Run, Set, Term, Type, Value};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// A run that names no signal: its columns are the variables of an obligation, in order.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trace {
     pub states: Vec<Vec<Value>>,
     pub loop_to: Option<usize>,
+    pub waits: BTreeMap<usize, u64>,
 }
 
 impl Trace {
@@ -45,7 +47,7 @@ impl Trace {
         let mut state = |time: usize| -> Vec<Value> {
             signals.iter().filter_map(|&signal| value(signal, time).or_else(|| signal.ty().sample())).collect()
         };
-        Trace { states: (0..length).map(&mut state).collect(), loop_to: None }
+        Trace { states: (0..length).map(&mut state).collect(), ..Trace::default() }
     }
 
     /// Closes the loop: the last state stands for the state `start`, as far as the signals go that do not drift.
@@ -67,10 +69,20 @@ impl Trace {
             state.len() == variables.len()
                 && variables.iter().zip(state).all(|(signal, value)| signal.ty().contains(value))
         };
-        if self.loop_to.unwrap_or(0) >= self.states.len() || !self.states.iter().all(suits) {
+        let is_stray = |(&at, &steps): (&usize, &u64)| steps < 2 || at.saturating_add(2) >= self.states.len();
+        if self.loop_to.unwrap_or(0) >= self.states.len()
+            || self.waits.iter().any(is_stray)
+            || !self.states.iter().all(suits)
+        {
             return None;
         }
-        let mut run = Run { variables, states: self.states.clone(), loop_to: self.loop_to, drifting: Set::default() };
+        let mut run = Run {
+            variables,
+            states: self.states.clone(),
+            loop_to: self.loop_to,
+            drifting: Set::default(),
+            waits: self.waits.clone(),
+        };
         if let (Some(start @ 1..), Some(last)) = (self.loop_to, self.states.last()) {
             if *last == self.states[start - 1] {
                 run.states.pop();

@@ -4,7 +4,7 @@
 //! rules that are range-safe, in a module with no algebraic loop, always have a next state.
 
 use super::{Checked, RangeSafe, require};
-use crate::logic::{Module, Role, Run, Term, Value};
+use crate::logic::{Module, Rational, Role, Run, Set, Term, Value};
 use std::sync::Arc;
 
 /// Some run of the module, axioms included, satisfies the formula.
@@ -17,19 +17,27 @@ pub struct Witness {
 impl Witness {
     pub fn replay(module: &RangeSafe, run: &Run, formula: Term) -> Checked<Witness> {
         check_states(module.module(), run)?;
+        // What is shown of the run must be so whatever the values are that a reader could not work out.
+        let (whole, run) = (run, module.module().without_guesses(run));
         let holds = |formula: Term| run.satisfies(formula) == Some(true);
         for instance in module.module().instances() {
             let own = instance.module;
-            require(holds(instance.lift(own.first_state())), "the run does not start as the model says")?;
-            let steps = run.values(instance.lift(own.step()));
+            let starts = whole.satisfies(instance.lift(own.first_state())) == Some(true);
+            require(starts, "the run does not start as the model says")?;
+            let mut targets = own.driven();
+            let step = |targets: &Set<Term>| {
+                instance
+                    .lift(Term::all(own.transitions.iter().map(|trans| trans.formula).chain([own.rule_step(targets)])))
+            };
+            targets.retain(|&target| run.variables.contains(&instance.lift(target)));
+            let steps = run.values(step(&targets));
             let given = steps[..steps.len() - 1].iter().all(|step| *step == Some(Value::Bool(true)));
             require(given, "a step of the run is not one of the model")?;
 
             // Beyond the given states, each step must be that of a rule as far as the repeating signals go.
             // The drifting ones take what that rule gives them.
-            let repeating = own.driven().into_iter().filter(|&target| run.repeats(instance.lift(target))).collect();
-            let step = Term::all(own.transitions.iter().map(|trans| trans.formula).chain([own.rule_step(&repeating)]));
-            require(holds(instance.lift(step).always()), "the run is not known to go on for ever")?;
+            targets.retain(|&target| run.repeats(instance.lift(target)));
+            require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
             require(own.axioms.iter().all(|axiom| holds(instance.lift(axiom.formula))), "the run breaks an axiom")?;
         }
         require(holds(formula), "the run does not satisfy the formula")?;
@@ -49,6 +57,18 @@ fn check_states(module: &Module, run: &Run) -> Checked<()> {
         for ((variable, value), first) in run.variables.iter().zip(state).zip(&run.states[0]) {
             require(variable.ty().contains(value), "a value is outside its type")?;
             require(!variable.has_role(Role::Param) || value == first, "a `param` changes")?;
+        }
+    }
+    for (&at, &steps) in &run.waits {
+        require(at < run.states.len() - 1 && steps > 1, "a wait does not lie between two states")?;
+        for (variable, ends) in run.variables.iter().zip(run.states[at].iter().zip(&run.states[at + 1])) {
+            let even = match ends {
+                (Value::Number(from), Value::Number(to)) => {
+                    !variable.ty().is_integer() || ((to - from) / Rational::from(steps)).is_int()
+                }
+                (from, to) => from == to,
+            };
+            require(even, "a signal does not change evenly during a wait")?;
         }
     }
     Ok(())

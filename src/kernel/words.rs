@@ -119,6 +119,10 @@ impl Circuit {
         // Adding the divisor this often makes the dividend a natural, and leaves the remainder as it is.
         let lifts = Rational::from(-a.low.numerator().div_euclid(b.low.numerator()).min(Integer::ZERO));
         let digits = self.word(&dividend.plus(&lifts, &divisor), width(&(&a.high + &lifts * &b.high)));
+        if b.low == b.high && b.low == Rational::from(Integer::ONE << (width(&b.low) - 1)) {
+            let (remainder, quotient) = digits.split_at(digits.len().min(width(&b.low) - 1));
+            return (value(quotient).minus(&Sum::constant(lifts)), value(remainder));
+        }
         let size = width(&b.high) + 1;
         let (limit, mut remainder, mut quotient) = (self.word(&divisor, size), vec![Lit::FALSE; size], Vec::new());
         for &digit in digits.iter().rev() {

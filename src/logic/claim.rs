@@ -10,6 +10,10 @@ pub enum ClaimKind {
     Reachable,
     /// The formula is `always p`, in a module that has nothing but Boolean inputs.
     Law,
+    /// An invariant that a reader of another notation expects. It is proved if it is needed, and is not listed.
+    Hint,
+    /// A formula of CTL that says nothing that the kernel can state.
+    Branching,
 }
 
 #[derive(Debug)]
@@ -22,6 +26,43 @@ pub struct Claim {
     pub doc: Option<String>,
     /// Of its name.
     pub span: Span,
+    /// What was written, if that was CTL.
+    pub ctl: Option<Term>,
+    /// If a `reachable` claim needs more than one run: a condition on the first state of each.
+    pub cases: Vec<Term>,
+}
+
+impl Claim {
+    /// A claim with no proof of its own.
+    pub fn new(name: String, kind: ClaimKind, formula: Term, span: Span) -> Claim {
+        Claim {
+            name,
+            kind,
+            formula,
+            proof: Proof::automatic(formula, span),
+            doc: None,
+            span,
+            ctl: None,
+            cases: Vec::new(),
+        }
+    }
+
+    pub fn written(&self) -> Term {
+        self.ctl.unwrap_or(self.formula)
+    }
+
+    /// Whether a proof can cite it, once it is proved.
+    pub fn is_fact(&self) -> bool {
+        !matches!(self.kind, ClaimKind::Reachable | ClaimKind::Branching)
+    }
+
+    /// For a `reachable` claim, what each of its runs must satisfy.
+    pub fn wanted_of_runs(&self) -> Vec<Term> {
+        match &self.cases[..] {
+            [] => vec![self.formula],
+            cases => cases.iter().map(|&case| Term::all([case, self.formula])).collect(),
+        }
+    }
 }
 
 #[derive(Debug)]

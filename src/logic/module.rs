@@ -1,6 +1,6 @@
 //! Modules, and the formula that a module's model stands for.
 
-use super::{Claim, IllTyped, Map, Op, Role, Set, Span, Term, Type};
+use super::{Claim, IllTyped, Map, Notation, Op, Role, Run, Set, Span, Term, Type, Value};
 use std::sync::Arc;
 
 /// A module with its constants filled in. No value in it depends on itself within one state.
@@ -17,6 +17,7 @@ pub struct Module {
     pub axioms: Vec<Axiom>,
     pub parts: Vec<Part>,
     pub claims: Vec<Claim>,
+    pub notation: Notation,
 }
 
 #[derive(Debug)]
@@ -210,6 +211,33 @@ impl Module {
     pub fn own_model(&self) -> Term {
         let step = self.step();
         Term::all([self.first_state(), if *step.op() == Op::Bool(true) { step } else { step.always() }])
+    }
+
+    /// The guesses here and below.
+    pub fn guesses(&self) -> Set<Term> {
+        self.instances().iter().flat_map(|at| at.module.notation.guesses.iter().map(|&guess| at.lift(guess))).collect()
+    }
+
+    /// The run without the guesses, and without each signal that a rule works out from one in the given states.
+    pub fn without_guesses(&self, run: &Run) -> Run {
+        let (mut run, mut unknown) = (run.clone(), self.guesses());
+        if unknown.is_empty() {
+            return run;
+        }
+        let mut steps: Map<Term, Term> = Map::default();
+        for instance in self.instances() {
+            let step = |target: Term| instance.lift(instance.module.rule_step(&Set::from_iter([target])));
+            steps.extend(instance.module.driven().into_iter().map(|target| (instance.lift(target), step(target))));
+        }
+        while !unknown.is_empty() {
+            run = run.without(&unknown);
+            steps.retain(|target, _| !unknown.contains(target));
+            let is_known = |values: &[Option<Value>]| values.iter().rev().skip(1).all(Option::is_some);
+            let values = run.values_of(&Vec::from_iter(steps.values().copied()));
+            unknown =
+                steps.keys().zip(values).filter(|(_, values)| !is_known(values)).map(|(&target, _)| target).collect();
+        }
+        run
     }
 
     pub fn claim_name(&self, claim: &Claim) -> String {

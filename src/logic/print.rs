@@ -39,6 +39,13 @@ fn shape(term: Term) -> (Shape, &'static [Term]) {
     let temporal = |word| Shape::Infix(word, Until, Prefix, Until);
     let shape = match term.view() {
         (Op::Not, &[inner]) if *inner.op() == Op::Eq => return (comparison("!="), inner.operands()),
+        (op @ (Op::All | Op::Exists), &[path]) => {
+            let words = if *op == Op::All { ["AG ", "AF ", "AX ", "A"] } else { ["EG ", "EF ", "EX ", "E"] };
+            return match [Op::Always, Op::Eventually, Op::Next].iter().position(|op| op == path.op()) {
+                Some(at) => (Shape::Prefix(words[at], Atom), path.operands()),
+                None => (Shape::Call(words[3]), term.operands()),
+            };
+        }
         (Op::Bool(truth), _) => Shape::Word(truth.to_string()),
         (Op::Int(number), _) if number.sign() == dashu_base::Sign::Positive => Shape::Word(number.to_string()),
         (Op::Int(number), _) => Shape::Word(format!("({number})")),
@@ -50,6 +57,7 @@ fn shape(term: Term) -> (Shape, &'static [Term]) {
         (Op::Or, _) => Shape::Infix("||", Or, Or, And),
         (Op::Implies, _) => Shape::Infix("->", Implies, Or, Implies),
         (Op::Outlasts, _) => Shape::Infix("+>", Implies, Or, Implies),
+        (Op::All | Op::Exists, _) => Shape::Call("?"),
         (Op::Iff, _) => Shape::Infix("<->", Iff, Implies, Implies),
         (Op::If, _) => Shape::If,
         (Op::Eq, _) => comparison("=="),

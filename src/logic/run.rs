@@ -3,8 +3,14 @@
 //! A run is given by its first states and a loop. A signal may drift: then its values are unknown after the given
 //! states. Evaluation has a third value, unknown, and a known result is right however the unknowns are filled in.
 
-use super::{Op, Role, Set, Term, Value};
+//!
+//! Between two given states there may be a wait: many steps, in each of which every number changes by the same amount
+//! and nothing else changes. A term is evaluated at the two ends. If it is a number that is linear along the wait, or
+//! anything else that is constant along it, the steps in between change nothing. Otherwise it is unknown.
+
+use super::{Op, Rational, Role, Set, Term, Value};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Debug, Default)]
@@ -15,6 +21,8 @@ pub struct Run {
     /// The state that follows the last one. Without it, all variables but `param`s drift.
     pub loop_to: Option<usize>,
     pub drifting: Set<Term>,
+    /// For a given state other than the last: how many steps it takes to the next one, if that is more than one.
+    pub waits: BTreeMap<usize, u64>,
 }
 
 type Values = Rc<Vec<Option<Value>>>;
@@ -32,11 +40,36 @@ impl Run {
 
     /// The value of a term in each of the given states.
     pub fn values(&self, term: Term) -> Vec<Option<Value>> {
+        self.values_of(&[term]).swap_remove(0)
+    }
+
+    /// How many steps it takes to a given state.
+    pub fn time_of(&self, state: usize) -> u64 {
+        self.waits.range(..state).fold(state as u64, |time, (_, steps)| time.saturating_add(steps - 1))
+    }
+
+    /// The run with nothing known of these variables.
+    pub fn without(&self, unknown: &Set<Term>) -> Run {
+        let kept: Vec<usize> = (0..self.variables.len()).filter(|&at| !unknown.contains(&self.variables[at])).collect();
+        let states = self.states.iter().map(|state| kept.iter().map(|&at| state[at].clone()).collect()).collect();
+        let (drifting, waits) = (self.drifting.clone(), self.waits.clone());
+        Run {
+            variables: kept.iter().map(|&at| self.variables[at]).collect(),
+            states,
+            loop_to: self.loop_to,
+            drifting,
+            waits,
+        }
+    }
+
+    pub fn values_of(&self, terms: &[Term]) -> Vec<Vec<Option<Value>>> {
         let period = self.states.len() - self.loop_to.unwrap_or(self.states.len() - 1);
         // Values repeat from the second lap on, and each past operator can put that off by one more lap.
-        let length = self.states.len() + period * (term.past_depth() as usize + 1);
-        let mut unrolled = Unrolled { run: self, length, period, known: FxHashMap::default() };
-        unrolled.values(term)[..self.states.len()].to_vec()
+        let length =
+            self.states.len() + period * (terms.iter().map(|term| term.past_depth()).max().unwrap_or(0) as usize + 1);
+        let mut unrolled = Unrolled { run: self, length, period, waits: Vec::new(), known: FxHashMap::default() };
+        unrolled.waits = (0..length).filter_map(|time| Some((time, *self.waits.get(&unrolled.state(time))?))).collect();
+        terms.iter().map(|&term| unrolled.values(term)[..self.states.len()].to_vec()).collect()
     }
 }
 
@@ -45,6 +78,7 @@ struct Unrolled<'a> {
     run: &'a Run,
     length: usize,
     period: usize,
+    waits: Vec<(usize, u64)>,
     known: FxHashMap<Term, Values>,
 }
 
@@ -57,7 +91,10 @@ impl Unrolled<'_> {
             Some(definition) => self.values(definition),
             None => {
                 let operands: Vec<Values> = term.operands().iter().map(|&operand| self.values(operand)).collect();
-                Rc::new(self.combine(term, &operands))
+                let mut values = self.combine(term, &operands);
+                let mut waits = self.waits.iter();
+                let even = waits.all(|&(at, steps)| passes_evenly(term, &operands, &mut values, at, steps));
+                Rc::new(if even { values } else { vec![None; self.length] })
             }
         };
         self.known.insert(term, values.clone());
@@ -105,13 +142,48 @@ impl Unrolled<'_> {
         if time + 1 < self.length { time + 1 } else { self.length - self.period }
     }
 
+    /// The given state that stands for this time.
+    fn state(&self, time: usize) -> usize {
+        let given = self.run.states.len();
+        time.checked_sub(given).map_or(time, |beyond| given - self.period + beyond % self.period)
+    }
+
     fn variable(&self, variable: Term, time: usize) -> Option<Value> {
-        let (column, given) = (self.run.variables.get_index_of(&variable)?, self.run.states.len());
-        let state = match time.checked_sub(given) {
-            None => time,
-            Some(beyond) if self.run.repeats(variable) => given - self.period + beyond % self.period,
-            Some(_) => return None,
-        };
-        Some(self.run.states[state][column].clone())
+        let column = self.run.variables.get_index_of(&variable)?;
+        let known = time < self.run.states.len() || self.run.repeats(variable);
+        known.then(|| self.run.states[self.state(time)][column].clone())
+    }
+}
+
+/// Whether the term is linear or constant along the wait that starts at this time, given that its operands are.
+/// The next value of a number is put right: it lies one step into the wait, and not at its end.
+fn passes_evenly(term: Term, operands: &[Values], values: &mut [Option<Value>], at: usize, steps: u64) -> bool {
+    let ends = |values: &[Option<Value>]| -> Option<[Rational; 2]> {
+        Some([values[at].as_ref()?.as_number()?.clone(), values[at + 1].as_ref()?.as_number()?.clone()])
+    };
+    let steady = |values: &[Option<Value>]| values[at] == values[at + 1];
+    let both = |work: fn(&Rational, &Rational) -> Option<Rational>| {
+        let ([a, b], [c, d]) = (ends(&operands[0])?, ends(&operands[1])?);
+        Some(work(&a, &c)? == work(&b, &d)?)
+    };
+    if values[at].is_none() || values[at + 1].is_none() {
+        return steady(values);
+    }
+    match term.op() {
+        Op::Next if term.ty().is_number() => ends(&operands[0]).is_some_and(|[from, to]| {
+            let change = (&to - &from) / Rational::from(steps);
+            values[at] = Some(Value::Number(from + &change));
+            values[at + 1] == Some(Value::Number(to + change))
+        }),
+        Op::Var(_) | Op::Add | Op::Sub if term.ty().is_number() => true,
+        Op::If if term.ty().is_number() => steady(&operands[0]),
+        Op::Mul => steady(&operands[0]) || steady(&operands[1]),
+        // A quotient is monotone in its dividend, so if it is the same at both ends it is so all along.
+        Op::Div | Op::Mod => {
+            let quotient = |a: &Rational, b: &Rational| Some((a / dashu_base::Abs::abs(b.clone())).floor().into());
+            steady(&operands[1]) && both(quotient) == Some(true)
+        }
+        Op::Eq if term.operands()[0].ty().is_number() => both(|a, b| Some((a.cmp(b) as i8).into())) == Some(true),
+        _ => steady(values),
     }
 }

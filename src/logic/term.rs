@@ -64,12 +64,18 @@ pub enum Op {
     Once,
     Historically,
     Since,
+    /// The path quantifiers of CTL. No rule of the kernel applies to them.
+    All,
+    Exists,
 }
 
 impl Op {
     /// Whether it looks arbitrarily far ahead.
     pub fn is_future(&self) -> bool {
-        matches!(self, Op::Always | Op::Eventually | Op::Until | Op::Unless | Op::Release | Op::Outlasts)
+        matches!(
+            self,
+            Op::Always | Op::Eventually | Op::Until | Op::Unless | Op::Release | Op::Outlasts | Op::All | Op::Exists
+        )
     }
 
     pub fn is_past(&self) -> bool {

@@ -99,7 +99,7 @@ impl Type {
             (Real(_), []) => Some(Type::Real),
             (Literal(name), []) => Some(Type::Enum([name.clone()].into())),
             (Var(variable), []) => variable.ty.sample().map(|_| variable.ty.clone()),
-            (Not | Always | Eventually | Prev | Once | Historically, [Type::Bool]) => Some(Type::Bool),
+            (Not | Always | Eventually | Prev | Once | Historically | All | Exists, [Type::Bool]) => Some(Type::Bool),
             (And | Or | Implies | Iff | Until | Unless | Release | Since | Outlasts, [Type::Bool, Type::Bool]) => {
                 Some(Type::Bool)
             }

@@ -50,7 +50,10 @@ impl Prover<'_> {
         let (steps, rests_on, suggestions) = Default::default();
         let mut attempt = Attempt { prover: self, id, module, safety, steps, rests_on, suggestions };
         let outcome = match claim.kind {
-            ClaimKind::Reachable => attempt.reach(claim.formula),
+            ClaimKind::Reachable => {
+                let runs = claim.wanted_of_runs().into_iter().map(|formula| attempt.reach(formula));
+                runs.collect::<Shown<_>>().map(Support::Runs)
+            }
             _ => attempt.block(&claim.name, &claim.proof, true).and_then(|derivation| {
                 let is_the_claim = derivation.theorem.states(module, claim.formula);
                 Ok(is_the_claim

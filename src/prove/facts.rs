@@ -4,7 +4,7 @@ use super::{Prover, lock};
 use crate::certificate::{ClaimId, Derivation, Rule, Safety};
 use crate::elaborate::Script;
 use crate::kernel::{Checked, Rejected};
-use crate::logic::{ClaimKind, Instance, Item, Map, Set, Term, conjuncts, variables};
+use crate::logic::{Instance, Item, Map, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -102,8 +102,7 @@ impl Pool {
         let mut facts = Vec::new();
         for instance in script.units[unit].module.instances() {
             let (axioms, claims) = (&instance.module.axioms, &instance.module.claims);
-            let citable =
-                (0..claims.len()).filter(|&index| claims[index].kind != ClaimKind::Reachable).map(Item::Claim);
+            let citable = (0..claims.len()).filter(|&index| claims[index].is_fact()).map(Item::Claim);
             let items = [Item::Model].into_iter().chain((0..axioms.len()).map(Item::Axiom)).chain(citable);
             facts.extend(items.map(|item| Fact::of_item(script, &instance, item)));
         }

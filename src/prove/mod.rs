@@ -127,12 +127,14 @@ fn files_without_claims(sources: &Sources, script: &Script) -> Vec<Diagnostic> {
     sources.roots.iter().filter(|root| !fruitful.contains(*root)).map(error).collect()
 }
 
+type ItemPath = (Vec<usize>, Item);
+
 #[derive(Default)]
 struct UnitState {
     health: OnceLock<Health>,
     pool: OnceLock<Pool>,
     /// The theorems for the items of the module and its parts, by the path of parts.
-    lifted: Mutex<Map<(Vec<usize>, Item), Arc<Derivation>>>,
+    lifted: Mutex<Map<ItemPath, Arc<Derivation>>>,
     verdicts: Vec<OnceLock<Verdict>>,
 }
 
@@ -176,7 +178,8 @@ impl Prover<'_> {
             listed.extend(&self.verdict(id).rests_on);
             seen += 1;
         }
-        listed.retain(|id| self.script.units[id.0].listed);
+        let shown: Set<ClaimId> = self.script.listed_claims().collect();
+        listed.retain(|id| shown.contains(id));
         listed.sort();
 
         let everything = self.settings.only.is_empty() && self.settings.shard.is_none();

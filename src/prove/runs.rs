@@ -6,7 +6,7 @@ use super::explain::scenario;
 use super::search::{Outcome, bug};
 use super::select::{Decision, Setting};
 use super::{Prover, facts::Fact};
-use crate::certificate::{Reason, Safety, Status, Support};
+use crate::certificate::{Reason, Replayed, Safety, Status};
 use crate::engine::{Effort, Obligation};
 use crate::kernel::Witness;
 use crate::logic::{Module, Run, Set, Term, Value};
@@ -26,6 +26,7 @@ pub fn completed(module: &Module, run: &Run) -> Run {
         variables,
         loop_to: run.loop_to,
         drifting: run.drifting.clone(),
+        waits: run.waits.clone(),
     }
 }
 
@@ -37,6 +38,7 @@ pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> 
     let prefix = |length: usize| Run {
         variables: run.variables.clone(),
         states: states[..length].iter().copied().cloned().collect(),
+        waits: run.waits.range(..length - 1).map(|(&at, &steps)| (at, steps)).collect(),
         ..Run::default()
     };
     passes(&prefix(states.len())).then_some(())?;
@@ -47,11 +49,15 @@ pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> 
 impl Prover<'_> {
     /// A run of the whole module that satisfies the formula, in the plainest form that the kernel accepts: the first
     /// states alone, else a loop of all signals, else the loop as it was found.
-    pub(super) fn replayed(&self, unit: usize, safety: &Arc<Safety>, found: &Run, formula: Term) -> Option<Support> {
+    pub(super) fn replayed(&self, unit: usize, safety: &Arc<Safety>, found: &Run, formula: Term) -> Option<Replayed> {
         let module = safety.proof.module();
         let replays = |run: &Run| Witness::replay(&safety.proof, run, formula).is_ok();
         let found = completed(module, found);
-        let run = shortest_prefix(&found, replays).or_else(|| {
+        let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
+        if let Some(replayed) = settled.clone().and_then(|run| Replayed::new(safety, run, formula).ok()) {
+            return Some(replayed);
+        }
+        let run = settled.and_then(|_| shortest_prefix(&found, replays)).or_else(|| {
             let facts = self.pool(unit).definition().iter().map(|fact| fact.formula).collect();
             let effort = if replays(&found) { Effort::PEEK } else { Effort::LOOK };
             let full_loop =
@@ -61,8 +67,7 @@ impl Prover<'_> {
                 _ => None,
             }
         });
-        let run = run.unwrap_or(found);
-        Some(Support::Run(safety.clone(), Witness::replay(&safety.proof, &run, formula).ok()?, Arc::new(run)))
+        run.into_iter().chain([found]).find_map(|run| Replayed::new(safety, run, formula).ok())
     }
 }
 
@@ -70,15 +75,18 @@ impl Attempt<'_> {
     /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
     pub fn goes_on(&self) -> bool {
         let lasts = |fact: &&Fact| !fact.is_model() && !is_settled_by_a_prefix(fact.formula, true);
-        !self.prover.pool(self.id.0).definition().iter().any(lasts)
+        let may_end = self.module.notation.as_is && self.module.has_constraints();
+        !may_end && !self.prover.pool(self.id.0).definition().iter().any(lasts)
     }
 
     /// First states that follow the model, settle the axioms, and satisfy the formula.
     fn path(&self, found: &Run, formula: Term) -> Option<Run> {
         let definition = self.prover.pool(self.id.0).definition();
         let allows = |run: &Run, fact: &Fact| run.satisfies(fact.formula).unwrap_or(fact.is_model());
-        let passes =
-            |run: &Run| run.satisfies(formula) == Some(true) && definition.iter().all(|fact| allows(run, fact));
+        let passes = |run: &Run| {
+            self.module.without_guesses(run).satisfies(formula) == Some(true)
+                && definition.iter().all(|fact| allows(run, fact))
+        };
         let found = completed(self.module, found);
         let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
         settled.into_iter().chain([found]).find(passes).filter(|run| run.loop_to.is_none() && self.goes_on())
@@ -89,7 +97,7 @@ impl Attempt<'_> {
         let supposed = setting.given.iter().map(|fact| fact.formula).chain([goal.negated()]);
         let broken = if may_refute { self.module.claims[self.id.1].formula.negated() } else { Term::all(supposed) };
         let run = match self.prover.replayed(self.id.0, self.safety, found, broken) {
-            Some(Support::Run(_, _, run)) => Some(run),
+            Some(replayed) => Some(replayed.run),
             _ => self.path(found, broken).map(Arc::new),
         };
         let Some(run) = run else { return self.not_replayed(found) };
@@ -99,6 +107,13 @@ impl Attempt<'_> {
     }
 
     fn not_replayed(&self, found: &Run) -> Reason {
+        if !self.module.guesses().is_empty() {
+            let message = "the run that was found depends on a value that cannot be read from the program";
+            return Reason {
+                notes: vec!["the warnings `free-value` say which values these are".into()],
+                ..Reason::new(Status::Unknown, message)
+            };
+        }
         match found.loop_to.is_none() || !found.drifting.is_empty() {
             true => Reason::new(
                 Status::Unknown,
@@ -116,7 +131,7 @@ impl Attempt<'_> {
     }
 
     /// A `reachable` claim, whose formula is `eventually p`.
-    pub fn reach(&self, formula: Term) -> Shown<Support> {
+    pub fn reach(&self, formula: Term) -> Shown<Replayed> {
         let (setting, never) = (self.everything(), formula.negated());
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
         let quick = Setting { most: Effort::GLANCE, ..setting };

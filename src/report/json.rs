@@ -34,8 +34,10 @@ fn place(findings: &Findings, span: Option<Span>, object: &mut Json) {
 fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String]) -> Json {
     let (module, claim) = findings.claim(id);
     let kind = match claim.kind {
+        _ if claim.ctl.is_some() => "ctl",
         ClaimKind::Theorem => "theorem",
-        ClaimKind::Lemma => "lemma",
+        ClaimKind::Lemma | ClaimKind::Hint => "lemma",
+        ClaimKind::Branching => "ctl",
         ClaimKind::Reachable => "reachable",
         ClaimKind::Law => "law",
     };
@@ -98,6 +100,9 @@ fn trace(run: &Run, signals: &[Named]) -> Json {
         }
     }
     let mut object = json!({ "states": states, "loop": run.loop_to.filter(|_| run.drifting.is_empty()) });
+    if !run.waits.is_empty() {
+        object["waits"] = run.waits.iter().map(|(at, steps)| json!({ "after": at, "steps": steps })).collect();
+    }
     if let (Some(start), false) = (run.loop_to, run.drifting.is_empty()) {
         object["partial_loop"] =
             json!({ "loop": start, "drifting": Vec::from_iter(run.drifting.iter().map(Term::to_string)) });

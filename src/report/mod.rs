@@ -72,3 +72,8 @@ fn with_constraints(findings: &Findings) -> Vec<String> {
     }
     names
 }
+
+/// The first given state in which a run gets where a `reachable` claim says.
+fn reached_at(claim: &crate::logic::Claim, run: &crate::logic::Run) -> Option<usize> {
+    run.values(claim.formula.operands()[0]).iter().position(|value| *value == Some(crate::logic::Value::Bool(true)))
+}

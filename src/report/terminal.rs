@@ -45,7 +45,7 @@ fn list(names: &[String]) -> String {
 impl<W: WriteColor> Printer<'_, W> {
     fn status(&mut self, status: Status) -> io::Result<()> {
         let colour = match status {
-            Status::Proved => Color::Green,
+            Status::Proved | Status::Holds => Color::Green,
             Status::Unknown => Color::Yellow,
             _ => Color::Red,
         };
@@ -60,11 +60,8 @@ impl<W: WriteColor> Printer<'_, W> {
             self.status(verdict.status())?;
             write!(self.out, "{}", self.findings.name(id))?;
             match (&verdict.outcome, verdict.assumptions(module)) {
-                (Ok(Support::Run(_, _, run)), _) => {
-                    let time = run
-                        .values(claim.formula.operands()[0])
-                        .iter()
-                        .position(|value| value.as_ref().and_then(|value| value.as_bool()) == Some(true));
+                (Ok(Support::Runs(runs)), _) => {
+                    let time = super::reached_at(claim, &runs[0].run).map(|state| runs[0].run.time_of(state) as usize);
                     time.map_or(Ok(()), |time| write!(self.out, "  (reached in {})", counted(time, "step")))?;
                 }
                 (_, axioms) if !axioms.is_empty() && claim.kind != ClaimKind::Lemma => {
@@ -186,7 +183,9 @@ impl<W: WriteColor> Printer<'_, W> {
             self.message(message, own.span, remark.scenario.as_ref())?;
         }
         for (&id, verdict) in &findings.verdicts {
-            let Err(reason) = &verdict.outcome else { continue };
+            let Some(reason) = verdict.outcome.as_ref().err().filter(|reason| !reason.status.is_good()) else {
+                continue;
+            };
             let blank = if reason.status == Status::Unknown {
                 diagnostic::Diagnostic::warning()
             } else {

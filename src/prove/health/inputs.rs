@@ -57,7 +57,7 @@ fn simple_loops(inputs: &Set<Term>) -> Vec<Run> {
     }
     let steady = states.iter().map(|state| vec![state.clone()]);
     let changing = states.iter().skip(1).map(|state| vec![plain.clone(), state.clone()]);
-    let run = |states| Run { variables: inputs.clone(), states, loop_to: Some(0), drifting: Set::default() };
+    let run = |states| Run { variables: inputs.clone(), states, loop_to: Some(0), ..Run::default() };
     steady.chain(changing).take(MAX_LOOPS).map(run).collect()
 }
 

@@ -11,7 +11,7 @@ use super::facts::Fact;
 use super::runs::{completed, shortest_prefix};
 use super::search::{Outcome, rejected};
 use super::select::Setting;
-use crate::certificate::{Reason, Remark, Safety, Scenario, Status, Support};
+use crate::certificate::{Reason, Remark, Replayed, Safety, Scenario, Status};
 use crate::engine::{Effort, Obligation, Task};
 use crate::kernel::{first_overflow, range_goal, rule_overflow};
 use crate::logic::{Module, Run, Set, Span, Term, Value, variables};
@@ -23,7 +23,7 @@ pub struct Health {
     pub safety: Result<Arc<Safety>, Reason>,
     pub remarks: Vec<Remark>,
     /// A run that shows the module to be consistent.
-    pub run: Option<Support>,
+    pub run: Option<Replayed>,
 }
 
 /// Why a module's claims cannot be tried.
@@ -129,7 +129,7 @@ impl Prover<'_> {
         unit: usize,
         safety: &Arc<Safety>,
         remarks: &mut Vec<Remark>,
-    ) -> Result<Option<Support>, Ailment> {
+    ) -> Result<Option<Replayed>, Ailment> {
         let module = &self.script.units[unit].module;
         if module.is_made_of_rules() {
             return Ok(None);

@@ -1,0 +1,114 @@
+//! The examples prove what the book says, and their broken twins do not.
+
+use crate::program::{Checked, Folder, in_project};
+
+/// Checks an example with one passage changed.
+fn broken(example: &str, (file, old, new): (&str, &str, &str), arguments: &str) -> Checked {
+    let folder = Folder::copy_of(&format!("examples/{example}"));
+    folder.edit(file, old, new);
+    let checked = folder.json(&format!("check {arguments} --no-cache"));
+    assert_eq!(checked.code, 1, "`{new}`: {:?}", checked.codes());
+    checked
+}
+
+#[test]
+fn b11_is_proved_from_its_physics_alone() {
+    let checked = Folder::copy_of("examples/b11").certified("b11.proof");
+    assert!(checked.passes().diagnostics().is_empty());
+    for (claim, axiom) in [("B11.no_overflow", "tank.not_over"), ("B11.no_underflow", "tank.not_under")] {
+        let assumptions = checked.claim(claim)["assumptions"].as_array().unwrap();
+        assert!(assumptions.contains(&axiom.into()));
+        let is_hardware = |name: &str| ["tank.", "pump.", "valve[", "pipe."].iter().any(|part| name.starts_with(part));
+        assert!(assumptions.iter().all(|name| is_hardware(name.as_str().unwrap())));
+    }
+}
+
+#[test]
+fn b11_fails_if_a_program_ignores_the_counter() {
+    let checked =
+        broken("b11", ("software.proof", "when lock && granted && c < 2", "when lock && granted"), "b11.proof");
+    assert_eq!(checked.with_status("refuted"), ["Delivery.spares"]);
+    assert_eq!(checked.status("B11.no_overflow"), "unproved");
+    let checked = broken("b11", ("software.proof", "asking && granted && c > 0", "asking && granted"), "b11.proof");
+    assert_eq!(checked.with_status("refuted"), ["Production.spares"]);
+    assert_eq!(checked.status("B11.no_underflow"), "unproved");
+}
+
+#[test]
+fn the_misprint_in_formula_5_6_is_caught() {
+    let checked = broken("b11", ("hardware.proof", "next drain && level != 0", "next fill && level != 0"), "b11.proof");
+    assert_eq!(checked.status("B11.no_underflow"), "unproved");
+    assert_eq!(checked.status("B11.level_falls"), "unproved");
+}
+
+#[test]
+fn the_laws_and_contracts_of_every_theory_are_proved() {
+    for theory in ["ltl", "contracts"] {
+        let checked = Folder::copy_of("theories").certified(&format!("{theory}.proof"));
+        let laws = std::fs::read_to_string(in_project(&format!("theories/{theory}.proof"))).unwrap();
+        assert_eq!(checked.passes().claims().len(), laws.matches("\nlaw ").count());
+    }
+    let folder = Folder::copy_of("theories");
+    let parts = "part tank = Tank(cap = 3, first = 1, fill = any, drain = any); part pipe = Pipe(branches = 3, branch = any);
+        part counter = Counter(cap = 3, first = 1, add = any, sub = any); part lock = Semaphore(users = 3, asks = any);";
+    folder.write("plant.proof", format!("{}module All {{ {parts} }}", folder.text("plant.proof")));
+    assert_eq!(folder.certified("plant.proof").passes().claims().len(), 9);
+    folder.edit("ltl.proof", "next !p <-> !next p", "prev !p <-> !prev p");
+    assert_eq!(folder.json("check ltl.proof").with_status("refuted"), ["next_not"]);
+}
+
+#[test]
+fn the_patterns_mean_what_their_names_say() {
+    let script = "import \"std/patterns\";
+    module Clock {
+      output t: 0..5 = 0;
+      rule tick: when true do t := (t + 1) mod 6;
+      theorem proved_never: never(t > 5);                     theorem refuted_never: never(t == 5);
+      theorem proved_after: only_after(t == 3, t == 2);       theorem refuted_after: only_after(t == 2, t == 3);
+      theorem proved_when: only_when(t == 3, t == 2);         theorem refuted_when: only_when(t == 3, t == 1);
+      theorem proved_soon: responds_within(t == 1, t == 4, 3); theorem refuted_soon: responds_within(t == 1, t == 4, 2);
+      theorem proved_between: holds_between(t in {1, 2}, t == 1, t == 3);
+      theorem refuted_between: holds_between(t == 1, t == 1, t == 3);
+    }";
+    crate::program::check(script).is_as_named();
+}
+
+#[test]
+fn the_whole_plant_is_proved() {
+    let checked = Folder::copy_of("examples/multi-product").certified("plant.proof");
+    assert!(checked.passes().diagnostics().is_empty());
+    let names =
+        "no_overflow no_underflow mixer_never_dry colour_before_white mixing_during_reaction drained_when_finished
+        pure_contents one_destination inlet_outlet_apart complete_batches keeps_producing makes_blue makes_green";
+    names.split_whitespace().for_each(|name| assert_eq!(checked.status(&format!("Plant.{name}")), "proved"));
+}
+
+#[test]
+fn a_fault_in_a_program_of_the_plant_fails_at_that_program() {
+    let faults = [
+        // A skipped lock, a wrong valve, a missed counter update, and a mixer that starts early or not at all.
+        ("production.proof", "step == whitening && has_white", "step == whitening", "Production.keeps_order"),
+        ("production.proof", "step == claiming && has_reactor", "step == claiming", "Production.owns_reactor"),
+        ("production.proof", "do take_white := true,", "do take_colour := true,", "Production.follows_recipe"),
+        ("production.proof", "used_colour := true, ", "", "Production.keeps_order"),
+        (
+            "production.proof",
+            "do lock_colour := true,",
+            "do start_mixer := true, lock_colour := true,",
+            "Production.mixes",
+        ),
+        ("production.proof", "do start_mixer := true, ", "do ", "Production.mixes"),
+        ("production.proof", "lock_product := false, ", "", "Production.is_prompt"),
+        ("transfer.proof", "when lock && granted do", "when lock do", "Transfer.keeps_order"),
+    ];
+    for (file, old, new, theorem) in faults {
+        let only = format!("plant.proof --only {theorem} --only Plant.no_overflow --only Plant.prompt_users");
+        let checked = broken("multi-product", (file, old, new), &only);
+        let (refuted, program) = (checked.with_status("refuted"), theorem.split('.').next().unwrap());
+        assert!(
+            refuted.contains(&theorem) && refuted.iter().all(|name| name.starts_with(program)),
+            "{new}: {refuted:?}"
+        );
+        assert!(checked.with_status("unproved").iter().any(|name| name.starts_with("Plant.")));
+    }
+}
