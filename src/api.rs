@@ -125,7 +125,7 @@ mod checking {
         let timeout = timeout.min(Duration::from_secs(u32::MAX.into()));
         let settings = Settings { only, timeout, jobs: jobs.max(1), cache, ..Settings::default() };
         let engines = Engines { z3: Workers::new(worker) };
-        Report(crate::threads::deep(|| match crate::cli::read_sources(&files) {
+        Report(crate::threads::deep(|| match crate::cli::read_sources(&files, &Default::default()) {
             Ok(sources) => prove::check(sources, &settings, &engines, &|_| ()),
             Err(unreadable) => *unreadable,
         }))

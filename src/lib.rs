@@ -15,6 +15,8 @@ mod logic;
 
 mod syntax;
 
+mod front;
+
 mod elaborate;
 
 mod kernel;
@@ -28,6 +30,9 @@ mod engine;
 mod prove;
 
 mod report;
+
+#[cfg(feature = "engines")]
+mod lsp;
 
 mod cli;
 

@@ -81,6 +81,10 @@ pub struct Scenario {
     pub run: Arc<Run>,
     /// The signals that matter, the most telling first.
     pub signals: Vec<(String, Term)>,
+    /// How many of them, from the first, the claim speaks of.
+    pub in_the_claim: usize,
+    /// The module that it is about.
+    pub module: Option<Arc<Module>>,
     /// The first state is not the start of a run, but any state.
     pub floating: bool,
     /// The state in which things go wrong, if one can be named.
@@ -91,7 +95,7 @@ pub struct Scenario {
 
 impl Scenario {
     pub fn new(title: &str, run: Arc<Run>, signals: Vec<(String, Term)>) -> Scenario {
-        Scenario { title: title.into(), run, signals, floating: false, failure: None, inputs_only_from: None }
+        Scenario { title: title.into(), run, signals, in_the_claim: 0, module: None, floating: false, failure: None, inputs_only_from: None }
     }
 }
 
@@ -144,6 +148,12 @@ impl Verdict {
 
     pub fn derivation(&self) -> Option<&Arc<Derivation>> {
         if let Ok(Support::Theorem(derivation)) = &self.outcome { Some(derivation) } else { None }
+    }
+
+    /// The condition on `param`s that was found for a `synthesis` claim.
+    pub fn condition(&self, claim: &Claim) -> Option<Term> {
+        let formula = self.derivation()?.theorem.formula();
+        (formula != claim.formula).then(|| formula.operands()[0])
     }
 
     /// The run that bears a `reachable` claim out, or that shows a failure.

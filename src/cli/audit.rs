@@ -1,6 +1,6 @@
 //! The commands `audit` and `merge`.
 
-use super::output::{complain, show, write_file};
+use super::output::{Reports, complain, show, write_file};
 use super::read_sources;
 use crate::certificate::{self, Findings, Remark};
 use crate::elaborate::Sources;
@@ -17,7 +17,9 @@ pub struct Audit {
     source: Vec<PathBuf>,
     /// Print one JSON document
     #[arg(long)]
-    json: bool,
+json: bool,
+#[command(flatten)]
+reports: Reports,
 }
 
 fn audit_file(path: &Path) -> Findings {
@@ -38,14 +40,15 @@ impl Audit {
             findings.bad_input = true;
         }
         if !self.source.is_empty() && !findings.sources.files.is_empty() {
-            match read_sources(&self.source) {
+            match read_sources(&self.source, &Default::default()) {
                 Ok(sources) => findings
                     .remarks
                     .extend(certificate::compare_sources(&findings, sources).into_iter().map(Remark::from)),
                 Err(unreadable) => (findings.bad_input, findings.remarks) = (true, unreadable.remarks),
             }
         }
-        show(&findings, self.json)
+        self.reports.write(&mut findings, &[&self.source[..], std::slice::from_ref(&self.certificate)].concat());
+show(&findings, self.json)
     }
 }
 

@@ -1,6 +1,6 @@
-//! The command `check`.
+//! The commands `check` and `watch`.
 
-use super::output::{deliver, show};
+use super::output::{Reports, complain, deliver, emit, show};
 use super::read_sources;
 use crate::certificate::{self, Findings};
 use crate::engine::{Engines, smt::Workers};
@@ -23,12 +23,17 @@ pub struct Check {
     /// Write the certificate of the proved claims
     #[arg(long, value_name = "OUT.pcert")]
     certificate: Option<PathBuf>,
-    /// Check only this claim and what it rests on; repeatable
+    #[command(flatten)]
+reports: Reports,
+/// Check only this claim and what it rests on; repeatable
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
     /// The time for each obligation
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
+    /// The memory at which searches give up, for this process and for each that runs Z3
+    #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
+    memory: u64,
     /// How many obligations to search at a time [default: one for each core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -44,6 +49,13 @@ pub struct Check {
     /// Check the I-th of N shares of the claims; join the certificates with `merge`
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
+    #[command(flatten)]
+    program: super::Program,
+}
+
+pub fn engines() -> Engines {
+    let program = std::env::var_os(WORKER_VARIABLE).map(PathBuf::from).or_else(|| std::env::current_exe().ok());
+    Engines { z3: Workers::new(program.unwrap_or_else(|| "plantproof".into())) }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -61,20 +73,46 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 
 impl Check {
     pub fn run(&self) -> u8 {
-        let mut findings = self.findings();
+        let outputs: Vec<&PathBuf> = self.reports.paths().chain(&self.certificate).collect();
+        match outputs.iter().enumerate().find(|(at, path)| outputs[..*at].contains(path)) {
+            Some((_, path)) => complain(&format!("`{}` is named for two outputs", path.display())),
+            None => self.deliver(self.findings()),
+        }
+    }
+
+    fn deliver(&self, mut findings: Findings) -> u8 {
         if let Some(path) = self.certificate.as_ref().filter(|_| !findings.bad_input) {
             let bytes = certificate::write(&findings);
-            deliver(&mut findings, path, &bytes);
+            deliver(&mut findings, path, &bytes, &self.files);
         }
+        self.reports.write(&mut findings, &self.files);
         show(&findings, self.json)
     }
 
-    fn findings(&self) -> Findings {
-        let sources = match read_sources(&self.files) {
+    /// Checks again whenever a file that was read has changed, until it is stopped.
+    pub fn watch(&self) -> u8 {
+        loop {
+            let findings = self.findings();
+            let read = findings.sources.files.iter().filter_map(|source| Some((source.path.clone()?, Some(source.bytes.clone()))));
+            let missing = self.files.iter().chain(&findings.sources.missing).filter(|file| !file.is_file()).map(|file| (file.clone(), None));
+            let watched: Vec<(PathBuf, Option<Vec<u8>>)> = read.chain(missing).collect();
+            self.deliver(findings);
+            if emit(None, if self.json { b"\n" } else { b"Waiting for a change.\n\n" }, &[]) != 0 {
+                return 2;
+            }
+            while watched.iter().all(|(path, bytes)| std::fs::read(path).ok() == *bytes) {
+                std::thread::sleep(Duration::from_millis(200));
+            }
+        }
+    }
+
+fn findings(&self) -> Findings {
+        let sources = match read_sources(&self.files, &self.program) {
             Ok(sources) => sources,
             Err(unreadable) => return *unreadable,
         };
-        let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
+        crate::engine::memory::limit_to(self.memory);
+let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
         let settings = Settings {
             only: self.only.clone(),
             timeout: self.timeout,
@@ -82,10 +120,8 @@ impl Check {
             cache: (!self.no_cache).then_some(cache),
             suggest: self.suggest,
             shard: self.shard,
+..Settings::default()
         };
-        let program = std::env::var_os(WORKER_VARIABLE).map(PathBuf::from).or_else(|| std::env::current_exe().ok());
-        let engines = Engines { z3: Workers::new(program.unwrap_or_else(|| "plantproof".into())) };
-
         // The bar draws nothing unless the standard error is a terminal.
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
         if let (false, Ok(style)) =
@@ -94,7 +130,7 @@ impl Check {
             bar.set_style(style);
             bar.enable_steady_tick(Duration::from_millis(200));
         }
-        let findings = prove::check(sources, &settings, &engines, &|Progress { done, total, name }| {
+        let findings = prove::check(sources, &settings, &engines(), &|Progress { done, total, name, .. }| {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(name.to_owned());

@@ -1,15 +1,24 @@
 //! The command line.
 
 mod audit;
+mod author;
 #[cfg(feature = "engines")]
 mod check;
+mod load;
 mod output;
+#[cfg(feature = "engines")]
+mod scans;
+#[cfg(feature = "engines")]
+mod simulate;
+
+pub(crate) use load::{Program, read_sources};
 
 use crate::certificate::Findings;
 use crate::elaborate::Sources;
 use crate::syntax::Diagnostic;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -33,6 +42,30 @@ enum Command {
     Audit(audit::Audit),
     /// Join the certificates of the shards of one check
     Merge(audit::Merge),
+/// Run a module or a PLC program, and print its signals as CSV
+#[cfg(feature = "engines")]
+Simulate(simulate::Simulate),
+    /// Check again whenever a file changes
+    #[cfg(feature = "engines")]
+    Watch(check::Check),
+    /// Lay scripts out
+    Fmt(author::Format),
+    /// Start a project with a small script that passes
+    Init {
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+    },
+    /// Say what a diagnostic or a verdict means, and what to try; with no code, list them
+    Explain { code: Option<String> },
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Serve an editor, by the Language Server Protocol on the standard input and output
+    #[cfg(feature = "engines")]
+    Lsp {
+        /// Has no effect; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     #[cfg(feature = "engines")]
     #[command(hide = true)]
     Z3Worker,
@@ -50,6 +83,23 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Check(check) => check.run(),
         Command::Audit(audit) => audit.run(),
         Command::Merge(merge) => merge.run(),
+        #[cfg(feature = "engines")]
+        Command::Watch(check) => check.watch(),
+        Command::Fmt(format) => format.run(),
+        Command::Init { folder } => author::init(folder),
+        Command::Explain { code } => author::explain(code.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "plantproof", &mut script);
+            output::emit(None, &script, &[])
+        }
+        #[cfg(feature = "engines")]
+        Command::Lsp { .. } => match crate::lsp::serve(std::sync::Arc::new(check::engines())) {
+            Ok(in_order) => u8::from(!in_order),
+            Err(error) => output::complain(&error.to_string()),
+        },
+#[cfg(feature = "engines")]
+Command::Simulate(simulate) => simulate.run(),
         #[cfg(feature = "engines")]
         Command::Z3Worker => u8::from(crate::engine::smt::serve().is_err()),
     }))
@@ -71,15 +121,3 @@ fn usage(error: &clap::Error, arguments: &[OsString]) -> u8 {
     if error.use_stderr() { 2 } else { 0 }
 }
 
-/// The root files, and an error for each that cannot be read.
-pub(crate) fn read_sources(files: &[PathBuf]) -> Result<Sources, Box<Findings>> {
-    let mut sources = Sources::default();
-    let errors: Vec<String> = files.iter().filter_map(|file| sources.add_root(file).err()).collect();
-    match errors.is_empty() {
-        true => Ok(sources),
-        false => {
-            Err(Findings::of_bad_input(sources, errors.into_iter().map(|error| Diagnostic::error("file", None, error)))
-                .into())
-        }
-    }
-}

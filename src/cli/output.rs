@@ -27,6 +27,22 @@ pub fn show(findings: &Findings, json: bool) -> u8 {
     }
 }
 
+/// Prints the errors and warnings on the standard error, and gives the exit status.
+pub fn show_aside(findings: &Findings) -> u8 {
+    let mut out = BufferedStandardStream::stderr(if io::stderr().is_terminal() { ColorChoice::Auto } else { ColorChoice::Never });
+    let _ = report::terminal::print_messages(&mut out, findings).and_then(|()| out.flush());
+    report::exit_code(findings)
+}
+
+/// Writes a result to a file, or else to the standard output. Gives the exit status.
+pub fn emit(path: Option<&Path>, bytes: &[u8], inputs: &[PathBuf]) -> u8 {
+    let written = match path {
+        Some(path) => write_file(path, bytes, inputs),
+        None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()).map_err(|error| format!("cannot write the results: {error}")),
+    };
+    written.map_or_else(|message| complain(&message), |()| 0)
+}
+
 /// Writes a file atomically, unless it is one of the inputs.
 pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), String> {
     let fault = |error: &dyn std::fmt::Display| format!("cannot write `{}`: {error}", path.display());
@@ -42,14 +58,50 @@ pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), S
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = builder.tempfile_in(folder).map_err(|error| fault(&error.kind()))?;
-    file.write_all(bytes).and_then(|()| file.as_file().sync_all()).map_err(|error| fault(&error.kind()))?;
+    if let Ok(old) = target.metadata() {
+let _ = file.as_file().set_permissions(old.permissions());
+}
+file.write_all(bytes).and_then(|()| file.as_file().sync_all()).map_err(|error| fault(&error.kind()))?;
     file.persist(&target).map(drop).map_err(|error| fault(&error.error))
 }
 
+/// The files that `check` and `audit` can both write.
+#[derive(clap::Args)]
+pub struct Reports {
+    /// Write the report for a reviewer: HTML, or Markdown if the name ends in .md; repeatable
+    #[arg(long, value_name = "OUT.html")]
+    report: Vec<PathBuf>,
+    /// Write the verdicts as JUnit XML
+    #[arg(long, value_name = "OUT.xml")]
+    junit: Option<PathBuf>,
+    /// Write the traces for a waveform viewer
+    #[arg(long, value_name = "OUT.vcd")]
+    vcd: Option<PathBuf>,
+}
+
+impl Reports {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.report.iter().chain(&self.junit).chain(&self.vcd)
+    }
+
+    pub fn write(&self, findings: &mut Findings, inputs: &[PathBuf]) {
+        let is_markdown = |path: &Path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("md") || end.eq_ignore_ascii_case("markdown"));
+        for path in self.paths() {
+            let text = match Some(path) {
+                path if path == self.junit.as_ref() => report::junit::report(findings),
+                path if path == self.vcd.as_ref() => report::vcd::dump(findings),
+                _ if is_markdown(path) => report::markdown::report(findings),
+                _ => report::html::report(findings),
+            };
+            deliver(findings, path, text.as_bytes(), inputs);
+        }
+    }
+}
+
 /// Writes a file that was asked for. A failure becomes one of the findings.
-pub fn deliver(findings: &mut Findings, path: &Path, bytes: &[u8]) {
-    let inputs: Vec<PathBuf> = findings.sources.files.iter().filter_map(|source| source.path.clone()).collect();
-    if let Err(message) = write_file(path, bytes, &inputs) {
+pub fn deliver(findings: &mut Findings, path: &Path, bytes: &[u8], inputs: &[PathBuf]) {
+    
+    if let Err(message) = write_file(path, bytes, &[&findings.sources.paths(), inputs].concat()) {
         findings.remarks.push(Diagnostic::error("file", None, message).into());
         findings.bad_input = true;
     }

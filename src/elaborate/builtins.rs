@@ -2,6 +2,7 @@
 
 use super::meaning::Meaning;
 use super::{Elaborator, Fallible, each};
+use crate::front::terms::at_most_one;
 use crate::logic::{MAX_DEPTH, Op, Term};
 use crate::syntax::tree::{Expr, Ident};
 
@@ -18,7 +19,7 @@ impl Elaborator<'_> {
         match name.text.as_str() {
             "all" => Ok(Term::all(booleans()?)),
             "some" => Ok(Term::any(booleans()?)),
-            "at_most_one" => Ok(at_most_one(&booleans()?).0),
+            "at_most_one" => Ok(at_most_one(&booleans()?)),
             "count" => Ok(sum(booleans()?.into_iter().map(one_if).collect())),
             "sum" => Ok(sum(numbers()?)),
             "abs" => match arguments {
@@ -44,12 +45,3 @@ impl Elaborator<'_> {
     }
 }
 
-/// That at most one of the formulas holds, and that some does; in a size that grows with their number, not its square.
-fn at_most_one(formulas: &[Term]) -> (Term, Term) {
-    if formulas.len() < 2 {
-        return (Term::truth(true), Term::any(formulas.iter().copied()));
-    }
-    let (left, right) = formulas.split_at(formulas.len().div_ceil(2));
-    let (left, right) = (at_most_one(left), at_most_one(right));
-    (Term::all([left.0, right.0, Term::all([left.1, right.1]).negated()]), Term::any([left.1, right.1]))
-}

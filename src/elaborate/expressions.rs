@@ -140,6 +140,10 @@ impl<'a> Elaborator<'a> {
             }
             (Meaning::Array(..), Meaning::Scalar(..)) => a.map(&mut |x| self.choice(condition, x, b, span)),
             (Meaning::Scalar(..), Meaning::Array(..)) => b.map(&mut |y| self.choice(condition, a, y, span)),
+            (Meaning::Record(caseless, xs), Meaning::Record(_, ys)) if xs.iter().map(|x| &x.0).eq(ys.iter().map(|y| &y.0)) => {
+                let chosen = xs.iter().zip(&**ys).map(|(x, y)| Ok((x.0.clone(), self.choice(condition, &x.1, &y.1, span)?)));
+                Ok(Meaning::Record(*caseless, each(chosen)?.into()))
+            }
             (Meaning::Part(_), Meaning::Part(_)) => self.fail("type", span, "a part must be chosen by a constant"),
             _ => self.fail("type", span, format!("one case is {}, and another is {}", a.describe(), b.describe())),
         }

@@ -1,8 +1,8 @@
 //! Parses the root files and all that they import.
 
-use super::Sources;
+use super::{Language, Sources};
 use crate::logic::Map;
-use crate::syntax::tree::{File, Top};
+use crate::syntax::tree::{File, Module, Origin, Top};
 use crate::syntax::{Diagnostic, parse};
 
 const MAX_IMPORT_DEPTH: usize = 1_000;
@@ -35,11 +35,18 @@ impl Reader<'_> {
         if self.parsed.contains_key(&file) {
             return;
         }
-        let (tree, errors) = parse(file, &self.sources.files[file].text);
+        let source = &self.sources.files[file];
+        let is_foreign = self.open.is_empty() && source.language() != Language::Script;
+        let (tree, errors) = if is_foreign { Default::default() } else { parse(file, &source.text) };
         self.errors.extend(errors);
         self.open.push(file);
         let (mut imports, mut incomplete) = (Vec::new(), false);
         for item in &tree.items {
+            if let Top::Module(Module { origin: Origin::File(foreign), .. }) = item
+                && let Err(message) = self.sources.open(file, &foreign.path.text)
+            {
+                self.errors.push(Diagnostic::error("import", foreign.path.span, message));
+            }
             let Top::Import(name) = item else { continue };
             match self.import(file, &name.text) {
                 Ok(imported) => imports.push(imported),

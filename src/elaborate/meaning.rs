@@ -11,6 +11,8 @@ pub enum Meaning {
     Array(Integer, Rc<[Meaning]>),
     /// The index of each part on the way down from the module at hand.
     Part(Vec<usize>),
+    /// Something of another notation that has fields, and whether their names match in any letter case.
+    Record(bool, Rc<[(String, Meaning)]>),
 }
 
 /// What was written to get a term, which the term does not show.
@@ -43,7 +45,8 @@ impl Meaning {
         match self {
             Meaning::Scalar(_, traits) => *traits,
             Meaning::Array(_, elements) => Traits::of(elements.iter()),
-            Meaning::Part(_) => Traits::default(),
+            Meaning::Record(_, fields) => Traits::of(fields.iter().map(|field| &field.1)),
+Meaning::Part(_) => Traits::default(),
         }
     }
 
@@ -51,7 +54,8 @@ impl Meaning {
     pub fn leaves(&self) -> Vec<&Meaning> {
         match self {
             Meaning::Array(_, elements) => elements.iter().flat_map(Meaning::leaves).collect(),
-            _ => vec![self],
+            Meaning::Record(_, fields) => fields.iter().flat_map(|field| field.1.leaves()).collect(),
+_ => vec![self],
         }
     }
 
@@ -65,6 +69,10 @@ impl Meaning {
         match self {
             Meaning::Array(low, elements) => {
                 Ok(Meaning::Array(low.clone(), each(elements.iter().map(|element| element.map(change)))?.into()))
+            }
+            Meaning::Record(caseless, fields) => {
+                let field = |(name, field): &(String, Meaning)| Ok((name.clone(), field.map(change)?));
+                Ok(Meaning::Record(*caseless, each(fields.iter().map(field))?.into()))
             }
             _ => change(self),
         }
@@ -86,6 +94,7 @@ impl Meaning {
             Meaning::Scalar(term, _) => describe(term.ty()),
             Meaning::Array(_, elements) => format!("an array of {}", elements.len()),
             Meaning::Part(_) => "a part".into(),
+Meaning::Record(_, fields) => format!("something with fields, such as `{}`", fields[0].0),
         }
     }
 }

@@ -5,7 +5,9 @@
 //! error once.
 
 mod builtins;
+mod clocks;
 mod expressions;
+mod foreign;
 mod imports;
 mod loops;
 mod meaning;
@@ -18,6 +20,7 @@ mod rules;
 mod sources;
 mod types;
 
+pub use foreign::Language;
 pub use sources::{Source, Sources, theory};
 
 use crate::logic::{ClaimKind, Map, Module, Set, Span, Term};
@@ -32,6 +35,9 @@ use std::sync::Arc;
 
 /// How many elements an array, a list or a row of parts may have, and how many signals a module with its parts.
 const MAX_ELEMENTS: usize = 1_000_000;
+
+/// Among the options of `Sources`: a PLC program is wanted as one module, and not for a survey.
+pub const ONE_MODULE: &str = "one module";
 
 /// Everything that a set of files claims.
 #[derive(Debug, Default)]
@@ -84,8 +90,8 @@ struct Reported;
 
 type Fallible<T> = Result<T, Reported>;
 
-/// A module's declaration and the values of its constants.
-type ModuleKey = (Span, Vec<Term>);
+/// A module's declaration, the values of its constants, and whether its programs are put on a shared clock.
+type ModuleKey = (Span, Vec<Term>, bool);
 
 struct Elaborator<'a> {
     sources: &'a Sources,
@@ -93,6 +99,8 @@ struct Elaborator<'a> {
     parsed: &'a Map<usize, Parsed>,
     scopes: Map<usize, FileScope<'a>>,
     errors: RefCell<Set<Diagnostic>>,
+warnings: RefCell<Set<Diagnostic>>,
+timings: RefCell<Map<Span, clocks::Timing>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
     /// The `def`s being expanded, innermost last, and those that have ever been.
     expanding: RefCell<Vec<Span>>,
@@ -109,7 +117,9 @@ impl<'a> Elaborator<'a> {
             parsed,
             scopes: Map::default(),
             errors: RefCell::new(errors.into_iter().collect()),
-            modules: RefCell::default(),
+            warnings: RefCell::default(),
+timings: RefCell::default(),
+modules: RefCell::default(),
             expanding: RefCell::default(),
             expanded: RefCell::default(),
             depth: Cell::default(),
@@ -135,13 +145,16 @@ impl<'a> Elaborator<'a> {
     fn script(&self) -> Script {
         let mut modules = Vec::new();
         for (&file, parsed) in self.parsed {
-            for item in &parsed.tree.items {
+            if self.sources.roots.contains(&file) {
+modules.extend(self.as_it_is(file).into_iter().flatten().map(Arc::new));
+}
+for item in &parsed.tree.items {
                 let _ = match item {
                     Top::Type(name, _) => self.named_type(self.top_level(file), name).map(drop),
                     Top::Def(def) if def.formals.is_empty() => self.name(self.top_level(file), &def.name).map(drop),
                     Top::Law(law) => self.law(law).map(|module| modules.push(Arc::new(module))),
                     Top::Module(module) if module.constants.is_empty() => {
-                        self.module(module, Vec::new(), module.name.span).map(drop)
+                        self.module(module, Vec::new(), false, module.name.span).map(drop)
                     }
                     _ => Ok(()),
                 };
@@ -157,10 +170,11 @@ impl<'a> Elaborator<'a> {
         let laws: Map<usize, Arc<[usize]>> = self.scopes.iter().map(|(&file, scope)| (file, laws_of(scope))).collect();
         let unit = |module: &Arc<Module>| Unit {
             module: module.clone(),
-            listed: !self.sources.files[module.span.file].built_in,
+            listed: !self.sources.files[module.span.file].built_in && !module.name.ends_with(modules::ON_SHARED_CLOCK),
             laws: laws[&module.span.file].clone(),
         };
-        let (warnings, unchecked_claims) = self.unchecked_modules();
+        let (mut warnings, unchecked_claims) = self.unchecked_modules();
+warnings.extend(self.warnings.take());
         let index = modules.iter().map(|module| (module.span, module.name.clone())).collect();
         Script { units: modules.iter().map(unit).collect(), warnings, unchecked_claims, index }
     }

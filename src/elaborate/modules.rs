@@ -3,7 +3,8 @@
 use super::meaning::Meaning;
 use super::names::{Context, Declared, Memory};
 use super::parts::PartScope;
-use super::{Elaborator, Fallible, loops};
+use super::clocks::{self, Timing};
+use super::{Elaborator, Fallible, foreign, loops};
 use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Role, Signal, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Def, Ident, Item, Top};
@@ -14,6 +15,22 @@ use std::sync::Arc;
 /// How deep parts may nest.
 const MAX_NESTING: usize = 100;
 
+/// Ends the name of a module whose programs are put on a shared clock. Its steps are no longer scans, so its claims
+/// are proved anew where they are needed.
+pub const ON_SHARED_CLOCK: &str = " on the shared clock";
+
+/// The name of a signal up to its first index or field.
+pub fn root_of(signal: Term) -> &'static str {
+    signal.as_variable().and_then(|variable| variable.name.split(['[', '.']).next()).unwrap_or_default()
+}
+
+/// Says which runs each `reachable` claim needs.
+pub fn settle_cases(module: &mut Module) {
+    for claim in module.claims.iter_mut().filter(|claim| claim.kind == ClaimKind::Reachable) {
+        claim.cases.clone_from(&module.notation.variants);
+    }
+}
+
 /// The names of a module.
 pub struct ModuleScope<'a> {
     pub tree: &'a tree::Module,
@@ -22,9 +39,34 @@ pub struct ModuleScope<'a> {
     pub memory: Memory,
     /// In the order of `Module::parts`.
     pub parts: RefCell<Vec<Rc<PartScope<'a>>>>,
+    /// The names from the file that it is read from, and whether they match in any letter case.
+    pub imported: Map<String, Meaning>,
+    pub caseless: bool,
+    /// That file has an error, so its names are not known.
+    pub unread: bool,
+    pub timing: Timing,
 }
 
 impl<'a> ModuleScope<'a> {
+    pub fn key(&self, name: &str) -> String {
+        if self.caseless { name.to_lowercase() } else { name.into() }
+    }
+
+    pub fn imported(&self, name: &str) -> Option<(usize, &Meaning)> {
+        self.imported.get_full(&self.key(name)).map(|(position, _, meaning)| (position, meaning))
+    }
+
+    pub fn get(&self, name: &str) -> Option<Declared<'a>> {
+        let is_own_input = |term: &Term| (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name);
+        let imported = || self.imported(name).map(|(position, meaning)| Declared::Imported(position, meaning.terms().iter().all(is_own_input)));
+        self.names.get(name).copied().or_else(imported)
+    }
+
+    pub fn all_names(&self) -> impl Iterator<Item = &str> {
+        let spelt = |(key, meaning): (&'_ String, &Meaning)| meaning.terms().first().map(|&term| root_of(term)).filter(|root| self.key(root) == *key);
+        self.names.keys().copied().chain(self.imported.iter().map(move |each| spelt(each).unwrap_or(each.0)))
+    }
+
     pub fn context(&self) -> Context<'a, '_> {
         Context { file: self.tree.name.span.file, module: Some(self), locals: None }
     }
@@ -39,8 +81,7 @@ pub struct Built<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn module(&self, tree: &'a tree::Module, constants: Vec<Term>, used: Span) -> Fallible<Rc<Built<'a>>> {
-        let key = (tree.name.span, constants.clone());
+    pub(super) fn module(&self, tree: &'a tree::Module, constants: Vec<Term>, shared_clock: bool, used: Span) -> Fallible<Rc<Built<'a>>> { let key = (tree.name.span, constants.clone(), shared_clock);
         match self.modules.borrow().get(&key) {
             Some(Some(built)) => return Ok(built.clone()),
             Some(None) => return self.fail("type", used, format!("`{}` is a part of itself", tree.name.text)),
@@ -51,8 +92,22 @@ impl<'a> Elaborator<'a> {
         }
         let slot = self.modules.borrow_mut().insert_full(key, None).0;
         let outer = self.expanding.take();
-        let scope = self.module_scope(tree, constants);
-        let mut module = self.items(&scope);
+        let (mut scope, mut module) = (self.module_scope(tree, constants), Module::default());
+        if let tree::Origin::File(file) = &tree.origin {
+            match self.foreign(file, shared_clock) {
+                Ok(read) => (scope.imported, scope.caseless, module) = (foreign::meanings(&read.names), read.names.caseless, read.module),
+                Err(_) => scope.unread = true,
+            }
+        }
+        (module.name, module.span) = (instance_name(&scope), tree.name.span);
+        if shared_clock {
+            scope.timing = Timing::Dense;
+            module.name += ON_SHARED_CLOCK;
+            self.refuse_counting_scans(tree, used);
+        }
+        self.items(&scope, &mut module);
+        clocks::join_parts(&mut module, &scope.timing);
+        settle_cases(&mut module);
         self.expanding.replace(outer);
 
         let below = scope.parts.borrow().iter().map(|part| part.built.size + 1).sum::<usize>();
@@ -95,12 +150,12 @@ impl<'a> Elaborator<'a> {
             }
             scope.entry(name.text.as_str()).or_insert(declared);
         }
-        ModuleScope { tree, constants, names: scope, memory: Memory::default(), parts: RefCell::default() }
+        ModuleScope { tree, constants, names: scope, memory: Memory::default(), parts: RefCell::default(), imported: Map::default(), caseless: false, unread: false, timing: self.timing(tree) }
     }
 
-    fn items(&self, scope: &ModuleScope<'a>) -> Module {
+    fn items(&self, scope: &ModuleScope<'a>, module: &mut Module) {
         let at = scope.context();
-        let mut module = Module { name: instance_name(scope), span: scope.tree.name.span, ..Module::default() };
+        
         // The parts come first, so that they are numbered as they are written.
         for item in &scope.tree.items {
             if let Item::Part(part) = item {
@@ -119,6 +174,9 @@ impl<'a> Elaborator<'a> {
                 Item::Def(def) if def.formals.is_empty() => self.name(at, &def.name).map(drop),
                 Item::Init(expr) => constraint(expr, 0, "`init`").map(|init| module.inits.push(init)),
                 Item::Trans(expr) => constraint(expr, 1, "`trans`").map(|trans| module.transitions.push(trans)),
+                Item::Rule(rule) if !matches!(scope.tree.origin, tree::Origin::Items) => {
+                    self.fail("type", rule.name.span, "this module has its model already: put the rule in a module of its own")
+                }
                 Item::Rule(rule) => self.rule(at, rule).map(|rule| module.rules.push(rule)),
                 // A faulty fact keeps its place, so that citing it is no second error.
                 Item::Axiom(name, expr) => {
@@ -127,15 +185,11 @@ impl<'a> Elaborator<'a> {
                     Ok(())
                 }
                 Item::Claim(claim) => {
-                    let claim = self.claim(scope, &module, claim);
+                    let claim = self.claim(scope, module, claim);
                     module.claims.push(claim);
                     Ok(())
                 }
-                Item::Part(_) | Item::Def(_) | Item::Garbled => Ok(()),
-            };
-        }
-        module
-    }
+                Item::Part(_) | Item::Def(_) | Item::Garbled => Ok(())}; } }
 
     fn signals(&self, at: Context<'a, '_>, signals: &tree::Signals, found: &mut Vec<Signal>) -> Fallible<()> {
         for name in &signals.names {

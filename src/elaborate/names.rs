@@ -19,6 +19,8 @@ pub enum Declared<'a> {
     Constant(usize),
     Signal(&'a Ident, &'a tree::Signals),
     Part(&'a tree::Part),
+/// A name from the file that the module is read from, by its position; and whether the parent binds it.
+Imported(usize, bool),
     /// Two imported files declare it.
     Ambiguous(usize, usize),
 }
@@ -156,8 +158,8 @@ impl<'a> Elaborator<'a> {
 
     /// The declaration of a name that is not local, and the context in which that declaration stands.
     pub(super) fn declared<'c>(&self, at: Context<'a, 'c>, name: &str) -> Option<(Declared<'a>, Context<'a, 'c>)> {
-        let inside = at.module.and_then(|module| module.names.get(name));
-        inside.map(|&declared| (declared, Context { locals: None, ..at })).or_else(|| {
+        let inside = at.module.and_then(|module| module.get(name));
+inside.map(|declared| (declared, Context { locals: None, ..at })).or_else(|| {
             let &(declared, file) = self.scopes[&at.file].names.get(name)?;
             Some((declared, self.top_level(file)))
         })
@@ -175,7 +177,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn unknown_name(&self, at: Context<'a, '_>, what: &str, name: &Ident) -> Reported {
         let locals = at.frames().flat_map(|locals| locals.names).map(|local| local.text.as_str());
-        let inside = at.module.iter().flat_map(|module| module.names.keys().copied());
+        let inside = at.module.iter().flat_map(|module| module.all_names());
         let outside = self.scopes[&at.file].names.keys().copied();
         self.unknown(what, name, locals.chain(inside).chain(outside).chain(builtins::NAMES))
     }
@@ -196,7 +198,7 @@ impl<'a> Elaborator<'a> {
             Declared::Type(..) => "a type",
             Declared::Module(_) => "a module",
             Declared::Literal => "a literal",
-            Declared::Signal(..) => "a signal",
+            Declared::Signal(..) | Declared::Imported(..) => "a signal",
             Declared::Part(_) => "a part",
         };
         self.fail("type", name.span, format!("`{}` is {found}, not {wanted}", name.text))
@@ -210,12 +212,16 @@ impl<'a> Elaborator<'a> {
             if builtins::NAMES.contains(&name.text.as_str()) {
                 return self.fail("type", name.span, format!("`{0}` needs arguments: `{0}(…)`", name.text));
             }
-            return Err(self.unknown_name(at, "name", name));
+            return match at.module {
+                Some(module) if module.unread => Err(Reported),
+                module => module.and_then(|module| self.literal_of_a_part(module, &name.text)).ok_or_else(|| self.unknown_name(at, "name", name)),
+            };
         };
         match (declared, home.module) {
             (Declared::Def(def), _) => self.expand(home, def, Vec::new(), name.span),
             (Declared::Literal, _) => Ok(Term::new(Op::Literal(name.text.as_str().into()), &[]).into()),
-            (Declared::Constant(position), Some(module)) => Ok(module.constants[position].into()),
+            (Declared::Imported(position, _), Some(module)) => Ok(module.imported[position].clone()),
+(Declared::Constant(position), Some(module)) => Ok(module.constants[position].into()),
             (Declared::Signal(own, signals), _) => self.remembered(home, own, &[], || self.signal(home, own, signals)),
             (Declared::Part(part), Some(module)) => self.remembered(home, &part.name, &[], || self.parts(module, part)),
             _ => self.misused(name, declared, "a value"),

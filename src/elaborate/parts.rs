@@ -1,7 +1,8 @@
 //! Parts: their constants, their wires, and how their names are read from outside.
 
 use super::meaning::{Meaning, Traits, describe};
-use super::modules::{Built, ModuleScope};
+use super::clocks::{self, Timing};
+use super::modules::{Built, ModuleScope, root_of};
 use super::names::{Context, Declared};
 use super::{Elaborator, Fallible, Reported, each};
 use crate::logic::{Map, Part, Role, Span, Term, variables};
@@ -32,7 +33,7 @@ fn within<'a, T>(
 fn is_bound(declared: &Declared<'_>) -> bool {
     match declared {
         Declared::Signal(_, signals) => matches!(signals.role, Role::Input | Role::Param),
-        declared => matches!(declared, Declared::Constant(_)),
+        declared => matches!(declared, Declared::Constant(_) | Declared::Imported(_, true)),
     }
 }
 
@@ -44,7 +45,7 @@ impl<'a> Elaborator<'a> {
             Some(&(declared, _)) => return self.misused(&tree.module, declared, "a module"),
             None => return Err(self.unknown_name(parent.context(), "module", &tree.module)),
         };
-        self.distinct(tree.bindings.iter().map(|binding| &binding.0));
+        
         let Some(index) = &tree.index else { return self.part(parent, tree, module, tree.name.text.clone(), None) };
         let (first, length) = self.indices(parent.context(), &index.range.low, &index.range.high)?;
         let part = |offset: usize| {
@@ -63,18 +64,19 @@ impl<'a> Elaborator<'a> {
         name: String,
         index: Option<Meaning>,
     ) -> Fallible<Meaning> {
-        let constant = |name: &Ident| match self.binding(tree, &name.text)? {
+        let constant = |name: &Ident| match self.binding(tree, &name.text, false)? {
             (_, Some(expr)) => self.as_constant(&within(parent, tree, &index, |at| self.expr(at, expr))?, expr.span),
             (name, None) => self.fail("type", name.span, format!("`{}` is a constant, and needs a value", name.text)),
         };
-        let built = self.module(module, each(module.constants.iter().map(constant))?, tree.module.span)?;
+        let shared_clock = parent.timing == Timing::Dense && matches!(self.timing(module), Timing::Scans(_));
+        let built = self.module(module, each(module.constants.iter().map(constant))?, shared_clock, tree.module.span)?;
+        let wires = RefCell::new(built.module.notation.clock.iter().map(|clock| (clock.delay, clocks::delay())).collect());
         let mut parts = parent.parts.borrow_mut();
-        parts.push(Rc::new(PartScope { name, tree, index, built, wires: RefCell::default() }));
+        parts.push(Rc::new(PartScope { name, tree, index, built, wires }));
         Ok(Meaning::Part(vec![parts.len() - 1]))
     }
 
-    fn binding(&self, part: &'a tree::Part, name: &str) -> Fallible<&'a (Ident, Option<Expr>)> {
-        part.bindings.iter().find(|binding| binding.0.text == name).ok_or_else(|| {
+    fn binding(&self, part: &'a tree::Part, name: &str, caseless: bool) -> Fallible<&'a (Ident, Option<Expr>)> { part.bindings.iter().find(|binding| binding.0.text == name || (caseless && binding.0.text.eq_ignore_ascii_case(name))).ok_or_else(|| {
             let error = Diagnostic::error("unbound", part.module.span, format!("`{name}` is not bound"));
             self.report(
                 error.note(format!("add `{name} = …`; for an input or a `param`, `{name} = any` leaves it free")),
@@ -85,11 +87,14 @@ impl<'a> Elaborator<'a> {
     /// The part with all its wires.
     pub(super) fn wired_part(&self, parent: &ModuleScope<'a>, index: usize) -> Part {
         let part = parent.parts.borrow()[index].clone();
-        let names = &part.built.scope.names;
-        let bindable = || names.iter().filter(|(_, declared)| is_bound(declared)).map(|(name, _)| *name);
+        let names = &part.built.scope;
+        let can_be_bound = |name: &&str| names.get(name).as_ref().is_some_and(is_bound);
+        let bindable = || names.all_names().filter(can_be_bound);
+        let keyed: Vec<Ident> = part.tree.bindings.iter().map(|(name, _)| Ident { text: names.key(&name.text), ..*name }).collect();
+        self.distinct(&keyed);
         let mut misspelt = false;
         for (name, _) in &part.tree.bindings {
-            if !names.get(name.text.as_str()).is_some_and(is_bound) {
+            if !can_be_bound(&name.text.as_str()) && !names.unread {
                 self.unknown(
                     &format!("input, `param` or constant of `{}` named", part.tree.module.text),
                     name,
@@ -98,7 +103,7 @@ impl<'a> Elaborator<'a> {
                 misspelt = true;
             }
         }
-        let is_written = |name: &&str| part.tree.bindings.iter().any(|binding| binding.0.text == *name);
+        let is_written = |name: &&str| part.tree.bindings.iter().any(|binding| names.key(&binding.0.text) == names.key(name));
         for name in bindable().filter(|name| !misspelt || is_written(name)) {
             let _ = self.wire(parent, index, name);
         }
@@ -110,8 +115,8 @@ impl<'a> Elaborator<'a> {
     fn wire(&self, parent: &ModuleScope<'a>, index: usize, input: &str) -> Fallible<()> {
         let part = parent.parts.borrow()[index].clone();
         let inner = &part.built.scope;
-        let Some(Declared::Signal(own, _)) = inner.names.get(input) else { return Ok(()) };
-        let (name, Some(expr)) = self.binding(part.tree, input)? else { return Ok(()) };
+        let Some(Declared::Signal(..) | Declared::Imported(..)) = inner.get(input) else { return Ok(()) };
+        let (name, Some(expr)) = self.binding(part.tree, input, inner.caseless)? else { return Ok(()) };
         let connect = || {
             // A wire may use a `def` that is itself waiting for this wire, on other arguments.
             let outer = self.expanding.take();
@@ -122,7 +127,7 @@ impl<'a> Elaborator<'a> {
                 let message = "a wire reads only the outputs, events and `def`s of a part";
                 return self.fail("type", expr.span, message);
             }
-            for (input, wire) in self.pair_up(&self.name(inner.context(), own)?, &value, expr.span)? {
+            for (input, wire) in self.pair_up(&self.name(inner.context(), name)?, &value, expr.span)? {
                 self.check_wire(input, wire, expr.span)?;
                 part.wires.borrow_mut().insert(input, wire);
             }
@@ -157,6 +162,10 @@ impl<'a> Elaborator<'a> {
         name: &Ident,
         arguments: Option<Vec<Meaning>>,
     ) -> Fallible<Meaning> {
+        if let (Meaning::Record(caseless, fields), None) = (part, &arguments) {
+            let found = fields.iter().find(|field| field.0 == name.text || (*caseless && field.0 == name.text.to_lowercase()));
+            return found.map(|field| field.1.clone()).ok_or_else(|| self.unknown("field", name, fields.iter().map(|field| &*field.0)));
+        }
         let (Meaning::Part(path), Some(parent)) = (part, at.module) else {
             return self.fail("type", name.span, format!("`.{}` needs a part, not {}", name.text, part.describe()));
         };
@@ -195,11 +204,12 @@ impl<'a> Elaborator<'a> {
     ) -> Fallible<Meaning> {
         let part = parent.parts.borrow()[path[0]].clone();
         let inner = &part.built.scope;
-        let meaning = match (inner.names.get(name.text.as_str()), arguments) {
+        let meaning = match (inner.get(&name.text), arguments) {
             (_, arguments) if path.len() > 1 => self.member(inner, &path[1..], name, arguments)?,
-            (None, _) => {
+            (None, _) if inner.unread => return Err(Reported),
+(None, _) => {
                 let what = format!("signal, `def` or part of `{}` named", inner.tree.name.text);
-                return Err(self.unknown(&what, name, inner.names.keys().copied()));
+                return Err(self.unknown(&what, name, inner.all_names()));
             }
             (Some(Declared::Def(def)), arguments) => {
                 // A `def` is public, whatever it reads. The parent may be a module of the same declaration.
@@ -211,7 +221,7 @@ impl<'a> Elaborator<'a> {
                     _ => Ok(leaf.clone()),
                 })?
             }
-            (Some(declared), Some(_)) => return self.misused(name, *declared, "something that takes arguments"),
+            (Some(declared), Some(_)) => return self.misused(name, declared, "something that takes arguments"),
             (Some(declared), None) => {
                 let private = matches!(declared, Declared::Signal(_, signals)
                     if !matches!(signals.role, Role::Output | Role::Event));
@@ -223,16 +233,15 @@ impl<'a> Elaborator<'a> {
                 Ok(Meaning::Scalar(self.lift(parent, path[0], *term, name.span)?, *traits))
             }
             Meaning::Part(below) => Ok(Meaning::Part([&path[..1], below].concat())),
-            Meaning::Array(..) => Ok(leaf.clone()),
+            Meaning::Array(..) | Meaning::Record(..) => Ok(leaf.clone()),
         })
     }
 
     /// A term of a part, as the parent sees it: what `Part::instantiate` gives once all wires are known.
     fn lift(&self, parent: &ModuleScope<'a>, index: usize, term: Term, span: Span) -> Fallible<Term> {
         let part = parent.parts.borrow()[index].clone();
-        for variable in variables([term]).iter().filter_map(|term| term.as_variable()) {
-            let signal = variable.name.split('[').next().unwrap_or_default();
-            if part.built.scope.names.get(signal).is_some_and(is_bound) {
+        for signal in variables([term]).into_iter().filter(|term| term.has_role(Role::Input) || term.has_role(Role::Param)).map(root_of) {
+            if part.built.scope.get(signal).as_ref().is_some_and(is_bound) {
                 self.wire(parent, index, signal)?;
             }
         }

@@ -81,7 +81,10 @@ pub struct Sources {
     pub roots: Vec<usize>,
     /// The settings from the command line for roots that are PLC programs, such as `dialect` and its value.
     pub options: Vec<(String, String)>,
-    /// No file can be read but those that are here.
+    /// The files that were looked for and could not be read.
+#[serde(skip)]
+pub missing: Vec<PathBuf>,
+/// No file can be read but those that are here.
     #[serde(skip)]
     sealed: bool,
     #[serde(skip)]
@@ -96,6 +99,11 @@ impl Sources {
             self.roots.push(file);
         }
         Ok(())
+    }
+
+    /// Where the files were read that came from a disk.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.iter().filter_map(|source| source.path.clone()).collect()
     }
 
     /// A script that is not on disk. It can import built-in theories.
@@ -149,7 +157,10 @@ impl Sources {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(&path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
         match read {
-            Err(error) => return Err(format!("cannot read `{}`: {error}", path.display())),
+            Err(error) => {
+self.missing.push(path.clone());
+return Err(format!("cannot read `{}`: {error}", path.display()));
+}
             Ok(size) if size as u64 > MAX_BYTES => {
                 return Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
             }

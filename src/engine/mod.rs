@@ -6,13 +6,19 @@
 
 mod bounded;
 pub mod certify;
+pub mod explore;
 mod induction;
 mod machine;
+pub mod memory;
+mod paces;
 mod portfolio;
+pub mod regions;
 pub mod rewrite;
 mod sat;
+mod simplex;
 pub mod smt;
 mod solver;
+pub mod stepper;
 mod trace;
 
 pub use trace::Trace;
@@ -32,6 +38,8 @@ pub struct Obligation {
     pub task: Task,
     /// The signals on which a run need not loop.
     pub drifting: Set<Term>,
+/// First states that break the goal will do: they are known to go on.
+pub takes_path: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,7 +54,7 @@ pub enum Task {
 
 impl Obligation {
     pub fn new(facts: Vec<Term>, goal: Term) -> Obligation {
-        Obligation { facts, goal, task: Task::Decide, drifting: Set::default() }
+        Obligation { facts, goal, task: Task::Decide, drifting: Set::default(), takes_path: false }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = Term> {
@@ -101,7 +109,8 @@ impl Obligation {
         let system = System::new(&self.facts, self.goal, &numeric).map_err(|rejected| rejected.0)?;
         let variables = if numeric.is_empty() { Set::default() } else { self.variables() };
         let numeric = (0..variables.len() as u32).filter(|&at| numeric.contains(&variables[at as usize])).collect();
-        Ok((system, Invariant { numeric, ..Invariant::default() }))
+        let found_by = if self.is_finite() || self.task == Task::Check { "the embedded model checker" } else { "Z3" };
+Ok((system, Invariant { numeric, found_by: format!("{found_by}, with induction"), ..Invariant::default() }))
     }
 }
 
@@ -155,16 +164,23 @@ impl Effort {
 #[derive(Clone, Debug)]
 pub struct Deadline {
     pub at: Instant,
-    called_off: Option<Arc<AtomicBool>>,
+    called_off: Vec<Arc<AtomicBool>>,
 }
 
 impl Deadline {
     pub fn at(at: Instant) -> Deadline {
-        Deadline { at, called_off: None }
+        Deadline { at, called_off: Vec::new() }
     }
 
     pub fn has_passed(&self) -> bool {
-        self.called_off.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) || Instant::now() >= self.at
+        let now = Instant::now();
+        self.called_off.iter().any(|flag| flag.load(Ordering::Relaxed)) || now >= self.at || memory::is_full(now)
+    }
+
+    /// It passes when the flag is set, too.
+    pub fn or_when(mut self, flag: &Arc<AtomicBool>) -> Deadline {
+        self.called_off.push(flag.clone());
+        self
     }
 }
 
@@ -181,6 +197,17 @@ pub trait Engine: Sync {
     fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer;
 }
 
+/// Much of what is true of a timed program is true whatever its timers do. The embedded checker shows that far sooner.
+fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<Invariant> {
+    let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
+    let task = if obligation.task == Task::Decide { Task::Check } else { obligation.task };
+    let allowance = Allowance { effort: allowance.effort.min(Effort::LOOK), threads: 1, ..allowance.clone() };
+    match (bits >= 6).then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))? {
+        Answer::Proof(invariant) => Some(Invariant { found_by: invariant.found_by.replace("Z3", "the embedded model checker"), ..invariant }),
+        _ => None,
+    }
+}
+
 /// The embedded checker for finite obligations, and Z3 for the others.
 pub struct Engines {
     pub z3: smt::Workers,
@@ -191,7 +218,7 @@ impl Engine for Engines {
         let found = if obligation.task == Task::Check || obligation.is_finite() {
             sat::search(obligation, allowance)
         } else {
-            self.z3.search(obligation, allowance)
+            without_arithmetic(obligation, allowance).map_or_else(|| self.z3.search(obligation, allowance), Answer::Proof)
         };
         found.and_then(|invariant| match certify::certify(obligation, invariant, &allowance.deadline) {
             Ok(evidence) => Answer::Proof(Arc::new(evidence)),

@@ -61,7 +61,7 @@ pub fn race(starts: &[Start<'_>], allowance: &Allowance) -> Answer<Invariant> {
         answer => return answer,
     }
     let called_off = Arc::new(AtomicBool::new(false));
-    let deadline = Deadline { at: allowance.deadline.at, called_off: Some(called_off.clone()) };
+    let deadline = allowance.deadline.clone().or_when(&called_off);
     let lane = |&first: &usize| {
         let own: Vec<Start<'_>> = starts.iter().copied().skip(first).step_by(threads).collect();
         let answer = take_turns(&own, allowance.effort.work(), &deadline);

@@ -69,7 +69,7 @@ impl Trace {
             state.len() == variables.len()
                 && variables.iter().zip(state).all(|(signal, value)| signal.ty().contains(value))
         };
-        let is_stray = |(&at, &steps): (&usize, &u64)| steps < 2 || at.saturating_add(2) >= self.states.len();
+        let is_stray = |(&at, &steps): (&usize, &u64)| steps < 2 || at.saturating_add(1) >= self.states.len();
         if self.loop_to.unwrap_or(0) >= self.states.len()
             || self.waits.iter().any(is_stray)
             || !self.states.iter().all(suits)
@@ -84,7 +84,7 @@ impl Trace {
             waits: self.waits.clone(),
         };
         if let (Some(start @ 1..), Some(last)) = (self.loop_to, self.states.last()) {
-            if *last == self.states[start - 1] {
+            if *last == self.states[start - 1] && !self.waits.contains_key(&(self.states.len() - 2)) {
                 run.states.pop();
                 run.loop_to = Some(start - 1);
             } else {

@@ -50,7 +50,7 @@ pub use invariant::{Entailment, Evidence, Invariant, Monitor};
 pub use range::{RangeSafe, first_overflow, range_goal, rule_overflow};
 pub use refutation::{Clauses, Inference, Refutation};
 pub use replay::Witness;
-pub use sum::Sum;
+pub use sum::{Sum, common_unit};
 pub use tableau::{Slot, System};
 pub use theorem::Theorem;
 

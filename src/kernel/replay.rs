@@ -18,11 +18,12 @@ impl Witness {
     pub fn replay(module: &RangeSafe, run: &Run, formula: Term) -> Checked<Witness> {
         check_states(module.module(), run)?;
         // What is shown of the run must be so whatever the values are that a reader could not work out.
-        let (whole, run) = (run, module.module().without_guesses(run));
+        let first = Run { variables: run.variables.clone(), states: run.states[..1].into(), ..Run::default() };
+let run = module.module().without_guesses(run);
         let holds = |formula: Term| run.satisfies(formula) == Some(true);
         for instance in module.module().instances() {
             let own = instance.module;
-            let starts = whole.satisfies(instance.lift(own.first_state())) == Some(true);
+            let starts = first.satisfies(instance.lift(own.first_state())) == Some(true);
             require(starts, "the run does not start as the model says")?;
             let mut targets = own.driven();
             let step = |targets: &Set<Term>| {

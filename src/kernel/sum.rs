@@ -43,7 +43,7 @@ impl Sum {
         Sum::new(0, [(lit, Rational::ONE)])
     }
 
-    pub fn summands(&self) -> impl Iterator<Item = (Lit, &Rational)> + Clone {
+    pub fn summands(&self) -> impl DoubleEndedIterator<Item = (Lit, &Rational)> + Clone {
         self.summands.iter().map(|Summand(lit, factor)| (*lit, factor))
     }
 

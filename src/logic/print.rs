@@ -49,7 +49,11 @@ fn shape(term: Term) -> (Shape, &'static [Term]) {
         (Op::Bool(truth), _) => Shape::Word(truth.to_string()),
         (Op::Int(number), _) if number.sign() == dashu_base::Sign::Positive => Shape::Word(number.to_string()),
         (Op::Int(number), _) => Shape::Word(format!("({number})")),
-        (Op::Real(number), _) => Shape::Word(format!("({} / {})", number.numerator(), number.denominator())),
+        (Op::Real(number), _) => Shape::Word(match super::decimal::shown(number) {
+            whole if number.is_int() && !whole.starts_with('-') => format!("{whole}.0"),
+            plain if !plain.contains(['-', '/']) => plain,
+            _ => format!("({} / {})", number.numerator(), number.denominator()),
+        }),
         (Op::Literal(name), _) => Shape::Word(name.to_string()),
         (Op::Var(variable), _) => Shape::Word(variable.name.to_string()),
         (Op::Not, _) => Shape::Prefix("!", Atom),

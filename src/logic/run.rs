@@ -6,7 +6,7 @@
 //!
 //! Between two given states there may be a wait: many steps, in each of which every number changes by the same amount
 //! and nothing else changes. A term is evaluated at the two ends. If it is a number that is linear along the wait, or
-//! anything else that is constant along it, the steps in between change nothing. Otherwise it is unknown.
+//! anything else that is constant along it, the steps in between change nothing. Otherwise it is unknown there.
 
 use super::{Op, Rational, Role, Set, Term, Value};
 use rustc_hash::FxHashMap;
@@ -92,9 +92,12 @@ impl Unrolled<'_> {
             None => {
                 let operands: Vec<Values> = term.operands().iter().map(|&operand| self.values(operand)).collect();
                 let mut values = self.combine(term, &operands);
-                let mut waits = self.waits.iter();
-                let even = waits.all(|&(at, steps)| passes_evenly(term, &operands, &mut values, at, steps));
-                Rc::new(if even { values } else { vec![None; self.length] })
+                for &(at, steps) in &self.waits {
+                    if !passes_evenly(term, &operands, &mut values, at, steps) {
+                        values[at..=at + 1].fill(None);
+                    }
+                }
+                Rc::new(values)
             }
         };
         self.known.insert(term, values.clone());

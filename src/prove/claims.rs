@@ -154,7 +154,8 @@ impl<'a> Attempt<'a> {
             Some(facts) => self.using(facts, |setting| self.by(proof.method, setting, proof.goal, false)),
             None => {
                 let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
-                self.by(proof.method, setting, proof.goal, outermost)
+                let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto).then(|| self.by_a_walk(setting, proof.goal));
+                quickly.flatten().unwrap_or_else(|| self.by(proof.method, setting, proof.goal, outermost))
             }
         }?;
         self.rests_on.extend(deduced.used.iter().filter_map(Fact::claim));
@@ -162,6 +163,22 @@ impl<'a> Attempt<'a> {
             self.suggestions.push(self.suggest(name, proof, cited.as_deref(), &deduced.used));
         }
         Ok(deduced.derivation)
+    }
+
+    /// A short search; then a walk, since the run that breaks a timed program can be too long for any search.
+    fn by_a_walk(&self, setting: Setting<'_>, goal: Term) -> Option<Shown<Deduced>> {
+        let unit = Some(self.id.0).filter(|&unit| self.prover.is_explorable(unit))?;
+        // A lemma above it may say as much already.
+        if let Ok(deduced) = self.by_induction(Setting { explains: false, ..setting }, goal, 1) {
+            return Some(Ok(deduced));
+        }
+        match self.deduce(Setting { most: Effort::PEEK, ..setting }, goal, true) {
+            Err(reason) if reason.status == Status::Unknown => {
+                let reason = self.counterexample(setting, goal, self.prover.explored(unit, goal.negated())?, true);
+                (reason.status == Status::Refuted).then_some(Err(reason))
+            }
+            decided => Some(decided),
+        }
     }
 
     pub fn by(&self, method: Method, setting: Setting<'_>, goal: Term, may_refute: bool) -> Shown<Deduced> {

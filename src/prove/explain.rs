@@ -28,7 +28,7 @@ pub fn scenario(title: &str, run: Arc<Run>, goal: Term, others: &Set<Term>) -> S
         .filter(|term| run.variables.contains(*term))
         .map(|term| (term.to_string(), *term))
         .collect();
-    Scenario { failure, ..Scenario::new(title, run, signals) }
+    Scenario { failure, in_the_claim: shown.iter().filter(|term| run.variables.contains(*term)).count(), ..Scenario::new(title, run, signals) }
 }
 
 impl Attempt<'_> {
@@ -63,7 +63,7 @@ impl Attempt<'_> {
         };
         let open = open.iter().filter(|fact| run.satisfies(fact.formula).is_none());
         let mut tried: Vec<&&Fact> = breaking.iter().chain(open).take(MAX_CANDIDATES).collect();
-        tried.sort_by_key(|fact| fact.is_model());
+        tried.sort_by_key(|fact| (fact.formula == goal, fact.is_model()));
         match tried.into_iter().find(completes) {
             Some(fact) => Some(format!("`{}` rules this out, and citing it completes the proof", fact.name)),
             None => breaking.first().map(|fact| format!("`{}` rules this out, and is not cited", fact.name)),

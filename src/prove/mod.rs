@@ -8,6 +8,7 @@ mod claims;
 mod deduce;
 mod drift;
 mod explain;
+mod explored;
 mod facts;
 mod health;
 mod induction;
@@ -16,15 +17,19 @@ mod rewrite;
 mod runs;
 mod search;
 mod select;
+mod simulate;
+mod slice;
 mod suggest;
 
 #[cfg(test)]
 mod tests;
 
+pub use simulate::simulate;
+
 use crate::certificate::{ClaimId, Derivation, Findings, Remark, Verdict};
 use crate::elaborate::{Script, Sources, elaborate};
 use crate::engine::Engine;
-use crate::logic::{Item, Map, Set};
+use crate::logic::{Item, Map, Run, Set, Span, Term};
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::threads;
 use cache::Cache;
@@ -32,7 +37,7 @@ use facts::Pool;
 use health::Health;
 use search::Searcher;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -47,12 +52,14 @@ pub struct Settings {
     pub suggest: bool,
     /// `(i, n)`: every n-th claim, from the i-th.
     pub shard: Option<(usize, usize)>,
+/// Once this is set, every search gives up.
+pub called_off: Arc<AtomicBool>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        Settings { only: Vec::new(), timeout: Duration::from_secs(60), jobs, cache: None, suggest: false, shard: None }
+        Settings { only: Vec::new(), timeout: Duration::from_secs(60), jobs, cache: None, suggest: false, shard: None, called_off: Arc::default() }
     }
 }
 
@@ -61,6 +68,8 @@ pub struct Progress<'a> {
     pub done: usize,
     pub total: usize,
     pub name: &'a str,
+pub span: Span,
+pub verdict: &'a Verdict,
 }
 
 pub fn check(
@@ -133,6 +142,8 @@ type ItemPath = (Vec<usize>, Item);
 struct UnitState {
     health: OnceLock<Health>,
     pool: OnceLock<Pool>,
+/// For the runs that are hoped for, and for those that are feared.
+explored: [OnceLock<Map<Term, Run>>; 2],
     /// The theorems for the items of the module and its parts, by the path of parts.
     lifted: Mutex<Map<ItemPath, Arc<Derivation>>>,
     verdicts: Vec<OnceLock<Verdict>>,
@@ -168,10 +179,10 @@ impl Prover<'_> {
         // A thread that waits for another's lemma does no work, so there are more threads than searches at a time.
         let (jobs, done) = (if self.settings.jobs == 1 { 1 } else { self.settings.jobs + 1 }, AtomicUsize::new(0));
         threads::map(jobs, wanted, |&id| {
-            self.verdict(id);
-            let module = &self.script.units[id.0].module;
+            let verdict = self.verdict(id);
+let module = &self.script.units[id.0].module;
             let name = module.claim_name(&module.claims[id.1]);
-            progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total: wanted.len(), name: &name });
+            progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total: wanted.len(), name: &name, span: module.claims[id.1].span, verdict });
         });
         let (mut listed, mut seen): (Set<ClaimId>, usize) = (wanted.iter().copied().collect(), 0);
         while let Some(&id) = listed.get_index(seen) {

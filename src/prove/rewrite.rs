@@ -5,11 +5,11 @@ use super::facts::{Fact, Origin};
 use super::select::Setting;
 use crate::certificate::{Derivation, Reason, Rule, Status};
 use crate::engine::rewrite::{self, Equation, Start};
-use crate::engine::{Deadline, OUT_OF_TIME};
+use crate::engine::OUT_OF_TIME;
 use crate::kernel::{Checked, Rejected};
 use crate::logic::{Item, Op, Term, conjuncts};
 use std::sync::Arc;
-use std::time::Instant;
+
 
 /// The two sides of `always (a <-> b)` or `always a == b`.
 fn sides(formula: Term) -> Option<(Term, Term)> {
@@ -62,7 +62,7 @@ impl Attempt<'_> {
                 reasons.push(law);
             }
         }
-        let deadline = Deadline::at(Instant::now() + self.prover.settings.timeout);
+        let deadline = self.prover.searcher.deadline(self.prover.settings.timeout);
         let formulas: Vec<Term> = known.iter().map(|fact| fact.formula).collect();
         // The cited equations often suffice, and then the laws would only blow the e-graph up.
         let plain = equations.iter().take_while(|equation| equation.formals.is_empty()).count();

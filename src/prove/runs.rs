@@ -6,7 +6,7 @@ use super::explain::scenario;
 use super::search::{Outcome, bug};
 use super::select::{Decision, Setting};
 use super::{Prover, facts::Fact};
-use crate::certificate::{Reason, Replayed, Safety, Status};
+use crate::certificate::{Reason, Replayed, Safety, Scenario, Status};
 use crate::engine::{Effort, Obligation};
 use crate::kernel::Witness;
 use crate::logic::{Module, Run, Set, Term, Value};
@@ -102,7 +102,7 @@ impl Attempt<'_> {
         };
         let Some(run) = run else { return self.not_replayed(found) };
         let status = if may_refute { Status::Refuted } else { Status::Unproved };
-        let shown = scenario("this run breaks it", run, goal, &self.neighbours(goal));
+        let shown = Scenario { module: Some(self.module.clone()), ..scenario("this run breaks it", run, goal, &self.neighbours(goal)) };
         Reason { scenario: Some(Box::new(shown)), ..Reason::new(status, "it is false of the module") }
     }
 
@@ -133,10 +133,14 @@ impl Attempt<'_> {
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
         let (setting, never) = (self.everything(), formula.negated());
+        let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());
+        if let Some(replayed) = explored.and_then(|run| self.prover.replayed(self.id.0, self.safety, run, formula)) {
+            return Ok(replayed);
+        }
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
         let quick = Setting { most: Effort::GLANCE, ..setting };
         let decision = match self.prover.globally(quick, never, Vec::new(), &mut self.prover.searcher.clock()) {
-            Decision::Unknown(_) => self.prover.decide(setting, never),
+            Decision::Unknown(_) => self.prover.explored(self.id.0, formula).map_or_else(|| self.prover.decide(setting, never), |run| Decision::Run(run.clone())),
             decision => decision,
         };
         match decision {

@@ -1,11 +1,14 @@
 //! The one way to the engines: it remembers answers, shares out the cores, and lets no answer through unchecked.
 
 use super::cache::{Cache, Entry, Key, key};
+use super::drift::is_settled_by_a_prefix;
+use super::slice::Slice;
 use super::{Settings, lock};
 use crate::certificate::Stats;
+use crate::engine::memory::OUT_OF_MEMORY;
 use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, OUT_OF_TIME, Obligation, Task};
 use crate::kernel::{Entailment, Evidence, Rejected};
-use crate::logic::{Map, Run};
+use crate::logic::{Map, Run, Set, Term, conjuncts};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -15,7 +18,7 @@ pub type Proof = (Entailment, Arc<Evidence>);
 pub enum Outcome {
     Proved(Proof),
     Run(Run),
-    /// The embedded checker has found a run that arithmetic may forbid.
+    /// A run that arithmetic may forbid; or one that does not bear out what is asked of its drifting signals.
     Spurious,
     BaseFails(Run),
     StepFails(Run),
@@ -56,11 +59,34 @@ impl<'a> Searcher<'a> {
         Clock(self.settings.timeout)
     }
 
+    pub fn deadline(&self, after: Duration) -> Deadline {
+        Deadline::at(Instant::now() + after).or_when(&self.settings.called_off)
+    }
+
     pub fn stats(&self) -> Stats {
         *lock(&self.stats)
     }
 
     pub fn solve(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
+        let Some(slice) = Slice::of(obligation) else { return self.solve_whole(obligation, effort, clock) };
+        match self.solve_whole(&slice.obligation, effort, clock) {
+            Outcome::Run(run) => slice.completed(&run, obligation).map_or_else(|| self.solve_whole(obligation, effort, clock), Outcome::Run),
+            Outcome::Undecided(prefix) => Outcome::Undecided(prefix.and_then(|run| slice.completed(&run, obligation))),
+            outcome => outcome,
+        }
+    }
+
+    /// A loop on which signals drift can leave a promise open that it only seems to keep. Then all must loop.
+    fn solve_whole(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
+        match self.ask(obligation, effort, clock) {
+            Outcome::Spurious if obligation.task != Task::Check || obligation.is_finite() => {
+                self.ask(&Obligation { drifting: Set::default(), ..obligation.clone() }, effort, clock)
+            }
+            outcome => outcome,
+        }
+    }
+
+fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
         let key = key(obligation, effort);
         let slot = lock(&self.known).entry(key).or_default().clone();
         let mut known = lock(&slot);
@@ -116,13 +142,20 @@ impl<'a> Searcher<'a> {
             *idle + 1
         };
         let start = Instant::now();
-        let allowance = Allowance { effort, deadline: Deadline::at(start + clock.0), threads };
+        let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads };
         let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
         let answer = std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
         clock.0 = clock.0.saturating_sub(start.elapsed());
+        // The engines stop for lack of memory as they do for lack of time.
+        let answer = match answer {
+            Answer::Failed(why) if why == OUT_OF_TIME && !clock.0.is_zero() => Answer::Failed(OUT_OF_MEMORY.into()),
+            Answer::Undecided(_) if allowance.deadline.has_passed() => Answer::Failed(OUT_OF_TIME.into()),
+            answer => answer,
+        };
         *lock(&self.idle_cores) += 1;
         self.core_freed.notify_one();
         lock(&self.stats).searched += 1;
+if std::env::var_os("DBG").is_some() { eprintln!("DBG {:.3} {:?} {:?} vars={} {} {}", start.elapsed().as_secs_f64(), effort, obligation.task, obligation.variables().len(), format!("{answer:?}").chars().take(9).collect::<String>(), obligation.goal.to_string().chars().take(110).collect::<String>()); } // DBG
         Entry { answer, raced: threads > 1 && effort > Effort::GLANCE }
     }
 }
@@ -134,7 +167,10 @@ fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
             Err(why) => Outcome::Failed(rejected(why)),
         }),
         Answer::Run(_) if obligation.task == Task::Check && !obligation.is_finite() => Some(Outcome::Spurious),
-        Answer::Run(trace) => trace.run(obligation).filter(|run| fits(obligation, run)).map(Outcome::Run),
+        Answer::Run(trace) => match trace.run(obligation) {
+            Some(run) if fits(obligation, &run) => Some(Outcome::Run(run)),
+            _ => (!obligation.drifting.is_empty()).then_some(Outcome::Spurious),
+        },
         Answer::BaseFails(trace) => trace.run(obligation).map(Outcome::BaseFails),
         Answer::StepFails(trace) => trace.run(obligation).map(Outcome::StepFails),
         Answer::Undecided(prefix) => {
@@ -148,6 +184,10 @@ fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
 
 /// Of a run with drifting signals, the last state only shows where the loop closes, and need not satisfy the facts.
 fn fits(obligation: &Obligation, run: &Run) -> bool {
-    run.satisfies(obligation.goal) != Some(true)
-        && (!run.drifting.is_empty() || obligation.facts.iter().all(|&fact| run.satisfies(fact) == Some(true)))
+    if run.drifting.is_empty() {
+        return run.satisfies(obligation.goal) == Some(false) && obligation.facts.iter().all(|&fact| run.satisfies(fact) == Some(true));
+    }
+    let is_open = |part: Term| part.has_future() && is_settled_by_a_prefix(part, true) && run.satisfies(part) != Some(true);
+    let wanted = conjuncts(obligation.facts.iter().copied().chain([obligation.goal.negated()]));
+    run.satisfies(obligation.goal) != Some(true) && !wanted.into_iter().any(is_open)
 }

@@ -9,7 +9,7 @@ use super::drift::drifting;
 use super::facts::{Fact, Pool};
 use super::search::{Clock, Outcome, Proof};
 use crate::engine::{Effort, Obligation, Task};
-use crate::logic::{Run, Set, Term, variables};
+use crate::logic::{ClaimKind, Run, Set, Term, variables};
 use std::collections::BTreeSet;
 
 /// For this many rounds only theorems and axioms are added; and after this many, whole layers of facts at a time.
@@ -49,8 +49,10 @@ pub enum Decision<'a> {
 
 impl Prover<'_> {
     pub(super) fn obligation(&self, setting: Setting<'_>, facts: &[&Fact], goal: Term) -> Obligation {
-        let drifting = drifting(&self.script.units[setting.unit].module, facts, goal, !setting.black_box);
-        Obligation { facts: facts.iter().map(|fact| fact.formula).collect(), goal, task: setting.task, drifting }
+        let module = &self.script.units[setting.unit].module;
+let takes_path = setting.takes_prefix && module.notation.clock.is_some_and(|clock| clock.dense);
+let drifting = drifting(module, facts, goal, !setting.black_box);
+        Obligation { facts: facts.iter().map(|fact| fact.formula).collect(), goal, task: setting.task, drifting, takes_path }
     }
 
     fn is_in_scope(setting: Setting<'_>, fact: &Fact) -> bool {
@@ -102,7 +104,7 @@ impl Prover<'_> {
             {
                 Outcome::Proved(proof) => return Ok(Decision::Proved(facts, proof)),
                 Outcome::Failed(why) => return Ok(Decision::Unknown(why)),
-                Outcome::Run(run) => (scenario, undecided) = (Some(run), Vec::new()),
+                Outcome::Run(run) | Outcome::Undecided(Some(run)) => (scenario, undecided) = (Some(run), Vec::new()),
                 Outcome::Undecided(_) => undecided.push(facts),
                 _ => {}
             }
@@ -150,7 +152,8 @@ impl Prover<'_> {
         clock: &mut Clock,
     ) -> Decision<'a> {
         // Theorems add nothing to the module that they follow from, so the first attempt is spared them.
-        let is_needed = |fact: &&Fact| setting.black_box || fact.claim().is_none();
+        let is_hint = |(unit, index): (usize, usize)| self.script.units[unit].module.claims[index].kind == ClaimKind::Hint;
+        let is_needed = |fact: &&Fact| setting.black_box || fact.claim().is_none_or(|id| is_hint(id) && self.is_usable(setting, fact));
         let whole: Vec<&Fact> = setting.given.iter().chain(setting.pool.facts.iter().filter(is_needed)).collect();
         let has_theorems =
             setting.pool.facts.iter().any(|fact| !is_needed(&fact) && Prover::is_in_scope(setting, fact));
@@ -170,7 +173,7 @@ impl Prover<'_> {
                     Outcome::Failed(why) => return Decision::Unknown(why),
                     Outcome::Run(run) if *complete => return Decision::Run(run),
                     Outcome::Spurious if *complete => return Decision::Spurious,
-                    Outcome::Undecided(Some(prefix)) if *complete && setting.takes_prefix && effort >= Effort::LOOK => {
+                    Outcome::Undecided(Some(prefix)) if *complete && setting.takes_prefix && (obligation.takes_path || effort >= Effort::LOOK) => {
                         return Decision::Run(prefix);
                     }
                     Outcome::Undecided(_) if all_out => effort = setting.most,

@@ -43,6 +43,9 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     };
     let mut object = json!({ "name": findings.name(id), "status": verdict.status(), "kind": kind });
     place(findings, Some(claim.span), &mut object);
+    if !module.notation.notes.is_empty() {
+        object["reading"] = module.notation.notes.as_slice().into();
+    }
     object["doc"] = claim.doc.as_deref().into();
     match &verdict.outcome {
         Ok(_) => {
@@ -56,7 +59,7 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
         }
     }
     if findings.audited {
-        object["formula"] = claim.formula.to_string().into();
+        object["formula"] = verdict.derivation().map_or(claim.formula, |own| own.theorem.formula()).to_string().into();
     }
     if let Some(run) = verdict.run() {
         object["trace"] = trace(run, &module.all_signals());

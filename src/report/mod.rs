@@ -1,8 +1,17 @@
 //! The findings of a check or an audit, for people and for programs.
 
+mod english;
+pub mod html;
 pub mod json;
+pub mod junit;
+pub mod markdown;
+mod outline;
+mod scans;
 mod table;
 pub mod terminal;
+pub mod vcd;
+
+pub use table::table;
 
 use crate::certificate::{Findings, Status};
 use crate::syntax::Severity;
@@ -21,6 +30,33 @@ pub fn exit_code(findings: &Findings) -> u8 {
         () if statuses().any(|status| status == Status::Unknown) => 3,
         () => 0,
     }
+}
+
+const MAX_NAMES: usize = 12;
+
+fn list(names: &[String]) -> String {
+    match names.len().checked_sub(MAX_NAMES).filter(|&more| more > 1) {
+        Some(more) => format!("{}, and {more} more", names[..MAX_NAMES].join(", ")),
+        None => names.join(", "),
+    }
+}
+
+/// Text that stays text in HTML and XML, in an attribute too.
+fn escaped(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' | '<' | '>' | '"' | '\'' => out += &format!("&#{};", u32::from(character)),
+            '\0'..='\x08' | '\x0b'..='\x1f' | '\u{fffe}' | '\u{ffff}' => out.push('\u{fffd}'),
+            _ => out.push(character),
+        }
+    }
+    out
+}
+
+/// " (plant.proof:12)", or nothing.
+fn whereabouts(findings: &Findings, span: Option<crate::logic::Span>) -> String {
+    span.map_or(String::new(), |span| format!(" ({}:{})", findings.sources.files[span.file].name, findings.sources.position(span).0))
 }
 
 /// "1 claim", "2 claims".

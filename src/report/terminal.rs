@@ -1,7 +1,7 @@
 //! The findings as text: a line for each claim, a message for each failure, and a summary.
 
 use super::table::table;
-use super::{Consistency, assumed_ranges, counted, with_constraints};
+use super::{Consistency, assumed_ranges, counted, list, with_constraints};
 use crate::certificate::{ClaimId, Findings, Scenario, Status, Suggestion, Support, Verdict};
 use crate::logic::{ClaimKind, Map, Span};
 use crate::syntax::Severity;
@@ -15,7 +15,7 @@ use std::io;
 
 /// A line of a source that is longer than this is named, and not quoted.
 const MAX_QUOTED: usize = 400;
-const MAX_NAMES: usize = 12;
+
 
 struct Printer<'a, W> {
     out: &'a mut W,
@@ -23,26 +23,27 @@ struct Printer<'a, W> {
     files: SimpleFiles<String, &'a str>,
 }
 
+pub fn print_messages<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Result<()> {
+    Printer::new(out, findings).failures()
+}
+
 pub fn print<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Result<()> {
-    let mut files = SimpleFiles::new();
-    for source in &findings.sources.files {
-        files.add(source.shown(), source.text.as_str());
-    }
-    let mut printer = Printer { out, findings, files };
-    if findings.audited { printer.theorems() } else { printer.verdicts() }?;
+    let mut printer = Printer::new(out, findings);
+if findings.audited { printer.theorems() } else { printer.verdicts() }?;
     printer.suggestions()?;
     printer.failures()?;
     printer.summary()
 }
 
-fn list(names: &[String]) -> String {
-    match names.len().checked_sub(MAX_NAMES).filter(|&more| more > 1) {
-        Some(more) => format!("{}, and {more} more", names[..MAX_NAMES].join(", ")),
-        None => names.join(", "),
+impl<'a, W: WriteColor> Printer<'a, W> {
+    fn new(out: &'a mut W, findings: &'a Findings) -> Printer<'a, W> {
+        let mut files = SimpleFiles::new();
+        for source in &findings.sources.files {
+            files.add(source.shown(), source.text.as_str());
+        }
+        Printer { out, findings, files }
     }
-}
 
-impl<W: WriteColor> Printer<'_, W> {
     fn status(&mut self, status: Status) -> io::Result<()> {
         let colour = match status {
             Status::Proved | Status::Holds => Color::Green,
@@ -86,7 +87,7 @@ impl<W: WriteColor> Printer<'_, W> {
                 self.status(verdict.status())?;
                 let some_run =
                     if findings.claim(*id).1.kind == ClaimKind::Reachable { "some run satisfies " } else { "" };
-                writeln!(self.out, "{}: {some_run}{}", findings.name(*id), findings.claim(*id).1.formula)?;
+                writeln!(self.out, "{}: {some_run}{}", findings.name(*id), verdict.derivation().map_or(findings.claim(*id).1.formula, |own| own.theorem.formula()))?;
                 if let Some(derivation) = verdict.derivation() {
                     let names = verdict.assumptions(module);
                     writeln!(
@@ -100,7 +101,8 @@ impl<W: WriteColor> Printer<'_, W> {
             if !module.name.is_empty() {
                 writeln!(self.out, "  module {}: {}", module.name, Consistency::of(findings, unit).sentence())?;
             }
-            for (path, index) in axioms {
+            module.notation.notes.iter().try_for_each(|note| writeln!(self.out, "         {note}"))?;
+for (path, index) in axioms {
                 let instance = module.instance(path);
                 let axiom = &instance.module.axioms[*index];
                 writeln!(self.out, "   axiom {}: {}", instance.qualify(&axiom.name), instance.lift(axiom.formula))?;

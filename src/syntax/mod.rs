@@ -1,6 +1,7 @@
 //! From the text of a script to its tree.
 
 mod diagnostic;
+mod format;
 mod parse;
 mod token;
 pub mod tree;
@@ -12,4 +13,5 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use diagnostic::{Diagnostic, Severity, did_you_mean};
-pub use parse::parse;
+pub use format::format;
+pub use parse::{parse, stray};

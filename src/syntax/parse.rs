@@ -75,12 +75,8 @@ fn explain(file: usize, text: &str, tokens: &[Spanned<'_>], error: &Error<'_>) -
     let previous_end = tokens[..tokens.partition_point(|token| token.0 < start)].last().map_or(0, |token| token.2);
     match token {
         Token::OpenComment => error(start, start + 2, "this comment is never closed".into()).note("end it with `*/`"),
-        Token::Stray => {
-            let character = spelt.chars().next().unwrap_or_default();
-            let (shown, code) = (character.escape_debug(), u32::from(character));
-            error(start, end, format!("`{shown}` (U+{code:04X}) has no meaning here")).notes(stray_hint(character))
-        }
-        Token::Fixed(_) | Token::ModuleEnd if expected.contains(&";") && text[previous_end..start].contains('\n') => {
+        Token::Stray => stray(spelt.chars().next().unwrap_or_default(), Span { file, start, end }),
+Token::Fixed(_) | Token::ModuleEnd if expected.contains(&";") && text[previous_end..start].contains('\n') => {
             error(previous_end, previous_end, format!("expected `;` before `{spelt}`"))
         }
         _ => {
@@ -101,6 +97,12 @@ fn explain(file: usize, text: &str, tokens: &[Spanned<'_>], error: &Error<'_>) -
             error(start, end, format!("expected {}, found `{spelt}`", summary(&expected))).notes(hint)
         }
     }
+}
+
+/// The error for a character that starts no word.
+pub fn stray(character: char, span: Span) -> Diagnostic {
+    let (shown, code) = (character.escape_debug(), u32::from(character));
+    Diagnostic::error("syntax", span, format!("`{shown}` (U+{code:04X}) has no meaning here")).notes(stray_hint(character))
 }
 
 fn stray_hint(character: char) -> Option<String> {

@@ -99,6 +99,15 @@ pub fn keywords() -> impl Iterator<Item = &'static str> {
     ITEM_WORDS.into_iter().chain(OTHER_WORDS)
 }
 
+/// Whether a `{` after this token starts a set of values, and not a block.
+pub fn opens_set(before: Token<'_>) -> bool {
+    matches!(before, Token::Fixed("in" | ":" | "=" | "of"))
+}
+
+pub fn ends_expression(token: Token<'_>) -> bool {
+    matches!(token, Token::Name(_) | Token::Number(_) | Token::Fixed(")" | "]" | "}" | "'" | "true" | "false"))
+}
+
 /// Each token with its start and end.
 pub fn tokens(text: &str) -> Vec<(usize, Token<'_>, usize)> {
     let mut lexer = Token::lexer(text);
@@ -115,7 +124,8 @@ pub fn tokens(text: &str) -> Vec<(usize, Token<'_>, usize)> {
         match (token, depth) {
             (Token::Fixed("module"), _) => depth = Some(0),
             (Token::Fixed(word), Some(_)) if ITEM_WORDS.contains(&word) => depth = Some(1),
-            (Token::Fixed("{"), Some(open)) => depth = Some(open + 1),
+            (Token::Fixed(";"), Some(0)) => depth = None,
+(Token::Fixed("{"), Some(open)) => depth = Some(open + 1),
             (Token::Fixed("}"), Some(0 | 1)) => (token, depth) = (Token::ModuleEnd, None),
             (Token::Fixed("}"), Some(open)) => depth = Some(open - 1),
             _ => {}

@@ -39,7 +39,29 @@ pub struct Def {
 pub struct Module {
     pub name: Ident,
     pub constants: Vec<Ident>,
+    pub origin: Origin,
     pub items: Vec<Item>,
+}
+
+/// Where the model of a module comes from.
+#[derive(Debug)]
+pub enum Origin {
+    Items,
+    File(Foreign),
+}
+
+/// `plc("dosing.st", cycle = 0.1)`
+#[derive(Debug)]
+pub struct Foreign {
+    pub notation: Ident,
+    pub path: Ident,
+    pub settings: Vec<(Ident, Setting)>,
+}
+
+#[derive(Debug)]
+pub enum Setting {
+    Text(String),
+    Value(Expr),
 }
 
 #[derive(Debug)]

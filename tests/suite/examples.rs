@@ -112,3 +112,26 @@ fn a_fault_in_a_program_of_the_plant_fails_at_that_program() {
         assert!(checked.with_status("unproved").iter().any(|name| name.starts_with("Plant.")));
     }
 }
+
+#[test]
+fn the_reactor_opens_v2_and_v4_together_until_it_is_repaired() {
+    let folder = Folder::copy_of("examples/sfc-reactor");
+    let checked = folder.certified("reactor.proof");
+    assert_eq!(checked.with_status("refuted"), ["Reactor.tank2_apart"]);
+    assert!(["V2", "V4"].iter().all(|valve| checked.values("Reactor.tank2_apart", valve).last().unwrap() == true));
+    folder.certified("repaired.proof").passes();
+    folder.certified("repaired.st").passes();
+}
+
+#[test]
+fn the_evaporator_is_safe_unless_it_answers_a_fault_late() {
+    assert!(Folder::copy_of("examples/timed-evaporator").certified("evaporator.proof").passes().diagnostics().is_empty());
+    let delays = [
+        ("NoCooling.T >= T#100s", "NoCooling.T >= T#160s", "Evaporator.no_overpressure"),
+        ("NOT concentrated AND heater_fault;", "NOT concentrated AND heater_fault AND Evaporate.T >= T#700s;", "Evaporator.no_crystallising"),
+    ];
+    for (old, new, theorem) in delays {
+        let checked = broken("timed-evaporator", ("evaporator.st", old, new), &format!("evaporator.proof --only {theorem}"));
+        assert_eq!(checked.with_status("refuted"), [theorem]);
+    }
+}

@@ -2,9 +2,11 @@
 
 mod cache;
 mod certificates;
+mod charts;
 mod examples;
 mod messages;
 mod oracle;
+mod plc;
 mod program;
 mod properties;
 mod random;

@@ -4,7 +4,7 @@
 //! that arithmetic forbids, the simplex method finds the bounds that clash, and they become a lemma.
 
 mod integers;
-mod simplex;
+
 mod tracer;
 
 use super::sat::{Lifter, configured};

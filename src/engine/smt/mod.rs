@@ -3,6 +3,7 @@
 //! Z3 runs in child processes, so that a crash or a hang inside it costs one answer.
 
 mod candidates;
+mod haste;
 mod read;
 mod solver;
 mod spacer;
@@ -13,7 +14,7 @@ pub use workers::{Workers, serve};
 
 use super::machine::Machine;
 use super::portfolio::{Search, Unrolling, take_turns};
-use super::{Allowance, Answer, Deadline, Obligation, Task, induction};
+use super::{Allowance, Answer, Deadline, Obligation, Task, Trace, induction};
 use crate::kernel::{Fragment, Invariant};
 use serde::{Deserialize, Serialize};
 use solver::Smt;
@@ -21,12 +22,20 @@ use solver::Smt;
 /// The parts of a search, each a job of its own: Spacer is the likeliest to break down.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 enum Stage {
+    /// A short bounded search and induction.
+    Glance,
+    /// A bounded search in which a step may be a wait.
+    Hasty,
+        /// A bounded search, and induction with guessed lemmas.
     Unrolling,
     Spacer,
 }
 
 /// What a child process does for one job.
 fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answer<Invariant> {
+    if let Stage::Hasty = stage {
+        return in_haste(obligation, allowance).map_or(Answer::Undecided(None), Answer::Run);
+    }
     let (system, blank) = match obligation.system() {
         Ok(built) => built,
         Err(why) => return Answer::Failed(why),
@@ -41,17 +50,28 @@ fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answe
         };
         take_turns(&[&start], work, &allowance.deadline)
     };
-    match stage {
-        Stage::Unrolling => match unroll(&Fragment::default(), work / 16) {
-            Answer::Undecided(_) => unroll(&candidates::lemmas(&mut machine(), work), work),
-            answer => answer,
-        },
-        Stage::Spacer => {
-            let mut machine = machine();
-            let lemmas = candidates::lemmas(&mut machine, work);
-            spacer::search(&mut machine, &lemmas, work).map_or(Answer::Undecided(None), |formula| {
-                Answer::Proof(Invariant { rounds: machine.rounds(), depth: 1, formula, ..blank })
-            })
+    if let Stage::Glance = stage {
+        return unroll(&Fragment::default(), work / 16);
+    }
+    let mut machine = machine();
+    let lemmas = candidates::lemmas(&mut machine, work);
+    if let Stage::Unrolling = stage {
+return unroll(&lemmas, work);
+}
+spacer::search(&mut machine, &lemmas, work).map_or(Answer::Undecided(None), |formula| {
+        Answer::Proof(Invariant { rounds: machine.rounds(), depth: 1, formula, found_by: "Z3, with Spacer".into(), ..blank })
+    })
+}
+
+/// A bounded search in which a step may be a wait.
+fn in_haste(obligation: &Obligation, allowance: &Allowance) -> Option<Trace> {
+    let hasty = haste::Hasty::new(obligation)?;
+    let mut machine = Machine::new(&hasty.obligation.system().ok()?.0, &hasty.obligation.drifting, false);
+    let (mut search, work) = (super::bounded::Bounded::new(&mut machine, Smt::new()), allowance.effort.work() / 2);
+    while search.work() < work {
+        if let Some(start) = search.advance(&machine, work) {
+            return hasty.unhurried(&search.states(&hasty.obligation, &machine).looped(&hasty.obligation, start), obligation);
         }
     }
+    None
 }

@@ -2,11 +2,12 @@
 //! after its length.
 
 use super::Stage;
-use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Task};
+use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Task, memory, regions};
 use crate::kernel::Invariant;
 use crate::logic::{TermRow, TermTable};
 use serde::{Deserialize, Serialize};
 use std::io::{self, Read, Write};
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -48,7 +49,7 @@ impl Job {
         let term = |row: &u32| terms.get(*row as usize).copied();
         let facts = self.facts.iter().map(term).collect::<Option<_>>()?;
         let drifting = self.drifting.iter().map(term).collect::<Option<_>>()?;
-        Some(Obligation { facts, goal: term(&self.goal)?, task: self.task, drifting })
+        Some(Obligation { facts, goal: term(&self.goal)?, task: self.task, drifting, takes_path: false })
     }
 }
 
@@ -129,20 +130,34 @@ impl Workers {
     }
 
     pub(in crate::engine) fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer<Invariant> {
-        let job = |stage: Stage, until: Instant| self.run(&Job::new(obligation, stage, allowance.effort), until);
-        let prefix = match job(Stage::Unrolling, allowance.deadline.at) {
-            Answer::Undecided(prefix) => prefix,
-            answer => return answer,
+                let job = |stage: Stage, until: Instant| self.run(&Job::new(obligation, stage, allowance.effort), &Deadline { at: until, ..allowance.deadline.clone() });
+        let undecided = |stage: Stage| match job(stage, allowance.deadline.at) {
+            Answer::Undecided(prefix) => ControlFlow::Continue(prefix),
+            answer => ControlFlow::Break(answer),
         };
-        // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
-        let halfway = Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2;
-        match job(Stage::Spacer, halfway) {
-            proof @ Answer::Proof(_) => proof,
-            _ => Answer::Undecided(prefix),
-        }
+        let stages = || {
+            undecided(Stage::Glance)?;
+            let generous = Allowance { effort: Effort(allowance.effort.0 + 1), ..allowance.clone() };
+            let path = match regions::search(obligation, &generous) {
+                Some(Answer::Undecided(path)) if obligation.takes_path => return ControlFlow::Break(Answer::Undecided(path)),
+                Some(Answer::Undecided(path)) => path,
+                answer => answer.map_or(ControlFlow::Continue(None), ControlFlow::Break)?,
+            };
+            if !crate::engine::paces::paces(obligation).is_empty() {
+                undecided(Stage::Hasty)?;
+            }
+            let prefix = path.or(undecided(Stage::Unrolling)?);
+            // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
+            match job(Stage::Spacer, Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2) {
+                proof @ Answer::Proof(_) => ControlFlow::Break(proof),
+                _ => ControlFlow::Continue(Answer::Undecided(prefix)),
+            }
+        };
+        let (ControlFlow::Break(answer) | ControlFlow::Continue(answer)) = stages();
+        answer
     }
 
-    fn run(&self, job: &Job, until: Instant) -> Answer<Invariant> {
+fn run(&self, job: &Job, deadline: &Deadline) -> Answer<Invariant> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let worker = match waiting.map_or_else(|| Worker::start(&self.program), Ok) {
@@ -152,7 +167,13 @@ impl Workers {
             }
         };
         let _ = worker.jobs.send(postcard::to_stdvec(job).unwrap_or_default());
-        let reply = worker.answers.recv_timeout(until.saturating_duration_since(Instant::now()));
+        let reply = loop {
+            match worker.answers.recv_timeout(Duration::from_millis(20)) {
+                Err(RecvTimeoutError::Timeout) if memory::is_over_the_limit(worker.child.id()) => return Answer::Failed(memory::OUT_OF_MEMORY.into()),
+                Err(RecvTimeoutError::Timeout) if !deadline.has_passed() => {}
+                reply => break reply,
+            }
+        };
         match reply.map(|message| postcard::from_bytes(&message)) {
             Ok(Ok(answer)) => {
                 idle().push(worker);

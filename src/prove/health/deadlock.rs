@@ -128,7 +128,8 @@ fn groups(module: &Module, phase: Phase) -> Vec<Vec<Demand>> {
 impl Prover<'_> {
     pub(super) fn freedom_from_deadlock(&self, unit: usize) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
-        if !module.has_constraints() {
+        // Where time is dense, a step in which nothing happens is always there.
+if !module.has_constraints() || module.notation.clock.is_some_and(|clock| clock.dense) {
             return Ok(());
         }
         for phase in [Phase::First, Phase::Step] {

@@ -4,6 +4,7 @@ mod deadlock;
 mod inputs;
 mod projection;
 mod warnings;
+mod watches;
 
 use super::Prover;
 use super::explain::scenario;
@@ -14,7 +15,7 @@ use super::select::Setting;
 use crate::certificate::{Reason, Remark, Replayed, Safety, Scenario, Status};
 use crate::engine::{Effort, Obligation, Task};
 use crate::kernel::{first_overflow, range_goal, rule_overflow};
-use crate::logic::{Module, Run, Set, Span, Term, Value, variables};
+use crate::logic::{ClaimKind, Module, Run, Set, Span, Term, Value, variables};
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
 
@@ -73,14 +74,15 @@ impl Prover<'_> {
         Health { safety, remarks, run }
     }
 
-    /// The models and the axioms of a module, and none of its own claims.
+    /// The models and the axioms of a module, and of its own claims only the hints.
     fn bare(&self, unit: usize, most: Effort) -> Setting<'_> {
         let (pool, task) = (self.pool(unit), Task::Decide);
+let before = self.script.units[unit].module.claims.iter().take_while(|claim| claim.kind == ClaimKind::Hint).count();
         Setting {
             unit,
             given: &[],
             pool,
-            before: 0,
+            before,
             black_box: false,
             task,
             most,

@@ -35,7 +35,8 @@ impl Prover<'_> {
         let home = &self.script.units[unit];
         let constrained =
             (home.listed && self.health(unit).safety.is_ok()).then(|| self.constrained_inputs(unit)).flatten();
-        undriven(&home.module).into_iter().map(Remark::from).chain(constrained).collect()
+        let watched = crate::threads::map(self.settings.jobs, &home.module.notation.watches, |watch| self.watched(unit, watch));
+        undriven(&home.module).into_iter().map(Remark::from).chain(constrained).chain(watched.into_iter().flatten()).collect()
     }
 
     pub(in crate::prove) fn claim_warnings(&self, id: ClaimId) -> Vec<Remark> {

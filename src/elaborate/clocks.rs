@@ -1,0 +1,81 @@
+//! How time passes in a module: by scans of one cycle, or on a clock that parts with different cycles share.
+
+use super::Elaborator;
+use super::names::Declared;
+use crate::front::plc::Cycle;
+use crate::logic::{Clock, Module, Role, Term, Type};
+use crate::syntax::tree::{self, Item, Origin};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Timing {
+    Untimed,
+    /// Each step is a scan of all its programs.
+    Scans(Cycle),
+    /// Each step is a delay or a jump.
+    Dense,
+}
+
+/// The input from which all the timed parts of a module take the length of a step. No script can spell its name.
+pub fn delay() -> Term {
+    Term::variable("Δt", Type::Real, Role::Input)
+}
+
+impl<'a> Elaborator<'a> {
+    /// A module that is built around a program takes a step for each scan. On a shared clock it would mean something else.
+    pub(super) fn refuse_counting_scans(&self, module: &'a tree::Module, used: crate::logic::Span) {
+        let has_model = |item: &'a Item| match item {
+            Item::Part(part) => matches!(self.scopes[&module.name.span.file].names.get(&*part.module.text), Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed),
+            _ => matches!(item, Item::Rule(_) | Item::Trans(_) | Item::Axiom(..)),
+        };
+        if module.items.iter().any(has_model) {
+            let message = format!("the model of `{}` counts in scans, and here it stands beside parts that keep another time", module.name.text);
+            self.report(crate::syntax::Diagnostic::error("type", used, message).note("give them all the same cycle, or make its program a part here"));
+        }
+    }
+
+    pub(super) fn timing(&self, module: &'a tree::Module) -> Timing {
+        if let Some(known) = self.timings.borrow().get(&module.name.span) {
+            return known.clone();
+        }
+        self.timings.borrow_mut().insert(module.name.span, Timing::Untimed);
+        let own = match &module.origin {
+            Origin::File(file) if file.notation.text == "plc" => Timing::Scans(self.plc_settings(file).unwrap_or_default().cycle),
+            _ => Timing::Untimed,
+        };
+        let of_part = |item: &'a Item| match item {
+            Item::Part(part) => match self.scopes[&module.name.span.file].names.get(&*part.module.text)?.0 {
+                Declared::Module(inner) => self.nested(part.module.span, || Ok(self.timing(inner))).ok(),
+                _ => None,
+            },
+            _ => None,
+        };
+        let timing = module.items.iter().filter_map(of_part).fold(own, |one, other| match (one, other) {
+            (Timing::Untimed, timing) | (timing, Timing::Untimed) => timing,
+            (one, other) => if one == other { one } else { Timing::Dense },
+        });
+        self.timings.borrow_mut().insert(module.name.span, timing.clone());
+        timing
+    }
+}
+
+/// Gives a module the clock and the dialects of its parts, and says how they keep time.
+pub fn join_parts(module: &mut Module, timing: &Timing) {
+    if module.parts.iter().any(|part| part.module.notation.clock.is_some()) {
+        module.notation.clock = Some(Clock { delay: delay(), dense: *timing == Timing::Dense });
+        module.signals.push(crate::logic::Signal { variable: delay(), first: None, span: module.span });
+    }
+    for part in &module.parts {
+        let variants = part.module.notation.variants.iter().filter_map(|&variant| part.instantiate(variant).ok());
+        let own = std::mem::take(&mut module.notation.variants);
+        module.notation.variants = variants.enumerate().map(|(at, variant)| Term::all(own.get(at).copied().into_iter().chain([variant]))).collect();
+        if module.notation.variants.is_empty() {
+            module.notation.variants = own;
+        }
+    }
+    module.notation.notes.extend(match timing {
+        _ if module.parts.is_empty() => None,
+        Timing::Untimed => None,
+        Timing::Scans(cycle) => Some(format!("Its programs scan together, as those of one task do; {}.", cycle.describe())),
+        Timing::Dense => Some("Its parts share one clock. A program scans when its own cycle has passed.".into()),
+    });
+}

@@ -1,0 +1,115 @@
+//! Files in other notations: as the model of a module in a script, and checked as they are.
+
+use super::meaning::{Meaning, Traits};
+use super::{Elaborator, Fallible, each};
+use crate::front::plc::{self, Purpose, Settings};
+use crate::front::{Imported, Member, Read, Record};
+use crate::logic::{Map, Module, Role, Span, Term};
+use crate::syntax::tree::{self, Ident, Kind, Setting};
+
+/// The notation of a file that is named on the command line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Script,
+    Plc,
+}
+
+impl super::Source {
+    pub fn language(&self) -> Language {
+        match &*self.extension() {
+            "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
+            _ => Language::Script,
+        }
+    }
+}
+
+fn meaning(member: &Member) -> Meaning {
+    match member {
+        Member::Value(term) => {
+            let private = term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Output | Role::Event));
+            Meaning::Scalar(*term, Traits { private, temporal: false })
+        }
+        Member::Array(first, elements) => Meaning::Array(first.clone(), elements.iter().map(meaning).collect()),
+        Member::Record(record) => Meaning::Record(record.caseless, meanings(record).into_iter().collect()),
+    }
+}
+
+pub fn meanings(record: &Record) -> Map<String, Meaning> {
+    record.members.iter().map(|(name, member)| (name.clone(), meaning(member))).collect()
+}
+
+impl<'a> Elaborator<'a> {
+    fn reported<T>(&self, result: Read<T>) -> Fallible<T> {
+        result.map_err(|error| self.report(*error))
+    }
+
+    fn with_warnings(&self, mut imported: Imported) -> Imported {
+        self.warnings.borrow_mut().extend(imported.warnings.drain(..));
+        imported
+    }
+
+    pub(super) fn plc_settings(&self, file: &tree::Foreign) -> Fallible<Settings> {
+        self.distinct(file.settings.iter().map(|setting| &setting.0));
+        let mut settings = Settings::default();
+        let set = |(key, value): &(Ident, Setting)| {
+            let text = match value {
+                Setting::Text(text) => text.clone(),
+                Setting::Value(expr) => match &expr.kind {
+                    Kind::Name(word) if !Settings::is_time(&key.text) => word.clone(),
+                    _ => {
+                        let constant = self.as_constant(&self.expr(self.top_level(key.span.file), expr)?, expr.span)?;
+                        constant.as_value().map(|value| value.to_string()).unwrap_or_default()
+                    }
+                },
+            };
+            settings.set(&key.text, &text).or_else(|message| self.fail("usage", key.span, message))
+        };
+        each(file.settings.iter().map(set)).map(|_| settings)
+    }
+
+    /// The model in `module M = plc("file", …)`.
+    pub(super) fn foreign(&self, file: &tree::Foreign, shared_clock: bool) -> Fallible<Imported> {
+        let link = self.sources.files[file.path.span.file].links.iter().find(|link| link.0 == file.path.text);
+        let (index, notation) = (link.ok_or(super::Reported)?.1, &file.notation);
+        let text = &self.sources.files[index].text;
+        let imported = match &*notation.text {
+            "plc" => {
+                let (settings, purpose) = (self.plc_settings(file)?, if shared_clock { Purpose::SharedClock } else { Purpose::Script });
+                plc::File::read(index, text).and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
+            }
+            _ => return Err(self.unknown("notation", notation, ["plc"])),
+        };
+        self.reported(imported).map(|imported| self.with_warnings(imported))
+    }
+
+    /// The modules of a file that is checked with no script.
+    pub(super) fn as_it_is(&self, file: usize) -> Fallible<Vec<Module>> {
+        let (source, start) = (&self.sources.files[file], Span { file, start: 0, end: 0 });
+        let (mut settings, mut whole) = (Settings::default(), false);
+        for (key, value) in &self.sources.options {
+            whole |= key == super::ONE_MODULE;
+            if key != super::ONE_MODULE {
+                settings.set(key, value).or_else(|message| self.fail("usage", start, message))?;
+            }
+        }
+        let modules = match source.language() {
+            Language::Script => Vec::new(),
+            Language::Plc => match self.reported(plc::File::read(file, &source.text))? {
+                program if whole => vec![program.module(&settings, Purpose::Script, None)],
+                program => program.survey(&settings),
+            },
+        };
+        let finished = |imported: Read<Imported>| {
+            let mut module = self.with_warnings(self.reported(imported)?).module;
+            super::modules::settle_cases(&mut module);
+            Ok(module)
+        };
+        each(modules.into_iter().map(finished))
+    }
+
+    /// A literal of an enumeration in a file that a part was read from.
+    pub(super) fn literal_of_a_part(&self, scope: &super::modules::ModuleScope<'a>, name: &str) -> Option<Meaning> {
+        let is_literal = |meaning: &Meaning| matches!(meaning, Meaning::Scalar(term, _) if matches!(Term::op(*term), crate::logic::Op::Literal(_)));
+        scope.parts.borrow().iter().find_map(|part| part.built.scope.imported(name).map(|(_, meaning)| meaning.clone()).filter(is_literal))
+    }
+}

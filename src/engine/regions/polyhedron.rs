@@ -1,0 +1,142 @@
+//! Convex sets of points, as lists of linear bounds, in exact arithmetic.
+
+use crate::engine::simplex::{self, Point, factor_of};
+use crate::kernel::{Bound, Lit, Sum, common_unit};
+use crate::logic::{Map, Rational, Set};
+use std::cell::Cell;
+
+thread_local! {
+    /// What this thread has spent on linear programs, in the unit of the engines' work.
+    pub static WORK: Cell<u64> = const { Cell::new(0) };
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Polyhedron(pub Vec<Bound>);
+
+pub fn opposite(bound: &Bound) -> Bound {
+    Bound { sum: bound.sum.times(&Rational::NEG_ONE), strict: !bound.strict }
+}
+
+/// The two bounds that say that the sum is 0.
+pub fn equation(sum: Sum) -> [Bound; 2] {
+    [sum.times(&Rational::NEG_ONE), sum].map(|sum| Bound { sum, strict: false })
+}
+
+pub fn linear_part(sum: &Sum) -> Sum {
+    let mut linear = sum.clone();
+    linear.constant = Rational::ZERO;
+    linear
+}
+
+pub fn admits(bound: &Bound, (value, nudge): Point) -> bool {
+    (value, nudge + Rational::from(u8::from(bound.strict))) <= Point::default()
+}
+
+pub fn solve(bounds: &[Bound]) -> Option<simplex::Solution> {
+    WORK.set(WORK.get() + 20 + 12 * bounds.len() as u64);
+    simplex::solve(bounds).ok()
+}
+
+/// The sum with each node replaced by the sum that is given for it, if one is.
+pub fn substituted(sum: &Sum, replacement: impl Fn(Lit) -> Option<Sum>) -> Sum {
+    let add = |total: Sum, (lit, factor): (Lit, &Rational)| total.plus(factor, &replacement(lit).unwrap_or_else(|| Sum::of(lit)));
+    sum.summands().fold(Sum::constant(sum.constant.clone()), add)
+}
+
+impl Polyhedron {
+    /// With whole factors, and of the bounds on one sum only the tightest.
+    pub fn new(bounds: impl IntoIterator<Item = Bound>) -> Polyhedron {
+        let mut tightest: Map<Sum, Bound> = Map::default();
+        for Bound { sum, strict } in bounds {
+            let unit = common_unit(sum.summands().map(|summand| summand.1));
+            let bound = Bound { sum: if unit.is_one() { sum } else { sum.times(&(Rational::ONE / unit)) }, strict };
+            if bound.sum.as_constant().is_none_or(|constant| !admits(&bound, (constant.clone(), Rational::ZERO))) {
+                let known = tightest.entry(linear_part(&bound.sum)).or_insert_with(|| bound.clone());
+                if (&known.sum.constant, known.strict) < (&bound.sum.constant, bound.strict) {
+                    *known = bound;
+                }
+            }
+        }
+        WORK.set(WORK.get() + 4 * tightest.len() as u64);
+        Polyhedron(tightest.into_values().collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        solve(&self.0).is_none()
+    }
+
+    pub fn implies(&self, bound: &Bound) -> bool {
+        let is_tighter = |own: &Bound| own.sum.summands().eq(bound.sum.summands()) && (&own.sum.constant, own.strict) >= (&bound.sum.constant, bound.strict);
+        self.0.iter().any(is_tighter) || solve(&[&self.0[..], &[opposite(bound)]].concat()).is_none()
+    }
+
+    pub fn is_within(&self, other: &Polyhedron) -> bool {
+        other.0.iter().all(|bound| self.implies(bound))
+    }
+
+    /// The sums that it says are 0, each once.
+    pub fn equations(&self) -> Vec<&Sum> {
+        let closed: Set<&Sum> = self.0.iter().filter(|bound| !bound.strict).map(|bound| &bound.sum).collect();
+        let is_first_half = |sum: &&Sum| sum.summands().next().is_some_and(|first| *first.1 > Rational::ZERO);
+        closed.iter().copied().filter(is_first_half).filter(|sum| closed.contains(&sum.times(&Rational::NEG_ONE))).collect()
+    }
+
+    /// Without the bounds that follow from the others.
+    pub fn pruned(mut self) -> Polyhedron {
+        for at in (0..self.0.len()).rev() {
+            let bound = self.0.remove(at);
+            if !self.implies(&bound) {
+                self.0.insert(at, bound);
+            }
+        }
+        self
+    }
+
+    /// Its shadow on the nodes that are kept: by equations where there are some, else by Fourier and Motzkin's method.
+    pub fn projected(mut self, is_kept: impl Fn(Lit) -> bool) -> Polyhedron {
+        loop {
+            let solved = |sum: &Sum| sum.summands().rfind(|summand| !is_kept(summand.0)).map(|(lit, factor)| (lit, sum.times(&(Rational::NEG_ONE / factor))));
+            let mut pivots: Vec<(Lit, Sum)> = Vec::new();
+            let reduce = |sum: &Sum, pivots: &[(Lit, Sum)]| {
+                pivots.iter().fold(sum.clone(), |sum, (lit, zero)| factor_of(&sum, *lit).map(|factor| sum.plus(factor, zero)).unwrap_or(sum))
+            };
+            for sum in self.equations() {
+                pivots.extend(solved(&reduce(sum, &pivots)));
+            }
+            if !pivots.is_empty() {
+                self = Polyhedron::new(self.0.iter().map(|bound| Bound { sum: reduce(&bound.sum, &pivots), strict: bound.strict }));
+                continue;
+            }
+            let mut signs: Map<Lit, [usize; 2]> = Map::default();
+            for (lit, factor) in self.0.iter().flat_map(|bound| bound.sum.summands()).filter(|summand| !is_kept(summand.0)) {
+                signs.entry(lit).or_default()[usize::from(*factor > Rational::ZERO)] += 1;
+            }
+            let Some((&lit, &[below, above])) = signs.iter().min_by_key(|(_, [below, above])| below * above) else { return self };
+            let (with, without): (Vec<Bound>, Vec<Bound>) = self.0.into_iter().partition(|bound| factor_of(&bound.sum, lit).is_some());
+            let side = |upper: bool| with.iter().filter_map(move |bound| Some((bound, factor_of(&bound.sum, lit).filter(|factor| (**factor > Rational::ZERO) == upper)?)));
+            let pairs = side(true).flat_map(|(a, up)| side(false).map(move |(b, down)| Bound { sum: a.sum.plus(&-(up / down), &b.sum), strict: a.strict || b.strict }));
+            self = Polyhedron::new(without.into_iter().chain(pairs));
+            if below * above > 2 * (below + above) {
+                self = self.pruned();
+            }
+        }
+    }
+
+    /// The union of the two, if that is convex: the bounds of each that hold of the other, if they let in nothing more.
+    pub fn united(&self, other: &Polyhedron) -> Option<Polyhedron> {
+        let split = |own: &Polyhedron, other: &Polyhedron| -> (Vec<Bound>, Vec<Bound>) { own.0.iter().cloned().partition(|bound| other.implies(bound)) };
+        let ((shared, own), (more, its)) = (split(self, other), split(other, self));
+        let envelope = [shared, more].concat();
+        let has_more = |(a, b): (&Bound, &Bound)| solve(&[&envelope[..], &[opposite(a), opposite(b)]].concat()).is_some();
+        (!own.iter().flat_map(|a| its.iter().map(move |b| (a, b))).any(has_more)).then(|| Polyhedron::new(envelope).pruned())
+    }
+
+    /// Some point of it. A node that is absent is 0.
+    pub fn point(&self) -> Option<Map<Lit, Rational>> {
+        let solution = solve(&self.0)?;
+        let at = |sum: &Sum, distance: &Rational| Some(solution.value(sum)).map(|(value, nudge)| value + nudge * distance).unwrap_or_default();
+        let suits = |distance: &Rational| self.0.iter().all(|bound| admits(bound, (at(&bound.sum, distance), Rational::ZERO)));
+        let distance = (0..200).map(|places| Rational::from(10).pow(-places)).find(suits)?;
+        Some(self.0.iter().flat_map(|bound| bound.sum.summands()).map(|(lit, _)| (lit, at(&Sum::of(lit), &distance))).collect())
+    }
+}

@@ -1,0 +1,85 @@
+//! Other notations, lowered to the logic. Each yields an ordinary module.
+
+pub mod plc;
+pub mod terms;
+mod words;
+mod xml;
+
+use crate::logic::{Integer, Map, Module, Span, Term};
+use crate::syntax::Diagnostic;
+use std::rc::Rc;
+
+/// A reader stops at the first thing that it does not understand.
+pub type Read<T> = Result<T, Box<Diagnostic>>;
+
+fn fail<T>(code: &'static str, span: Span, message: impl Into<String>) -> Read<T> {
+    Err(Box::new(Diagnostic::error(code, span, message)))
+}
+
+/// Reports a name that is not declared, with the nearest one that is.
+fn unknown<T>(what: &str, name: &str, span: Span, known: impl IntoIterator<Item = impl AsRef<str>>) -> Read<T> {
+    let error = Diagnostic::error("unknown-name", span, format!("there is no {what} `{name}`"));
+    Err(Box::new(error.notes(crate::syntax::did_you_mean(name, known))))
+}
+
+/// A file that has been read, as the model of a module.
+#[derive(Default)]
+pub struct Imported {
+    pub module: Module,
+    /// What a script can name.
+    pub names: Record,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What a name of an imported module stands for.
+#[derive(Clone, Debug)]
+pub enum Member {
+    Value(Term),
+    /// The first index, and the elements.
+    Array(Integer, Rc<Vec<Member>>),
+    Record(Rc<Record>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub members: Map<String, Member>,
+    /// Names match in any letter case. They are then kept in small letters.
+    pub caseless: bool,
+}
+
+impl Record {
+    pub fn key(&self, name: &str) -> String {
+        if self.caseless { name.to_lowercase() } else { name.into() }
+    }
+
+    /// Enters a value under a name such as `tank.level[2]`. The elements of an array must come in order.
+    pub fn insert(&mut self, path: &str, value: Term) {
+        let (head, rest) = path.split_at(path.find(['.', '[']).unwrap_or(path.len()));
+        let (key, caseless) = (self.key(head), self.caseless);
+        self.members.entry(key).or_insert(Member::Value(value)).insert(rest, value, caseless);
+    }
+}
+
+impl Member {
+    fn insert(&mut self, rest: &str, value: Term, caseless: bool) {
+        if let Some(field) = rest.strip_prefix('.') {
+            if !matches!(self, Member::Record(_)) {
+                *self = Member::Record(Rc::new(Record { caseless, ..Record::default() }));
+            }
+            if let Member::Record(record) = self {
+                Rc::make_mut(record).insert(field, value);
+            }
+        } else if let Some((Ok(index), rest)) = rest.get(1..).and_then(|rest| rest.split_once(']')).map(|(index, rest)| (index.parse::<Integer>(), rest)) {
+            if !matches!(self, Member::Array(..)) {
+                *self = Member::Array(index.clone(), Rc::default());
+            }
+            if let Member::Array(low, elements) = self {
+                let elements = Rc::make_mut(elements);
+                if index - &*low == elements.len().into() {
+                    elements.push(Member::Value(value));
+                }
+                elements.last_mut().into_iter().for_each(|last| last.insert(rest, value, caseless));
+            }
+        }
+    }
+}

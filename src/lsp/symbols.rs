@@ -1,0 +1,117 @@
+//! What the names in a script refer to, from its tree alone, so that it works while the script has errors.
+
+use crate::elaborate::Sources;
+use crate::logic::Span;
+use crate::syntax::parse;
+use crate::syntax::tree::{Ident, Item, Proof, Step, Top};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Module,
+    Signal,
+    Part,
+    Definition,
+    Fact,
+}
+
+pub struct Symbol {
+    pub name: String,
+    pub span: Span,
+    pub kind: Kind,
+    /// The module that it is declared in; and for a part, the module that it is.
+    owner: Option<String>,
+    instance_of: Option<String>,
+}
+
+pub struct Symbols<'a> {
+    sources: &'a Sources,
+    all: Vec<Symbol>,
+}
+
+fn steps<'t>(proof: &'t Proof, found: &mut Vec<(&'t Ident, Kind, Option<&'t Ident>)>) {
+    for step in &proof.steps {
+        match step {
+            Step::Have(name, _, inner) => (found.push((name, Kind::Fact, None)), steps(inner, found)).0,
+            Step::Suppose(name, _) => found.push((name, Kind::Fact, None)),
+            Step::Garbled => {}
+        }
+    }
+}
+
+fn is_name_part(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+impl<'a> Symbols<'a> {
+    pub fn of(sources: &'a Sources) -> Symbols<'a> {
+        let mut all = Vec::new();
+        let scripts = sources.files.iter().enumerate().filter(|(_, source)| source.language() == crate::elaborate::Language::Script);
+        for item in scripts.flat_map(|(file, source)| parse(file, &source.text).0.items) {
+            let symbol = |name: &Ident, kind: Kind| Symbol { name: name.text.clone(), span: name.span, kind, owner: None, instance_of: None };
+            let module = match &item {
+                Top::Type(name, _) | Top::Def(crate::syntax::tree::Def { name, .. }) | Top::Law(crate::syntax::tree::Def { name, .. }) => {
+                    all.push(symbol(name, Kind::Definition));
+                    continue;
+                }
+                Top::Module(module) => module,
+                Top::Import(_) | Top::Garbled => continue,
+            };
+            let mut names = Vec::from_iter(module.constants.iter().map(|name| (name, Kind::Definition, None)));
+            for item in &module.items {
+                match item {
+                    Item::Signals(signals) => names.extend(signals.names.iter().map(|name| (name, Kind::Signal, None))),
+                    Item::Part(part) => names.push((&part.name, Kind::Part, Some(&part.module))),
+                    Item::Def(def) => names.push((&def.name, Kind::Definition, None)),
+                    Item::Axiom(name, _) => names.push((name, Kind::Fact, None)),
+                    Item::Claim(claim) => (names.push((&claim.name, Kind::Fact, None)), steps(&claim.proof, &mut names)).0,
+                    _ => {}
+                }
+            }
+            all.push(symbol(&module.name, Kind::Module));
+            let inside = |(name, kind, of): (&Ident, Kind, Option<&Ident>)| Symbol { owner: Some(module.name.text.clone()), instance_of: of.map(|of| of.text.clone()), ..symbol(name, kind) };
+            all.extend(names.into_iter().map(inside));
+        }
+        Symbols { sources, all }
+    }
+
+    /// Whether the place is in a list of cited facts.
+    pub fn cites(&self, offset: usize) -> bool {
+        let item = self.sources.files[0].text[..offset].rsplit([';', '{']).next().unwrap_or_default();
+        item.split(|character| !is_name_part(character)).any(|word| word == "using")
+    }
+
+    /// What can be named at a place of the first file, after the parts and dots that stand before it.
+    pub fn in_scope(&self, offset: usize) -> Vec<&Symbol> {
+        let (mut before, mut path) = (self.sources.files[0].text[..offset].trim_end_matches(is_name_part), Vec::new());
+        while let Some(rest) = before.strip_suffix('.').filter(|rest| !rest.ends_with('.')) {
+            let rest = rest.strip_suffix(']').and_then(|inner| Some(&inner[..inner.rfind('[')?])).unwrap_or(rest);
+            before = rest.trim_end_matches(is_name_part);
+            path.push(&rest[before.len()..]);
+        }
+        let around = self.all.iter().rfind(|symbol| symbol.kind == Kind::Module && symbol.span.file == 0 && symbol.span.start <= offset);
+        let inner = |owner: Option<&String>, part: &&str| self.all.iter().find(|symbol| symbol.kind == Kind::Part && symbol.owner.as_ref() == owner && symbol.name == *part)?.instance_of.as_ref();
+        let owner = path.iter().rfold(around.map(|module| &module.name), inner);
+        let is_visible = |symbol: &&Symbol| if symbol.owner.is_none() { path.is_empty() } else { symbol.owner.as_ref() == owner };
+        let mut found: Vec<&Symbol> = self.all.iter().filter(is_visible).collect();
+        found.sort_by_key(|symbol| (symbol.owner.is_none(), (symbol.kind == Kind::Fact) != self.cites(offset)));
+        found
+    }
+
+    pub fn at(&self, offset: usize) -> Option<&Symbol> {
+        let text = &self.sources.files[0].text;
+        let start = text[..offset].trim_end_matches(is_name_part).len();
+        let word = text[start..].split(|character| !is_name_part(character)).next()?;
+        let declared_here = self.all.iter().find(|symbol| symbol.span.file == 0 && symbol.span.start == start && symbol.name == word);
+        declared_here.or_else(|| self.in_scope(offset).into_iter().find(|symbol| symbol.name == word))
+    }
+
+    /// Its declaration as it is written, and the comment above that.
+    pub fn describe(&self, symbol: &Symbol) -> String {
+        let text = &self.sources.files[symbol.span.file].text;
+        let line = text[..symbol.span.start].rfind(['\n', ';', '{']).map_or(0, |end| end + 1);
+        let start = text.len() - text[line..].trim_start().len();
+        let ends = if symbol.kind == Kind::Module { "{" } else { ";" };
+        let code = text[start..].split(ends).next().unwrap_or_default().split(" {\n").next().unwrap_or_default();
+        format!("```plantproof\n{}\n```\n{}", code.trim_end().replace('`', "'"), self.sources.doc_comment(symbol.span.file, start).unwrap_or_default())
+    }
+}

@@ -1,0 +1,34 @@
+//! The findings that a reader of another notation asks to be watched for, such as a division by zero.
+
+use super::{first_time, path_scenario};
+use crate::certificate::Remark;
+use crate::engine::Effort;
+use crate::logic::{Term, Watch};
+use crate::prove::Prover;
+use crate::prove::select::{Decision, Setting};
+use crate::syntax::Diagnostic;
+
+impl Prover<'_> {
+    pub(super) fn watched(&self, unit: usize, watch: &Watch) -> Option<Remark> {
+        let (module, happens) = (&self.script.units[unit].module, watch.condition.eventually());
+        let warning = Diagnostic::warning(watch.code, watch.span, &watch.message);
+        let is_fault = matches!(watch.code, "division-by-zero" | "index-out-of-bounds");
+        let setting = Setting { takes_prefix: true, ..self.bare(unit, if is_fault { Effort::LOOK } else { Effort::GLANCE }) };
+        let decision = match self.explored(unit, happens) {
+            _ if watch.condition == Term::truth(false) => return watch.wanted.then(|| warning.into()),
+            Some(run) => Decision::Run(run.clone()),
+            None => self.decide(setting, watch.condition.negated().always()),
+        };
+        match decision {
+            Decision::Proved(..) => watch.wanted.then(|| warning.into()),
+            _ if watch.wanted => None,
+            Decision::Run(run) => {
+                let time = first_time(&run, watch.condition).unwrap_or(0);
+                let mut scenario = path_scenario(module, "it happens in the last of these steps", &run, watch.condition, watch.condition, time);
+                (scenario.failure, scenario.in_the_claim, scenario.module) = (Some(scenario.run.states.len() - 1), 0, Some(module.clone()));
+                Some(Remark { diagnostic: warning, scenario: Some(scenario) })
+            }
+            _ => Some(warning.note("no run was found in which it happens, and none was ruled out").into()),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Leaves out the definitions of signals that nothing else depends on, and works those signals out again for a run.
+
+use crate::engine::Obligation;
+use crate::engine::stepper::{Definitions, State, Stepper};
+use crate::logic::{Map, Rational, Run, Set, Term, Value, conjuncts, variables};
+
+/// How often a loop is gone round in the hope that the signals left out repeat too, if they must and if they need not.
+const MAX_LAPS: [usize; 2] = [1000, 4];
+
+pub struct Slice {
+    pub obligation: Obligation,
+    left_out: Definitions,
+}
+
+impl Slice {
+    /// `None` if nothing can be left out.
+    pub fn of(whole: &Obligation) -> Option<Slice> {
+        let mut all = Definitions::of(whole.facts.iter().copied());
+        if all.next.is_empty() {
+            return None;
+        }
+        // What speaks of defined signals alone, as a lemma does, is needed only if one of them is.
+        let about = |constraint: &Term| Some((*constraint, variables([*constraint]))).filter(|each| !each.1.is_empty() && each.1.iter().all(|signal| all.next.contains_key(signal)));
+        let mut idle: Map<Term, Set<Term>> = all.constraints.iter().filter_map(about).collect();
+        let mut open: Vec<Term> = all.constraints.iter().copied().filter(|constraint| !idle.contains_key(constraint)).chain([whole.goal]).collect();
+        open.extend(all.first.extract_if(.., |signal, first| !all.next.contains_key(signal) || first.0.has_variables()).map(|first| first.1.1));
+        let mut needed = Set::default();
+        while !open.is_empty() {
+            while let Some(term) = open.pop() {
+                if needed.insert(term) {
+                    open.extend(term.operands().iter().chain(all.next.get(&term).map(|next| &next.0)));
+                }
+            }
+            open.extend(idle.extract_if(.., |_, signals| signals.iter().any(|signal| needed.contains(signal))).map(|each| each.0));
+        }
+        all.next.retain(|signal, _| !needed.contains(signal));
+        all.first.retain(|signal, _| all.next.contains_key(signal));
+        all.constraints = idle.into_keys().collect();
+        let dropped: Set<Term> = all.first.values().chain(all.next.values()).map(|each| each.1).chain(all.constraints.iter().copied()).collect();
+        let kept = Term::all(conjuncts(whole.facts.iter().copied()).into_iter().filter(|conjunct| !dropped.contains(conjunct)));
+        let drifting = whole.drifting.iter().copied().filter(|signal| needed.contains(signal)).collect();
+        (!all.next.is_empty()).then(|| Slice { obligation: Obligation { facts: vec![kept], drifting, ..*whole }, left_out: all })
+    }
+
+    /// A run of the slice, with the other signals of the whole obligation.
+    pub fn completed(&self, run: &Run, whole: &Obligation) -> Option<Run> {
+        let mut stepper = Stepper::new(&whole.variables(), &self.left_out, &[])?;
+        let signals = stepper.variables.clone();
+        let given = |time: usize| -> State {
+            let value = |signal: &Term| run.variables.get_index_of(signal).map(|column| run.states[time][column].clone()).or_else(|| signal.ty().sample());
+            signals.iter().map(value).collect()
+        };
+        let (mut states, mut waits) = (vec![given(0)], std::collections::BTreeMap::new());
+        stepper.start(&mut states[0]);
+        let mut follow = |states: &mut Vec<State>, from: usize, to: usize| {
+            let (now, steps) = (&states[states.len() - 1], run.waits.get(&from).copied().unwrap_or(1));
+            let mut next = stretched(now, given(to), Rational::ONE / Rational::from(steps));
+            stepper.step(now, &mut next);
+            waits.extend((steps > 1).then_some((states.len() - 1, steps)));
+            states.push(stretched(now, next, steps.into()));
+        };
+        let last = run.states.len() - 1;
+        (0..last).for_each(|time| follow(&mut states, time, time + 1));
+        let may_drift = self.left_out.next.keys().all(|signal| whole.drifting.contains(signal));
+        let (mut loop_to, mut drifting): (_, Set<Term>) = (run.loop_to, run.drifting.iter().chain(self.left_out.next.keys()).copied().collect());
+        if let (Some(start), true) = (run.loop_to, run.drifting.is_empty()) {
+            let mut laps: Set<State> = Set::from_iter([states[start].clone()]);
+            let repeated = (0..MAX_LAPS[usize::from(may_drift)]).find_map(|_| {
+                follow(&mut states, last, start);
+                match laps.insert_full(states[states.len() - 1].clone()) {
+                    (lap, false) => return states.pop().map(|_| start + lap * (last + 1 - start)),
+                    _ => (start..last).for_each(|time| follow(&mut states, time, time + 1)),
+                }
+                None
+            });
+            match repeated {
+                Some(start) => (loop_to, drifting) = (Some(start), Set::default()),
+                None => states.truncate(last + 1),
+            }
+        }
+        waits.retain(|at, _| at + 1 < states.len());
+        let typed = |state: State| state.into_iter().zip(&signals).map(|(value, signal)| value.filter(|value| signal.ty().contains(value))).collect();
+        let run = Run { states: states.into_iter().map(typed).collect::<Option<_>>()?, variables: signals, loop_to, drifting, waits };
+        let kept = self.left_out.constraints.iter().all(|&constraint| run.satisfies(constraint).unwrap_or(may_drift));
+        let mut steps = run.values(Term::all(self.left_out.next.values().map(|next| next.1.operands()[0])));
+        steps.pop();
+        (kept && (may_drift || run.drifting.is_empty()) && !steps.contains(&None) && !steps.contains(&Some(Value::Bool(false)))).then_some(run)
+    }
+}
+
+/// The second state, with the change of each number since the first multiplied by a factor.
+fn stretched(from: &State, mut to: State, factor: Rational) -> State {
+    for pair in from.iter().zip(&mut to).filter(|_| !factor.is_one()) {
+        if let (Some(Value::Number(from)), Some(Value::Number(to))) = pair {
+            *to = from + (&*to - from) * &factor;
+        }
+    }
+    to
+}

@@ -1,0 +1,189 @@
+//! What a report says, whatever its format: the verdict in words, the steps of each proof, and what rests on what.
+
+use super::counted;
+use crate::certificate::{ClaimId, Derivation, Findings, Rule, Status};
+use crate::logic::{Axiom, Map, Proof, Set, Term};
+use crate::syntax::Severity;
+use std::sync::Arc;
+
+/// Something that a proof can use. All the instances of a module share theirs.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Basis {
+    Claim(ClaimId),
+    /// A unit, and the index of the axiom.
+    Axiom(usize, usize),
+    Model(usize),
+    /// An earlier step of the same proof, by its number.
+    Step(usize),
+}
+
+pub struct Step {
+    pub name: Option<String>,
+    pub formula: Term,
+    pub how: String,
+    pub used: Set<Basis>,
+}
+
+pub struct Outline<'a> {
+    pub findings: &'a Findings,
+    pub proofs: Map<ClaimId, Vec<Step>>,
+    /// For each axiom that some proof rests on, the claims that would fall with it.
+    pub axioms: Map<(usize, usize), Set<ClaimId>>,
+}
+
+fn step_names(proof: &Proof, names: &mut Map<Term, String>) {
+    for step in &proof.steps {
+        names.entry(step.formula).or_insert_with(|| step.name.clone());
+        step.proof.iter().for_each(|inner| step_names(inner, names));
+    }
+}
+
+struct Numbering<'a> {
+    findings: &'a Findings,
+    claims: &'a Map<*const Derivation, ClaimId>,
+    own: ClaimId,
+    names: Map<Term, String>,
+    steps: Vec<Step>,
+    known: Map<*const Derivation, Set<Basis>>,
+}
+
+impl Numbering<'_> {
+    /// What stands for a derivation in the steps that use it. Taking apart and putting together are no steps.
+    fn basis(&mut self, derivation: &Arc<Derivation>, is_last: bool) -> Set<Basis> {
+        let (key, formula) = (Arc::as_ptr(derivation), derivation.theorem.formula());
+        let unit = self.findings.script.unit_of(derivation.safety.proof.module());
+        let cited = match (self.claims.get(&key).filter(|&&id| id != self.own), &derivation.rule) {
+            _ if self.known.contains_key(&key) => return self.known[&key].clone(),
+            (Some(&id), _) => Some(Basis::Claim(id)),
+            (_, Rule::Axiom(index)) => Some(Basis::Axiom(unit, *index)),
+            (_, Rule::Model) => Some(Basis::Model(unit)),
+            _ => None,
+        };
+        let mut used = Set::from_iter(cited);
+        let mut premises = if cited.is_some() { Vec::new() } else { derivation.premises.clone() };
+        while let Some(earlier) = premises.first().filter(|first| matches!((&derivation.rule, &first.rule), (Rule::Rewrite(_), Rule::Rewrite(_))) && !self.claims.contains_key(&Arc::as_ptr(first))) {
+            premises.splice(..1, earlier.clone().premises.clone());
+        }
+        premises.iter().for_each(|premise| used.extend(self.basis(premise, false)));
+        let how = match &derivation.rule {
+            // What a theory or a reader proves for itself is not listed. The step rests on what that rests on.
+            _ if unit != self.own.0 => None,
+            Rule::Cut(_, evidence) if cited.is_none() => Some(format!("Found by {}", evidence.invariant.found_by)),
+            Rule::Rewrite(_) if cited.is_none() => Some("Found by rewriting with egg".into()),
+            Rule::Suppose(_) => Some("Supposed for the steps that follow".into()),
+            Rule::Discharge(_) if cited.is_none() => Some("What was supposed becomes a condition".into()),
+            _ if is_last || (cited.is_none() && self.names.contains_key(&formula) && used.len() > 1) => Some("Put together".into()),
+            _ => None,
+        };
+        if let Some(how) = how {
+            self.steps.push(Step { name: self.names.get(&formula).cloned(), formula, how, used });
+            used = Set::from_iter([Basis::Step(self.steps.len())]);
+        }
+        self.known.entry(key).or_insert(used).clone()
+    }
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(findings: &'a Findings) -> Outline<'a> {
+        let proved: Map<ClaimId, &Arc<Derivation>> = findings.verdicts.iter().filter_map(|(&id, verdict)| Some((id, verdict.derivation()?))).collect();
+        let claims = proved.iter().rev().map(|(&id, derivation)| (Arc::as_ptr(derivation), id)).collect();
+        let mut outline = Outline { findings, proofs: Map::default(), axioms: Map::default() };
+        for (&own, derivation) in &proved {
+            let (module, claim) = findings.claim(own);
+            let mut numbering = Numbering { findings, claims: &claims, own, names: Map::default(), steps: Vec::new(), known: Map::default() };
+            step_names(&claim.proof, &mut numbering.names);
+            numbering.basis(derivation, true);
+            outline.proofs.insert(own, numbering.steps);
+            for (path, index) in derivation.theorem.axioms() {
+                outline.axioms.entry((findings.script.unit_of(module.instance(path).module), *index)).or_default().insert(own);
+            }
+        }
+        outline.axioms.sort_keys();
+        outline
+    }
+
+    pub fn axiom(&self, (unit, index): (usize, usize)) -> (&'a Axiom, Option<String>) {
+        let axiom = &self.findings.script.units[unit].module.axioms[index];
+        let before = &self.findings.sources.files[axiom.span.file].text[..axiom.span.start];
+        (axiom, before.trim_end().strip_suffix("axiom").and_then(|above| self.findings.sources.doc_comment(axiom.span.file, above.len())))
+    }
+
+    pub fn name(&self, basis: Basis) -> String {
+        let module = |unit: usize| &self.findings.script.units[unit].module.name;
+        match basis {
+            Basis::Claim(id) => self.findings.name(id),
+            Basis::Axiom(unit, index) => format!("{}.{}", module(unit), self.axiom((unit, index)).0.name).trim_start_matches('.').into(),
+            Basis::Model(unit) => format!("the model of {}", if module(unit).is_empty() { "the file" } else { module(unit) }),
+            Basis::Step(number) => format!("step {number}"),
+        }
+    }
+
+    pub fn with_status(&self, wanted: impl Fn(Status) -> bool) -> Vec<ClaimId> {
+        self.findings.verdicts.iter().filter(|(_, verdict)| wanted(verdict.status())).map(|(&id, _)| id).collect()
+    }
+
+    /// The units with claims or findings to show, the last of the script first: that is usually the whole plant.
+    pub fn units(&self) -> Map<usize, Vec<ClaimId>> {
+        let mut units: Map<usize, Vec<ClaimId>> = Map::default();
+        self.findings.verdicts.keys().for_each(|&id| units.entry(id.0).or_default().push(id));
+        units.reverse();
+        units
+    }
+
+    pub fn title(&self) -> String {
+        Vec::from_iter(self.findings.sources.roots.iter().map(|&root| self.findings.sources.files[root].name.as_str())).join(", ")
+    }
+
+    /// The verdict, in a heading and a few sentences.
+    pub fn verdict(&self) -> (String, Vec<String>) {
+        let (findings, count) = (self.findings, |status: Status| self.with_status(|own| own == status).len());
+        let severe = |severity: Severity| findings.remarks.iter().filter(|remark| remark.diagnostic.severity == severity).count();
+        let (total, good) = (findings.verdicts.len(), count(Status::Proved) + count(Status::Holds));
+        let heading = match super::exit_code(findings) {
+            0 if total == 1 => "The claim is true.".into(),
+            0 if good == count(Status::Proved) => format!("All {total} claims are proved."),
+            0 => format!("All {total} claims are true."),
+            _ if good < total => format!("{} of {} {} not proved.", total - good, counted(total, "claim"), if total - good == 1 { "is" } else { "are" }),
+            _ => "There are errors.".into(),
+        };
+        let sentences = [
+            (count(Status::Refuted), "Refuted, which means false"),
+            (count(Status::Unproved), "Unproved, since the proof that was given does not work"),
+            (count(Status::Vacuous), "Vacuous, since the assumptions contradict each other"),
+            (count(Status::Unknown), "Unknown, since no answer was found"),
+            (count(Status::Proved), "Proved, with every step checked by the kernel"),
+            (count(Status::Holds), "Found true by an engine, with no proof that the kernel could check"),
+            (self.axioms.len(), "Assumptions that the proofs rest on, which someone who knows the plant must confirm"),
+            (severe(Severity::Error), "Errors"),
+            (severe(Severity::Warning), "Warnings"),
+            (findings.not_covered().len() + findings.script.unchecked_claims, "Claims of the script that this report does not cover"),
+        ];
+        (heading, sentences.iter().filter(|each| each.0 > 0).map(|(count, what)| format!("{what}: {count}.")).collect())
+    }
+
+    /// What the reader should know of a module: how it was read, and what its theorems take for granted.
+    pub fn module_notes(&self, unit: usize) -> Vec<String> {
+        let module = &self.findings.script.units[unit].module;
+        let ranges = super::assumed_ranges(module);
+        let assumed = (!ranges.is_empty()).then(|| format!("These ranges are assumed, since no rule drives the signals: {}.", super::list(&ranges)));
+        let consistency = super::Consistency::of(self.findings, unit);
+        let shown = (consistency != super::Consistency::ByConstruction).then(|| format!("Consistency: {}.", consistency.sentence()));
+        module.notation.notes.iter().cloned().chain(assumed).chain(shown).collect()
+    }
+
+    pub fn audit_commands(&self) -> [String; 2] {
+        let sources = &self.findings.sources;
+        let (files, quoted) = (sources.roots.iter().map(|&root| &sources.files[root].name), |name: &String| if name.contains(' ') { format!("\"{name}\"") } else { name.clone() });
+        let options: String = sources.options.iter().map(|(key, value)| format!(" --{} {value}", key.replace('_', "-"))).collect();
+        [
+            format!("plantproof check {}{options} --certificate proof.pcert", Vec::from_iter(files.clone().map(quoted)).join(" ")),
+            format!("plantproof audit proof.pcert{}", files.map(|name| format!(" --source {}", quoted(name))).collect::<String>()),
+        ]
+    }
+}
+
+/// A formula, cut off where it would fill pages.
+pub fn shortened(formula: Term) -> String {
+    let text = formula.to_string();
+    text.char_indices().nth(1500).map_or_else(|| text.clone(), |(end, _)| format!("{} …", &text[..end]))
+}
