@@ -32,6 +32,9 @@ mod prove;
 mod report;
 
 #[cfg(feature = "engines")]
+mod export;
+
+#[cfg(feature = "engines")]
 mod lsp;
 
 mod cli;

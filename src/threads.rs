@@ -31,3 +31,8 @@ pub fn map<I: Sync, T: Send>(threads: usize, items: &[I], work: impl Fn(&I) -> T
     results.sort_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
 }
+
+/// Starts work that nobody need wait for. If the system grants no thread, the work is dropped.
+pub fn detached(work: impl FnOnce() + Send + 'static) {
+    let _ = thread::Builder::new().stack_size(STACK).spawn(work);
+}

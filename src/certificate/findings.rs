@@ -1,9 +1,9 @@
 //! What a check or an audit finds. Every output is made from this.
 
-use super::{Derivation, Safety};
+use super::{Derivation, Rule, Safety};
 use crate::elaborate::{Script, Sources};
 use crate::kernel::{Checked, Witness};
-use crate::logic::{Claim, ClaimKind, Map, Module, Run, Span, Term};
+use crate::logic::{Claim, ClaimKind, Map, Module, Op, Rational, Role, Run, Span, Term, variables};
 use crate::syntax::Diagnostic;
 use serde::Serialize;
 use std::sync::Arc;
@@ -133,11 +133,13 @@ pub struct Verdict {
     /// The claims that its proof cites or uses.
     pub rests_on: Vec<ClaimId>,
     pub suggestions: Vec<Suggestion>,
+    /// The differential equations that were added on the way, round by round.
+    pub refinement: Vec<Vec<String>>,
 }
 
 impl From<Result<Support, Reason>> for Verdict {
     fn from(outcome: Result<Support, Reason>) -> Verdict {
-        Verdict { outcome, rests_on: Vec::new(), suggestions: Vec::new() }
+        Verdict { outcome, rests_on: Vec::new(), suggestions: Vec::new(), refinement: Vec::new() }
     }
 }
 
@@ -165,6 +167,21 @@ impl Verdict {
         }
     }
 
+    /// The parts whose models or facts its proof uses, by their path from the module.
+    pub fn modules(&self, module: &Module) -> Vec<String> {
+        let (mut open, mut seen, mut paths) = (Vec::from_iter(self.derivation()), crate::logic::Set::default(), std::collections::BTreeSet::new());
+        while let Some(mut step) = open.pop() {
+            let mut path = Vec::new();
+            while let Rule::Instantiate(part) = step.rule {
+                path.push(part);
+                step = &step.premises[0];
+            }
+            open.extend(step.premises.iter().filter(|premise| path.is_empty() && !matches!(step.rule, Rule::Law(_)) && seen.insert(Arc::as_ptr(premise))));
+            paths.extend((!path.is_empty()).then_some(path));
+        }
+        paths.iter().map(|path| module.instance(path).qualify("").trim_end_matches('.').into()).collect()
+    }
+
     /// The axioms that its theorem rests on, by their path from the module.
     pub fn assumptions(&self, module: &Module) -> Vec<String> {
         let name = |(path, index): &(Vec<usize>, usize)| {
@@ -188,6 +205,16 @@ impl From<Diagnostic> for Remark {
     }
 }
 
+/// The values that some reals can have together, as a union of convex sets.
+#[derive(Clone, Debug)]
+pub struct Regions {
+    pub axes: Vec<Term>,
+    /// Each as a formula, and as sums that are at most 0: a factor for each axis, then a constant.
+    pub sets: Vec<(Term, Vec<Vec<Rational>>)>,
+    /// No reachable state lies outside them.
+    pub complete: bool,
+}
+
 /// How many obligations an engine was asked about, and how many came from the cache instead.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Stats {
@@ -204,6 +231,8 @@ pub struct Findings {
     pub remarks: Vec<Remark>,
     /// For a unit, a run that the kernel has replayed: it shows that the axioms do not contradict each other.
     pub runs: Map<usize, Replayed>,
+    /// By unit.
+    pub regions: Map<usize, Regions>,
     pub stats: Stats,
     /// They come from a certificate.
     pub audited: bool,
@@ -226,6 +255,11 @@ impl Findings {
     fn is_backed(&self, id: ClaimId, support: &Support) -> bool {
         let (module, claim) = self.claim(id);
         match support {
+            Support::Theorem(derivation) if claim.kind == ClaimKind::Synthesis => {
+                let (Op::Implies, &[condition, rest]) = derivation.theorem.formula().view() else { return false };
+                let is_fixed = !condition.has_future() && variables([condition]).iter().all(|signal| signal.has_role(Role::Param));
+                is_fixed && rest == claim.formula && derivation.theorem.states(module, derivation.theorem.formula())
+            }
             Support::Theorem(derivation) => claim.is_fact() && derivation.theorem.states(module, claim.formula),
             Support::Runs(runs) => {
                 let wanted = claim.wanted_of_runs();
@@ -241,6 +275,15 @@ impl Findings {
             verdict.outcome = Err(Reason::new(Status::Unproved, "the kernel's theorem is not what the claim says"));
         }
         self.verdicts.insert(id, verdict);
+    }
+
+    /// Puts the verdicts in the order of the script. The two modules of an SMV file count as one.
+    pub fn sort(&mut self) {
+        let place = |(unit, index): ClaimId| match &self.script.units[unit].module {
+            module if module.notation.as_is => (usize::MAX, module.claims[index].span, index),
+            _ => (unit, Span::default(), index),
+        };
+        self.verdicts.sort_by_key(|&id, _| place(id));
     }
 
     pub fn name(&self, id: ClaimId) -> String {

@@ -12,6 +12,6 @@ pub use file::FORMAT_VERSION;
 #[cfg(test)]
 pub use file::{ClaimRecord, Contents, ModuleRecord, StepRecord, SupportRecord};
 pub use findings::{
-    ClaimId, Findings, Reason, Remark, Replayed, Scenario, Stats, Status, Suggestion, Support, Verdict,
+    ClaimId, Findings, Reason, Regions, Remark, Replayed, Scenario, Stats, Status, Suggestion, Support, Verdict,
 };
 pub use write::{merge, write};

@@ -4,6 +4,8 @@ mod audit;
 mod author;
 #[cfg(feature = "engines")]
 mod check;
+#[cfg(feature = "engines")]
+mod export;
 mod load;
 mod output;
 #[cfg(feature = "engines")]
@@ -45,6 +47,9 @@ enum Command {
 /// Run a module or a PLC program, and print its signals as CSV
 #[cfg(feature = "engines")]
 Simulate(simulate::Simulate),
+    /// Write a module and its claims for another tool
+    #[cfg(feature = "engines")]
+    Export(export::Export),
     /// Check again whenever a file changes
     #[cfg(feature = "engines")]
     Watch(check::Check),
@@ -85,6 +90,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Merge(merge) => merge.run(),
         #[cfg(feature = "engines")]
         Command::Watch(check) => check.watch(),
+        #[cfg(feature = "engines")]
+        Command::Export(export) => export.run(),
         Command::Fmt(format) => format.run(),
         Command::Init { folder } => author::init(folder),
         Command::Explain { code } => author::explain(code.as_deref()),

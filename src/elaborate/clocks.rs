@@ -3,7 +3,8 @@
 use super::Elaborator;
 use super::names::Declared;
 use crate::front::plc::Cycle;
-use crate::logic::{Clock, Module, Role, Term, Type};
+use crate::front::terms::{at_most, choose, number_of, plus, real};
+use crate::logic::{Clock, Constraint, Module, Op, Rational, Role, Set, Signal, Term, Type, subterms};
 use crate::syntax::tree::{self, Item, Origin};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +18,7 @@ pub enum Timing {
 
 /// The input from which all the timed parts of a module take the length of a step. No script can spell its name.
 pub fn delay() -> Term {
-    Term::variable("Δt", Type::Real, Role::Input)
+    Term::variable(crate::front::DELAY, Type::Real, Role::Input)
 }
 
 impl<'a> Elaborator<'a> {
@@ -25,7 +26,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn refuse_counting_scans(&self, module: &'a tree::Module, used: crate::logic::Span) {
         let has_model = |item: &'a Item| match item {
             Item::Part(part) => matches!(self.scopes[&module.name.span.file].names.get(&*part.module.text), Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed),
-            _ => matches!(item, Item::Rule(_) | Item::Trans(_) | Item::Axiom(..)),
+            _ => matches!(item, Item::Rule(_) | Item::Trans(_) | Item::Axiom(..) | Item::Ode(_)),
         };
         if module.items.iter().any(has_model) {
             let message = format!("the model of `{}` counts in scans, and here it stands beside parts that keep another time", module.name.text);
@@ -40,6 +41,8 @@ impl<'a> Elaborator<'a> {
         self.timings.borrow_mut().insert(module.name.span, Timing::Untimed);
         let own = match &module.origin {
             Origin::File(file) if file.notation.text == "plc" => Timing::Scans(self.plc_settings(file).unwrap_or_default().cycle),
+            Origin::File(file) if file.notation.text == "spaceex" => Timing::Dense,
+            Origin::Automaton | Origin::Specification => Timing::Dense,
             _ => Timing::Untimed,
         };
         let of_part = |item: &'a Item| match item {
@@ -60,9 +63,10 @@ impl<'a> Elaborator<'a> {
 
 /// Gives a module the clock and the dialects of its parts, and says how they keep time.
 pub fn join_parts(module: &mut Module, timing: &Timing) {
-    if module.parts.iter().any(|part| part.module.notation.clock.is_some()) {
+    let has_clock = *timing == Timing::Dense || module.parts.iter().any(|part| part.module.notation.clock.is_some());
+    if has_clock && module.notation.clock.is_none() {
         module.notation.clock = Some(Clock { delay: delay(), dense: *timing == Timing::Dense });
-        module.signals.push(crate::logic::Signal { variable: delay(), first: None, span: module.span });
+        module.signals.push(Signal { variable: delay(), first: None, span: module.span });
     }
     for part in &module.parts {
         let variants = part.module.notation.variants.iter().filter_map(|&variant| part.instantiate(variant).ok());
@@ -76,6 +80,38 @@ pub fn join_parts(module: &mut Module, timing: &Timing) {
         _ if module.parts.is_empty() => None,
         Timing::Untimed => None,
         Timing::Scans(cycle) => Some(format!("Its programs scan together, as those of one task do; {}.", cycle.describe())),
-        Timing::Dense => Some("Its parts share one clock. A program scans when its own cycle has passed.".into()),
+        Timing::Dense => Some(if module.instances().iter().any(|at| at.module.notation.cycle.is_some()) { "Its parts share one clock. A program scans when its own cycle has passed." } else { "Its parts share one clock." }.into()),
     });
+}
+
+/// Whether the formula promises that something will happen.
+fn is_liveness(formula: Term) -> bool {
+    let (mut open, mut done) = (Set::from_iter([(formula, true)]), 0);
+    while let Some(&(term, holds)) = open.get_index(done) {
+        done += 1;
+        match term.view() {
+            _ if !term.has_future() => {}
+            (Op::Until | Op::Eventually, _) if holds => return true,
+            (Op::Not, &[p]) => open.extend([(p, !holds)]),
+            (Op::Implies | Op::Outlasts, &[p, q]) => open.extend([(p, !holds), (q, holds)]),
+            (Op::Iff | Op::If, operands) => open.extend(operands.iter().flat_map(|&operand| [(operand, true), (operand, false)])),
+            (_, operands) => open.extend(operands.iter().map(|&operand| (operand, holds))),
+        }
+    }
+    false
+}
+
+/// What a promise in dense time may assume: that time does not converge. The module gets a stopwatch that starts again
+/// whenever it has counted some span. Any span would do, and a long one makes for short proofs.
+pub fn divergence(module: &mut Module, claim: Term) -> Option<Term> {
+    let clock = module.notation.clock.filter(|clock| clock.dense && is_liveness(claim))?;
+    let numbers = subterms(module.instances().iter().map(|instance| instance.module.rule_step(&instance.module.driven()))).into_iter().filter_map(number_of);
+    let (watch, span) = (Term::variable("#stopwatch", Type::Real, Role::Var), module.span);
+    let is_up = at_most(real(numbers.fold(Rational::ONE, Ord::max)), watch);
+    if module.signals.iter().all(|signal| signal.variable != watch) {
+        module.signals.push(Signal { variable: watch, first: Some(real(0)), span });
+        module.transitions.insert(0, Constraint { formula: watch.next().equals(plus(choose(is_up, real(0), watch), clock.delay.next())), span });
+        module.notation.timing_constraints += 1;
+    }
+    Some(is_up.eventually().always())
 }

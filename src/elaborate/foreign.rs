@@ -3,7 +3,7 @@
 use super::meaning::{Meaning, Traits};
 use super::{Elaborator, Fallible, each};
 use crate::front::plc::{self, Purpose, Settings};
-use crate::front::{Imported, Member, Read, Record};
+use crate::front::{Imported, Member, Read, Record, aiger, smv, spaceex};
 use crate::logic::{Map, Module, Role, Span, Term};
 use crate::syntax::tree::{self, Ident, Kind, Setting};
 
@@ -12,13 +12,25 @@ use crate::syntax::tree::{self, Ident, Kind, Setting};
 pub enum Language {
     Script,
     Plc,
+    Smv,
+    Aiger,
+    SpaceEx,
 }
 
 impl super::Source {
+    /// The name of the configuration that belongs to it, if it is a SpaceEx model.
+    pub fn companion(&self) -> Option<String> {
+        let stem = self.name.rsplit('/').next()?.rsplit_once('.')?.0;
+        (self.language() == Language::SpaceEx).then(|| format!("{stem}.cfg"))
+    }
+
     pub fn language(&self) -> Language {
         match &*self.extension() {
+            "xml" if self.text.contains("<sspaceex") => Language::SpaceEx,
             "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
-            _ => Language::Script,
+            "smv" => Language::Smv,
+"aig" | "aag" => Language::Aiger,
+_ => Language::Script,
         }
     }
 }
@@ -39,7 +51,7 @@ pub fn meanings(record: &Record) -> Map<String, Meaning> {
 }
 
 impl<'a> Elaborator<'a> {
-    fn reported<T>(&self, result: Read<T>) -> Fallible<T> {
+    pub(super) fn reported<T>(&self, result: Read<T>) -> Fallible<T> {
         result.map_err(|error| self.report(*error))
     }
 
@@ -64,7 +76,7 @@ impl<'a> Elaborator<'a> {
             };
             settings.set(&key.text, &text).or_else(|message| self.fail("usage", key.span, message))
         };
-        each(file.settings.iter().map(set)).map(|_| settings)
+        each(file.settings.iter().filter(|setting| !super::odes::SETTINGS.contains(&&*setting.0.text)).map(set)).map(|_| settings)
     }
 
     /// The model in `module M = plc("file", …)`.
@@ -77,9 +89,18 @@ impl<'a> Elaborator<'a> {
                 let (settings, purpose) = (self.plc_settings(file)?, if shared_clock { Purpose::SharedClock } else { Purpose::Script });
                 plc::File::read(index, text).and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
             }
-            _ => return Err(self.unknown("notation", notation, ["plc"])),
+            "smv" | "aiger" | "spaceex" if !file.settings.is_empty() => return self.fail("usage", file.settings[0].0.span, format!("`{}` takes no settings", notation.text)),
+            "spaceex" => self.spaceex(index)?,
+"smv" => smv::read(index, text, false).map(|mut modules| modules.swap_remove(0)),
+            "aiger" => aiger::read(index, &self.sources.files[index].bytes, text, false),
+            _ => return Err(self.unknown("notation", notation, ["plc", "smv", "aiger", "spaceex"])),
         };
         self.reported(imported).map(|imported| self.with_warnings(imported))
+    }
+
+    fn spaceex(&self, file: usize) -> Fallible<Read<Imported>> {
+        let configuration = self.sources.files[file].links.first().ok_or(super::Reported)?.1;
+        Ok(spaceex::read([file, configuration].map(|file| (file, &*self.sources.files[file].text))))
     }
 
     /// The modules of a file that is checked with no script.
@@ -94,6 +115,9 @@ impl<'a> Elaborator<'a> {
         }
         let modules = match source.language() {
             Language::Script => Vec::new(),
+Language::SpaceEx => vec![self.spaceex(file)?],
+            Language::Smv => self.reported(smv::read(file, &source.text, !whole))?.into_iter().map(Ok).collect(),
+            Language::Aiger => vec![aiger::read(file, &source.bytes, &source.text, !whole)],
             Language::Plc => match self.reported(plc::File::read(file, &source.text))? {
                 program if whole => vec![program.module(&settings, Purpose::Script, None)],
                 program => program.survey(&settings),
@@ -101,8 +125,9 @@ impl<'a> Elaborator<'a> {
         };
         let finished = |imported: Read<Imported>| {
             let mut module = self.with_warnings(self.reported(imported)?).module;
+            module.notation.as_is = source.language() != Language::Plc;
             super::modules::settle_cases(&mut module);
-            Ok(module)
+            super::loops::find(&module).map_or(Ok(module), |error| Err(self.report(error)))
         };
         each(modules.into_iter().map(finished))
     }

@@ -2,7 +2,7 @@
 
 use super::{Language, Sources};
 use crate::logic::Map;
-use crate::syntax::tree::{File, Module, Origin, Top};
+use crate::syntax::tree::{File, Module, Origin, Setting, Top};
 use crate::syntax::{Diagnostic, parse};
 
 const MAX_IMPORT_DEPTH: usize = 1_000;
@@ -39,13 +39,20 @@ impl Reader<'_> {
         let is_foreign = self.open.is_empty() && source.language() != Language::Script;
         let (tree, errors) = if is_foreign { Default::default() } else { parse(file, &source.text) };
         self.errors.extend(errors);
+        let companion = self.open_companion(file);
+        self.errors.extend(companion.err().map(|message| Diagnostic::error("import", None, message)));
         self.open.push(file);
         let (mut imports, mut incomplete) = (Vec::new(), false);
         for item in &tree.items {
-            if let Top::Module(Module { origin: Origin::File(foreign), .. }) = item
-                && let Err(message) = self.sources.open(file, &foreign.path.text)
-            {
-                self.errors.push(Diagnostic::error("import", foreign.path.span, message));
+            if let Top::Module(Module { origin: Origin::File(foreign), .. }) = item {
+                let odes = foreign.settings.iter().filter_map(|(key, value)| match value {
+                    Setting::Text(path) if key.text == "odes" => Some((path, key.span)),
+                    _ => None,
+                });
+                for (path, span) in [(&foreign.path.text, foreign.path.span)].into_iter().chain(odes) {
+                    let opened = self.sources.open(file, path).and_then(|opened| self.open_companion(opened));
+                    self.errors.extend(opened.err().map(|message| Diagnostic::error("import", span, message)));
+                }
             }
             let Top::Import(name) = item else { continue };
             match self.import(file, &name.text) {
@@ -58,6 +65,10 @@ impl Reader<'_> {
         }
         self.open.pop();
         self.parsed.insert(file, Parsed { tree, imports, incomplete });
+    }
+
+    fn open_companion(&mut self, file: usize) -> Result<(), String> {
+        self.sources.files[file].companion().map_or(Ok(()), |name| self.sources.open(file, &name).map(drop))
     }
 
     fn import(&mut self, from: usize, spelling: &str) -> Result<usize, String> {

@@ -26,8 +26,17 @@ pub fn root_of(signal: Term) -> &'static str {
 
 /// Says which runs each `reachable` claim needs.
 pub fn settle_cases(module: &mut Module) {
-    for claim in module.claims.iter_mut().filter(|claim| claim.kind == ClaimKind::Reachable) {
-        claim.cases.clone_from(&module.notation.variants);
+    for at in 0..module.claims.len() {
+        let cases = match &module.claims[at] {
+            claim if claim.kind != ClaimKind::Reachable => continue,
+            Claim { ctl: Some(_), formula, .. } => crate::front::ctl::first_cases(module, *formula),
+            _ => Some(module.notation.variants.clone()),
+        };
+        let claim = &mut module.claims[at];
+        match cases {
+            Some(cases) => claim.cases = cases,
+            None => (claim.kind, claim.formula) = (ClaimKind::Branching, claim.written()),
+        }
     }
 }
 
@@ -106,7 +115,7 @@ impl<'a> Elaborator<'a> {
             self.refuse_counting_scans(tree, used);
         }
         self.items(&scope, &mut module);
-        clocks::join_parts(&mut module, &scope.timing);
+        
         settle_cases(&mut module);
         self.expanding.replace(outer);
 
@@ -135,7 +144,8 @@ impl<'a> Elaborator<'a> {
                 Item::Def(def) => names.push((&def.name, Declared::Def(def))),
                 Item::Rule(rule) => rules.push(&rule.name),
                 Item::Axiom(name, _) | Item::Claim(tree::Claim { name, .. }) => facts.push(name),
-                Item::Init(_) | Item::Trans(_) | Item::Garbled => {}
+                Item::Ode(ode) => facts.push(&ode.name),
+ Item::Init(_) | Item::Trans(_) | Item::Place(_) | Item::Flows(_) | Item::Regions(_) | Item::Garbled => {}
             }
         }
         self.distinct(names.iter().map(|(name, _)| *name));
@@ -178,18 +188,36 @@ impl<'a> Elaborator<'a> {
                     self.fail("type", rule.name.span, "this module has its model already: put the rule in a module of its own")
                 }
                 Item::Rule(rule) => self.rule(at, rule).map(|rule| module.rules.push(rule)),
+                Item::Regions(axes) => super::each(axes.iter().map(|axis| self.axis(at, axis))).map(|axes| module.notation.axes.extend(axes)),
+                _ => Ok(()),
+            };
+        }
+        let _ = self.places(scope, module);
+        let _ = self.dynamics(scope, module);
+        clocks::join_parts(module, &scope.timing);
+        for item in &scope.tree.items {
+            match item {
                 // A faulty fact keeps its place, so that citing it is no second error.
                 Item::Axiom(name, expr) => {
                     let formula = self.formula(at, expr).unwrap_or(Term::truth(true));
                     module.axioms.push(Axiom { name: name.text.clone(), formula, span: name.span });
-                    Ok(())
                 }
                 Item::Claim(claim) => {
                     let claim = self.claim(scope, module, claim);
+                    if module.notation.is_foreign && module.claims.iter().any(|other| other.name == claim.name && other.span.file != claim.span.file) {
+                        self.report(Diagnostic::error("duplicate", claim.span, format!("the file that is read has a claim `{}` too", claim.name)));
+                    }
                     module.claims.push(claim);
-                    Ok(())
                 }
-                Item::Part(_) | Item::Def(_) | Item::Garbled => Ok(())}; } }
+                _ => {}
+            }
+        }
+    }
+
+    fn axis(&self, at: Context<'a, '_>, expr: &tree::Expr) -> Fallible<Term> {
+        let axis = self.scalar(&self.expr(at, expr)?, expr.span)?;
+        if axis.as_variable().is_some() && *axis.ty() == Type::Real { Ok(axis) } else { self.fail("type", expr.span, "expected a signal of type `real`") }
+    }
 
     fn signals(&self, at: Context<'a, '_>, signals: &tree::Signals, found: &mut Vec<Signal>) -> Fallible<()> {
         for name in &signals.names {

@@ -10,6 +10,9 @@ use crate::syntax::tree::{self, Expr, Ident, Segment};
 
 const MAX_INDUCTION_DEPTH: u32 = 1_000;
 
+/// The name under which a proof of a promise in dense time cites what it may assume.
+const TIME_DIVERGES: &str = "time_diverges";
+
 const METHODS: [(&str, Method); 6] = [
     ("auto", Method::Auto),
     ("check", Method::Check),
@@ -30,14 +33,24 @@ struct Place<'a, 'c> {
 
 impl<'a> Elaborator<'a> {
     /// After an error, a stand-in of the same name.
-    pub(super) fn claim(&self, scope: &ModuleScope<'a>, module: &Module, claim: &tree::Claim) -> Claim {
+    pub(super) fn claim(&self, scope: &ModuleScope<'a>, module: &mut Module, claim: &tree::Claim) -> Claim {
         let (kind, span) = (claim.kind, claim.name.span);
         let stated = self.formula(scope.context(), &claim.formula);
         let stated = stated.map(|formula| if kind == ClaimKind::Reachable { formula.eventually() } else { formula });
-        let proof = self.proof(&mut Place { scope, module, steps: Vec::new() }, stated, &claim.proof, span);
-        let formula = stated.unwrap_or(Term::truth(true));
-        let proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
         let doc = self.sources.doc_comment(span.file, claim.start);
+        if let (ClaimKind::Branching, Ok(formula)) = (kind, stated) {
+            match crate::front::ctl::claim(claim.name.text.clone(), formula, span) {
+                Ok(claim) => return Claim { doc, ..claim },
+                Err(error) => _ = self.report(*error),
+            }
+        }
+        let is_theorem = matches!(kind, ClaimKind::Theorem | ClaimKind::Lemma);
+        let diverges = stated.ok().filter(|_| is_theorem).and_then(|formula| super::clocks::divergence(module, formula));
+        let proof = self.proof(&mut Place { scope, module, steps: Vec::from_iter(diverges.map(|_| TIME_DIVERGES)) }, stated, &claim.proof, span);
+        let formula = stated.unwrap_or(Term::truth(true));
+        let mut proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
+        proof.steps.splice(0..0, diverges.map(|formula| Step { name: TIME_DIVERGES.into(), formula, proof: None }));
+        let formula = diverges.map_or(formula, |diverges| diverges.implies(formula));
         Claim { proof, doc, ..Claim::new(claim.name.text.clone(), kind, formula, span) }
     }
 
@@ -176,7 +189,7 @@ impl<'a> Elaborator<'a> {
         }
         let is_named = |item: &tree::Item| matches!(item, tree::Item::Axiom(name, _) | tree::Item::Claim(tree::Claim { name, .. }) if name.text == text);
         let why = if instance.module.claims.iter().any(|claim| claim.name == text) {
-            "it is a `reachable` claim, which is no fact".into()
+            "it does not speak of all runs, so it is no fact".into()
         } else if own && place.scope.tree.items.iter().any(is_named) {
             "a proof cites only what stands above it".into()
         } else if own && self.scopes[&name.span.file].laws.contains_key(text) {

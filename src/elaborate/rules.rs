@@ -13,19 +13,22 @@ const MAX_VALUATIONS: usize = 4096;
 impl<'a> Elaborator<'a> {
     pub(super) fn rule(&self, at: Context<'a, '_>, rule: &tree::Rule) -> Fallible<Rule> {
         let guard = self.read(at, &rule.guard).and_then(|guard| self.boolean(&guard, rule.guard.span));
-        let assignments =
-            each(rule.assignments.iter().map(|(target, value)| self.assignments(at, target, value.as_ref())));
+        let assignments = self.all_assignments(at, &rule.assignments, &format!("rule `{}`", rule.name.text))?;
+        Ok(Rule { name: rule.name.text.clone(), guard: guard?, assignments })
+    }
+
+    pub(super) fn all_assignments(&self, at: Context<'a, '_>, written: &[(Expr, Option<Expr>)], owner: &str) -> Fallible<Vec<Assignment>> {
+        let assignments = each(written.iter().map(|(target, value)| self.assignments(at, target, value.as_ref())));
         let assignments: Vec<Assignment> = assignments?.into_iter().flatten().collect();
         let mut earlier: Map<Term, Vec<Term>> = Map::default();
         for assignment in &assignments {
             let others = earlier.entry(assignment.target).or_default();
             if others.iter().any(|&other| can_hold(Term::all([other, assignment.selected]))) {
-                let message = format!("rule `{}` can assign `{}` twice in one step", rule.name.text, assignment.target);
-                return self.fail("duplicate", assignment.span, message);
+                return self.fail("duplicate", assignment.span, format!("{owner} can assign `{}` twice in one step", assignment.target));
             }
             others.push(assignment.selected);
         }
-        Ok(Rule { name: rule.name.text.clone(), guard: guard?, assignments })
+        Ok(assignments)
     }
 
     /// A guard, an index or a right-hand side.
@@ -58,7 +61,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The signals that the left side of `:=` can mean, each with the condition under which it does.
-    fn targets(&self, at: Context<'a, '_>, target: &Expr) -> Fallible<Vec<(Term, Meaning)>> {
+    pub(super) fn targets(&self, at: Context<'a, '_>, target: &Expr) -> Fallible<Vec<(Term, Meaning)>> {
         match (&target.kind, &target.operands[..]) {
             (Kind::Parentheses, [inner]) => self.targets(at, inner),
             (Kind::Name(text), _) => {

@@ -4,6 +4,7 @@
 //! All of them work on the kernel's tableau of the obligation. They count their work in steps of the solvers, not in
 //! seconds, so that the same obligation gets the same answer on any machine that is fast enough to give one.
 
+pub mod bdd;
 mod bounded;
 pub mod certify;
 pub mod explore;

@@ -19,6 +19,10 @@ pub trait Search {
 
     fn work(&self) -> u64;
 
+    fn has_given_up(&self) -> bool {
+        false
+    }
+
     /// A path that breaks the goal, and is not known to go on for ever.
     fn prefix(&mut self) -> Option<Trace> {
         None
@@ -42,8 +46,8 @@ pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answe
             return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
         }
         let turn = (HEAD_START + done / 8).min(work);
-        if let Some(answer) = searches.iter_mut().min_by_key(|search| search.work()).and_then(|next| next.advance(turn))
-        {
+let next = searches.iter_mut().filter(|search| !search.has_given_up()).min_by_key(|search| search.work());
+        if let Some(answer) = next.and_then(|next| next.advance(turn)) {
             return answer;
         }
     }
@@ -56,7 +60,7 @@ pub fn race(starts: &[Start<'_>], allowance: &Allowance) -> Answer<Invariant> {
         return take_turns(starts, allowance.effort.work(), &allowance.deadline);
     }
     // Most obligations are easy. They need no threads, and get the same answer every time.
-    match take_turns(starts, Effort::PEEK.work(), &allowance.deadline) {
+    match take_turns(&starts[..2], Effort::PEEK.work(), &allowance.deadline) {
         Answer::Undecided(_) => {}
         answer => return answer,
     }

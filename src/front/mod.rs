@@ -1,6 +1,13 @@
 //! Other notations, lowered to the logic. Each yields an ordinary module.
 
+pub mod aiger;
+pub mod ctl;
+pub mod diagram;
+mod infix;
+pub mod odes;
 pub mod plc;
+pub mod smv;
+pub mod spaceex;
 pub mod terms;
 mod words;
 mod xml;
@@ -8,6 +15,9 @@ mod xml;
 use crate::logic::{Integer, Map, Module, Span, Term};
 use crate::syntax::Diagnostic;
 use std::rc::Rc;
+
+/// The name of the input that has the length of the last step.
+pub const DELAY: &str = "Δt";
 
 /// A reader stops at the first thing that it does not understand.
 pub type Read<T> = Result<T, Box<Diagnostic>>;

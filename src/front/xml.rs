@@ -59,6 +59,11 @@ impl<'a> Element<'a> {
         self.node.attribute(attribute).map(str::trim).filter(|value| !value.is_empty())
     }
 
+    /// The values of all its attributes.
+    pub fn attributes(self) -> impl Iterator<Item = &'a str> {
+        self.node.attributes().map(|attribute| attribute.value())
+    }
+
     pub fn needs(self, attribute: &str) -> Read<&'a str> {
         self.get(attribute).map_or_else(|| fail("syntax", self.span(), format!("`{}` needs a `{attribute}`", self.name())), Ok)
     }

@@ -40,6 +40,8 @@ let run = module.module().without_guesses(run);
             targets.retain(|&target| run.repeats(instance.lift(target)));
             require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
             require(own.axioms.iter().all(|axiom| holds(instance.lift(axiom.formula))), "the run breaks an axiom")?;
+            let is_exact = || holds(instance.lift(Term::any(own.notation.dynamics.enclosed.iter().copied())).negated().always());
+            require(formula == Term::truth(true) || is_exact(), "the run is one of an enclosure only")?;
         }
         require(holds(formula), "the run does not satisfy the formula")?;
         Ok(Witness { module: module.clone(), formula })

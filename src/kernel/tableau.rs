@@ -76,6 +76,11 @@ struct Tableau<'a> {
 impl System {
     /// The system of `facts && !goal`. The signals in `numeric` are kept as numbers although they have a range.
     pub fn new(facts: &[Term], goal: Term, numeric: &Set<Term>) -> Checked<System> {
+        Ok(System::observing(facts, goal, numeric, &[])?.0)
+    }
+
+    /// The same, and what some further formulas come to in a step of it. No rule asks for any.
+    pub fn observing(facts: &[Term], goal: Term, numeric: &Set<Term>, others: &[Term]) -> Checked<(System, Vec<Lit>)> {
         require(facts.iter().chain([&goal]).all(|term| *term.ty() == Type::Bool), "an obligation is made of formulas")?;
         let (circuit, init, trans) = (Circuit::default(), Lit::TRUE, Lit::TRUE);
         let (fair, signals, literals, previews) = Default::default();
@@ -96,6 +101,7 @@ impl System {
                 _ => tableau.init.push(lit),
             }
         }
+        let others = others.iter().map(|&formula| tableau.formula(formula, 0, EITHER)).collect::<Checked<_>>()?;
         let Tableau { mut system, mut init, mut trans, .. } = tableau;
         if !first_step.is_empty() {
             let (variable, first_step) = (system.fresh(), system.circuit.and(first_step));
@@ -104,7 +110,7 @@ impl System {
             trans.push(system.circuit.or([!first, first_step]));
         }
         (system.init, system.trans) = (system.circuit.and(init), system.circuit.and(trans));
-        Ok(system)
+        Ok((system, others))
     }
 
     pub fn fresh(&mut self) -> u32 {

@@ -14,6 +14,8 @@ pub enum ClaimKind {
     Hint,
     /// A formula of CTL that says nothing that the kernel can state.
     Branching,
+    /// The formula holds under a condition on the `param`s, which is to be found.
+    Synthesis,
 }
 
 #[derive(Debug)]
@@ -53,7 +55,7 @@ impl Claim {
 
     /// Whether a proof can cite it, once it is proved.
     pub fn is_fact(&self) -> bool {
-        !matches!(self.kind, ClaimKind::Reachable | ClaimKind::Branching)
+        !matches!(self.kind, ClaimKind::Reachable | ClaimKind::Branching | ClaimKind::Synthesis)
     }
 
     /// For a `reachable` claim, what each of its runs must satisfy.

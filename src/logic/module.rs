@@ -240,6 +240,11 @@ impl Module {
         run
     }
 
+    /// Its name in a message. A file that is checked as it is has none of its own.
+    pub fn title(&self) -> &str {
+        if self.name.is_empty() { "main" } else { &self.name }
+    }
+
     pub fn claim_name(&self, claim: &Claim) -> String {
         if self.name.is_empty() { claim.name.clone() } else { format!("{}.{}", self.name, claim.name) }
     }

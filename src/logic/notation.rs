@@ -1,11 +1,15 @@
 //! What a module that was written in another notation brings with it, besides its model.
 
-use super::{Span, Term};
+use super::{Assignment, Constraint, Map, Span, Term};
 
 #[derive(Debug, Default)]
 pub struct Notation {
     /// It is a file of another tool, checked as it is: dead ends and the lack of a run are only warnings.
     pub as_is: bool,
+    /// It comes from a notation in which a signal that nothing drives is nothing to remark on.
+    pub is_foreign: bool,
+    /// Conditions on a step under which the file does not say what happens, as where no `case` applies.
+    pub gaps: Vec<Constraint>,
     /// How the file was read, for the report: the dialect, the cycle.
     pub notes: Vec<String>,
     /// Inputs that stand for values which the reader cannot work out. A run shows nothing that depends on them.
@@ -17,6 +21,12 @@ pub struct Notation {
 pub cycle: Option<Term>,
     pub watches: Vec<Watch>,
     pub charts: Vec<Chart>,
+    pub diagram: Option<Diagram>,
+    /// How many of its first `trans` only say how time passes. A step in which nothing happens meets them.
+    pub timing_constraints: usize,
+    /// The numbers whose reachable regions are to be shown.
+    pub axes: Vec<Term>,
+    pub dynamics: Dynamics,
 }
 
 /// How time passes in a module.
@@ -59,4 +69,73 @@ pub struct ChartTransition {
     pub from: Vec<usize>,
     pub to: Vec<usize>,
     pub condition: String,
+}
+
+/// A condition/event block or an automaton, as it is written.
+#[derive(Debug)]
+pub struct Diagram {
+    /// The signal that has the name of the present place.
+    pub place: Term,
+    pub places: Vec<Place>,
+    pub sent: Vec<Term>,
+    pub received: Vec<Term>,
+    /// The labels that must be taken together with the others that have them.
+    pub shared: Vec<Term>,
+    /// Time passes in it, and it is no mere observer.
+    pub is_automaton: bool,
+}
+
+#[derive(Debug)]
+pub struct Place {
+    pub name: Term,
+    pub initial: bool,
+    pub invariant: Term,
+    /// The least and the greatest rate of each real that moves.
+    pub rates: Map<Term, [Term; 2]>,
+    /// The value of each condition output.
+    pub shows: Map<Term, Term>,
+    pub edges: Vec<Edge>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Edge {
+    pub on: Vec<Term>,
+    pub guard: Term,
+    pub sends: Vec<Term>,
+    pub resets: Vec<Assignment>,
+    pub to: usize,
+    pub span: Span,
+}
+
+/// The differential equations at the steps of a PLC program.
+#[derive(Debug, Default)]
+pub struct Dynamics {
+    pub attached: Vec<Attached>,
+    pub strategy: Strategy,
+    /// A step that is refined gets all the equations that can apply in it.
+    pub full_step: bool,
+    /// Conditions under which a step is only enclosed. A run on which one holds shows nothing.
+    pub enclosed: Vec<Term>,
+}
+
+/// One system of equations at one step, as an axiom.
+#[derive(Debug)]
+pub struct Attached {
+    pub axiom: usize,
+    /// The index of the system, and that the step is active.
+    pub system: usize,
+    pub step: Term,
+    pub applies: Term,
+    /// Above 0, it is a tighter enclosure of the one before.
+    pub level: usize,
+}
+
+/// Which equations to add next.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Strategy {
+    #[default]
+    ByOde,
+    ByStep,
+    MostVisited,
 }

@@ -37,6 +37,7 @@ pub struct Attempt<'a> {
     pub steps: Vec<Fact>,
     pub rests_on: Set<ClaimId>,
     suggestions: Vec<Suggestion>,
+    refinement: Vec<Vec<String>>,
 }
 
 impl Prover<'_> {
@@ -47,13 +48,18 @@ impl Prover<'_> {
             Ok(safety) => safety,
             Err(reason) => return Err(reason.clone()).into(),
         };
-        let (steps, rests_on, suggestions) = Default::default();
-        let mut attempt = Attempt { prover: self, id, module, safety, steps, rests_on, suggestions };
+        let (steps, rests_on, suggestions, refinement) = Default::default();
+        let mut attempt = Attempt { prover: self, id, module, safety, steps, rests_on, suggestions, refinement };
         let outcome = match claim.kind {
             ClaimKind::Reachable => {
                 let runs = claim.wanted_of_runs().into_iter().map(|formula| attempt.reach(formula));
-                runs.collect::<Shown<_>>().map(Support::Runs)
+                // A case with no run may have no first state that starts a run either, and then CTL does not count it.
+                let may_be_idle = |reason: &Reason| reason.status == Status::Refuted && !module.is_made_of_rules();
+                let runs = runs.collect::<Shown<_>>().map(Support::Runs);
+                runs.map_err(|reason| claim.ctl.filter(|_| may_be_idle(&reason)).map_or(reason, |formula| attempt.on_diagrams(formula)))
             }
+            ClaimKind::Synthesis => attempt.synthesise(claim.formula).map(Support::Theorem),
+ClaimKind::Branching => Err(attempt.on_diagrams(claim.formula)),
             _ => attempt.block(&claim.name, &claim.proof, true).and_then(|derivation| {
                 let is_the_claim = derivation.theorem.states(module, claim.formula);
                 Ok(is_the_claim
@@ -61,7 +67,7 @@ impl Prover<'_> {
                     .ok_or(Rejected("the theorem is not the claim"))?)
             }),
         };
-        Verdict { outcome, rests_on: attempt.rests_on.into_iter().collect(), suggestions: attempt.suggestions }
+        Verdict { outcome, rests_on: attempt.rests_on.into_iter().collect(), suggestions: attempt.suggestions, refinement: attempt.refinement }
     }
 }
 
@@ -152,6 +158,11 @@ impl<'a> Attempt<'a> {
         let cited = proof.cites.as_deref().map(|cites| self.cited(cites)).transpose()?;
         let deduced = match &cited {
             Some(facts) => self.using(facts, |setting| self.by(proof.method, setting, proof.goal, false)),
+            None if proof.method == Method::Auto && !self.module.notation.dynamics.attached.is_empty() => {
+                let (deduced, rounds) = self.by_refinement(self.everything(), proof.goal, outermost);
+                self.refinement.extend(rounds);
+                deduced
+            }
             None => {
                 let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
                 let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto).then(|| self.by_a_walk(setting, proof.goal));

@@ -3,6 +3,7 @@
 //! The verdict of a claim and the health of a module are each worked out once, by the first thread that needs them.
 //! A claim needs only earlier claims and those of parts, so no two threads can wait for each other.
 
+mod branching;
 mod cache;
 mod claims;
 mod deduce;
@@ -13,6 +14,8 @@ mod facts;
 mod health;
 mod induction;
 mod pieces;
+mod refine;
+mod regions;
 mod rewrite;
 mod runs;
 mod search;
@@ -25,6 +28,7 @@ mod suggest;
 mod tests;
 
 pub use simulate::simulate;
+pub use slice::essentials;
 
 use crate::certificate::{ClaimId, Derivation, Findings, Remark, Verdict};
 use crate::elaborate::{Script, Sources, elaborate};
@@ -96,6 +100,7 @@ pub fn check(
     let verdicts = std::mem::take(&mut findings.verdicts);
     (findings.sources, findings.script) = (sources, script);
     verdicts.into_iter().for_each(|(id, verdict)| findings.record(id, verdict));
+    findings.sort();
     findings
 }
 
@@ -142,6 +147,7 @@ type ItemPath = (Vec<usize>, Item);
 struct UnitState {
     health: OnceLock<Health>,
     pool: OnceLock<Pool>,
+    replies: OnceLock<Result<branching::Replies, String>>,
 /// For the runs that are hoped for, and for those that are feared.
 explored: [OnceLock<Map<Term, Run>>; 2],
     /// The theorems for the items of the module and its parts, by the path of parts.
@@ -208,7 +214,8 @@ let module = &self.script.units[id.0].module;
         let runs: Map<usize, _> =
             units.iter().filter_map(|&unit| Some((unit, self.health(unit).run.clone()?))).collect();
         let verdicts = listed.into_iter().map(|id| (id, self.verdict(id).clone())).collect();
-        Findings { verdicts, remarks, runs, stats: self.searcher.stats(), ..Findings::default() }
+        let regions = units.iter().filter_map(|&unit| Some((unit, self.regions(unit)?))).collect();
+        Findings { verdicts, remarks, runs, regions, stats: self.searcher.stats(), ..Findings::default() }
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Prover, facts::Fact};
 use crate::certificate::{Reason, Replayed, Safety, Scenario, Status};
 use crate::engine::{Effort, Obligation};
 use crate::kernel::Witness;
-use crate::logic::{Module, Run, Set, Term, Value};
+use crate::logic::{Module, Role, Run, Set, Term, Value};
 use std::sync::Arc;
 
 /// The run with every variable of the module. Those that it says nothing of keep some value of their type.
@@ -46,6 +46,19 @@ pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> 
     Some(prefix(lengths.partition_point(|&length| !passes(&prefix(length))) + 1))
 }
 
+/// Where time is dense, first states go on as a run in which nothing more happens.
+fn at_rest(module: &Module, run: &Run) -> Option<Run> {
+    let (clock, mut run) = (module.notation.clock.filter(|clock| clock.dense)?, run.clone());
+    let still = |(signal, value): (&Term, &Value)| match value {
+        _ if *signal == clock.delay => Value::Number(0.into()),
+        Value::Bool(_) if signal.has_role(Role::Event) || signal.has_role(Role::Input) => Value::Bool(false),
+        _ => value.clone(),
+    };
+    run.loop_to = Some(run.states.len());
+    run.states.push(run.variables.iter().zip(run.states.last()?).map(still).collect());
+    Some(run)
+}
+
 impl Prover<'_> {
     /// A run of the whole module that satisfies the formula, in the plainest form that the kernel accepts: the first
     /// states alone, else a loop of all signals, else the loop as it was found.
@@ -55,6 +68,9 @@ impl Prover<'_> {
         let found = completed(module, found);
         let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
         if let Some(replayed) = settled.clone().and_then(|run| Replayed::new(safety, run, formula).ok()) {
+            return Some(replayed);
+        }
+        if let Some(replayed) = settled.as_ref().and_then(|run| Replayed::new(safety, at_rest(module, run)?, formula).ok()) {
             return Some(replayed);
         }
         let run = settled.and_then(|_| shortest_prefix(&found, replays)).or_else(|| {
@@ -75,7 +91,7 @@ impl Attempt<'_> {
     /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
     pub fn goes_on(&self) -> bool {
         let lasts = |fact: &&Fact| !fact.is_model() && !is_settled_by_a_prefix(fact.formula, true);
-        let may_end = self.module.notation.as_is && self.module.has_constraints();
+        let may_end = self.module.notation.as_is && self.module.has_constraints() && self.module.notation.clock.is_none();
         !may_end && !self.prover.pool(self.id.0).definition().iter().any(lasts)
     }
 
@@ -114,6 +130,9 @@ impl Attempt<'_> {
                 ..Reason::new(Status::Unknown, message)
             };
         }
+        if self.module.instances().iter().any(|instance| !instance.module.notation.dynamics.enclosed.is_empty()) {
+            return Reason::new(Status::Unknown, "the run that was found keeps to the enclosure of a linear equation, and may not be a solution");
+        }
         match found.loop_to.is_none() || !found.drifting.is_empty() {
             true => Reason::new(
                 Status::Unknown,
@@ -132,7 +151,8 @@ impl Attempt<'_> {
 
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
-        let (setting, never) = (self.everything(), formula.negated());
+        let is_dense = self.module.notation.clock.is_some_and(|clock| clock.dense);
+        let (setting, never) = (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
         let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());
         if let Some(replayed) = explored.and_then(|run| self.prover.replayed(self.id.0, self.safety, run, formula)) {
             return Ok(replayed);

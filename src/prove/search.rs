@@ -135,28 +135,36 @@ fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Out
         if clock.0.is_zero() {
             return Entry { answer: Answer::Failed(OUT_OF_TIME.into()), raced: false };
         }
+        self.on_a_core(|threads| {
+            let start = Instant::now();
+            let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads };
+            let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
+            let answer = std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
+            clock.0 = clock.0.saturating_sub(start.elapsed());
+            // The engines stop for lack of memory as they do for lack of time.
+            let answer = match answer {
+                Answer::Failed(why) if why == OUT_OF_TIME && !clock.0.is_zero() => Answer::Failed(OUT_OF_MEMORY.into()),
+                Answer::Undecided(_) if allowance.deadline.has_passed() => Answer::Failed(OUT_OF_TIME.into()),
+                answer => answer,
+            };
+            if std::env::var_os("DBG").is_some() { eprintln!("DBG {:.3} {:?} {:?} vars={} {} {}", start.elapsed().as_secs_f64(), effort, obligation.task, obligation.variables().len(), match &answer { Answer::Proof(e) => format!("Proof[{} r{} n{}]", e.invariant.found_by, e.invariant.rounds, e.invariant.formula.nodes.len()), _ => format!("{answer:?}").chars().take(9).collect::<String>() }, obligation.goal.to_string().chars().take(110).collect::<String>()); } // DBG
+            Entry { answer, raced: threads > 1 && effort > Effort::GLANCE }
+        })
+    }
+
+    /// Does a search when a core is free, and tells it how many are.
+    pub fn on_a_core<T>(&self, search: impl FnOnce(usize) -> T) -> T {
         let threads = {
             let waited = self.core_freed.wait_while(lock(&self.idle_cores), |idle| *idle == 0);
             let mut idle = waited.unwrap_or_else(PoisonError::into_inner);
             *idle -= 1;
             *idle + 1
         };
-        let start = Instant::now();
-        let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads };
-        let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
-        let answer = std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
-        clock.0 = clock.0.saturating_sub(start.elapsed());
-        // The engines stop for lack of memory as they do for lack of time.
-        let answer = match answer {
-            Answer::Failed(why) if why == OUT_OF_TIME && !clock.0.is_zero() => Answer::Failed(OUT_OF_MEMORY.into()),
-            Answer::Undecided(_) if allowance.deadline.has_passed() => Answer::Failed(OUT_OF_TIME.into()),
-            answer => answer,
-        };
+        let found = search(threads);
         *lock(&self.idle_cores) += 1;
         self.core_freed.notify_one();
         lock(&self.stats).searched += 1;
-if std::env::var_os("DBG").is_some() { eprintln!("DBG {:.3} {:?} {:?} vars={} {} {}", start.elapsed().as_secs_f64(), effort, obligation.task, obligation.variables().len(), format!("{answer:?}").chars().take(9).collect::<String>(), obligation.goal.to_string().chars().take(110).collect::<String>()); } // DBG
-        Entry { answer, raced: threads > 1 && effort > Effort::GLANCE }
+        found
     }
 }
 

@@ -97,3 +97,16 @@ fn stretched(from: &State, mut to: State, factor: Rational) -> State {
     }
     to
 }
+
+/// The conjuncts of the facts, without the definitions that neither the others nor the formulas depend on.
+pub fn essentials(facts: Vec<Term>, formulas: &[Term]) -> Vec<Term> {
+    let whole = naming(facts, formulas);
+    conjuncts(Slice::of(&whole).map_or(whole.facts, |slice| slice.obligation.facts)).into_iter().collect()
+}
+
+/// An obligation whose goal only names the signals that must not be left out.
+pub fn naming(facts: Vec<Term>, formulas: &[Term]) -> Obligation {
+    let named = variables([formulas, &Definitions::of(facts.iter().copied()).constraints].concat());
+    let whole = Obligation::new(facts, Term::all(named.iter().map(|&signal| signal.equals(signal))));
+    Obligation { drifting: whole.variables().difference(&named).copied().collect(), ..whole }
+}

@@ -15,6 +15,10 @@ pub fn document(findings: &Findings) -> Json {
     let diagnostics: Vec<Json> = findings.remarks.iter().map(|remark| diagnostic(findings, remark)).collect();
     let mut document = json!({ "format": 1, "claims": claims, "diagnostics": diagnostics, "stats": findings.stats });
     document["unchecked"] = findings.script.unchecked_claims.into();
+    for (&unit, regions) in &findings.regions {
+        let sets = Vec::from_iter(regions.sets.iter().map(|set| set.0.to_string()));
+        document["regions"][&findings.script.units[unit].module.name] = json!({ "sets": sets, "complete": regions.complete });
+    }
     if findings.audited {
         let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
         document["sources"] = findings.sources.files.iter().map(source).collect();
@@ -40,6 +44,7 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
         ClaimKind::Branching => "ctl",
         ClaimKind::Reachable => "reachable",
         ClaimKind::Law => "law",
+ClaimKind::Synthesis => "synthesis",
     };
     let mut object = json!({ "name": findings.name(id), "status": verdict.status(), "kind": kind });
     place(findings, Some(claim.span), &mut object);
@@ -50,6 +55,8 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     match &verdict.outcome {
         Ok(_) => {
             object["assumptions"] = verdict.assumptions(module).into();
+            object["modules"] = verdict.modules(module).into();
+            verdict.condition(claim).into_iter().for_each(|condition| object["condition"] = condition.to_string().into());
             object["assumed_ranges"] = ranges.into();
             object["consistency"] = json!(Consistency::of(findings, id.0));
         }
@@ -63,6 +70,9 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     }
     if let Some(run) = verdict.run() {
         object["trace"] = trace(run, &module.all_signals());
+    }
+    if !verdict.refinement.is_empty() {
+        object["refinement"] = json!(verdict.refinement);
     }
     if !verdict.suggestions.is_empty() {
         let suggestion = |each: &Suggestion| {

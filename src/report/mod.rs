@@ -42,7 +42,7 @@ fn list(names: &[String]) -> String {
 }
 
 /// Text that stays text in HTML and XML, in an attribute too.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

@@ -3,7 +3,7 @@
 use super::table::table;
 use super::{Consistency, assumed_ranges, counted, list, with_constraints};
 use crate::certificate::{ClaimId, Findings, Scenario, Status, Suggestion, Support, Verdict};
-use crate::logic::{ClaimKind, Map, Span};
+use crate::logic::{ClaimKind, Map, Span, Term};
 use crate::syntax::Severity;
 use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::SimpleFiles;
@@ -68,9 +68,21 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 (_, axioms) if !axioms.is_empty() && claim.kind != ClaimKind::Lemma => {
                     write!(self.out, "  (assumes {})", list(&axioms))?
                 }
+                _ if module.instances().iter().skip(1).any(|at| at.module.notation.diagram.is_some()) && !verdict.modules(module).is_empty() => {
+                    write!(self.out, "  (needs {})", list(&verdict.modules(module)))?
+                }
                 _ => {}
             }
             writeln!(self.out)?;
+            verdict.condition(claim).map_or(Ok(()), |condition| writeln!(self.out, "         if and only if {condition}"))?;
+            for (round, added) in verdict.refinement.iter().enumerate() {
+                writeln!(self.out, "         refinement {}: {}", round + 1, list(added))?;
+            }
+        }
+        for (&unit, regions) in &self.findings.regions {
+            let (name, axes) = (&self.findings.script.units[unit].module.name, Vec::from_iter(regions.axes.iter().map(Term::to_string)));
+            writeln!(self.out, "\n{} of {} in {name}:", if regions.complete { "The regions" } else { "Some regions" }, axes.join(", "))?;
+            regions.sets.iter().enumerate().try_for_each(|(at, set)| writeln!(self.out, "{:>8} {}", format!("{}.", at + 1), set.0))?;
         }
         if self.findings.verdicts.is_empty() { Ok(()) } else { writeln!(self.out) }
     }

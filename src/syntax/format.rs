@@ -38,7 +38,7 @@ impl Layout {
 
 /// Whether a space stands between two tokens. `earlier` is the one before the first.
 fn spaced(earlier: Option<Token<'_>>, before: Token<'_>, token: Token<'_>, in_set: bool) -> bool {
-    let is_name = matches!(before, Token::Name(_) | Token::Fixed(")" | "]" | "'" | "A" | "E"));
+    let is_name = matches!(before, Token::Name(_) | Token::Quantifier(_) | Token::Fixed(")" | "]" | "'"));
     match (before, token) {
         (_, Token::Fixed("," | ";" | ")" | "]" | "." | ".." | "'" | ":")) | (Token::Fixed("(" | "[" | "." | ".." | "!"), _) => false,
         (_, Token::Fixed("(" | "[")) if is_name => false,

@@ -122,7 +122,9 @@ fn stray_hint(character: char) -> Option<String> {
 /// The tokens that could come next, in a few words.
 fn summary(expected: &[&str]) -> String {
     let has = |word: &str| expected.contains(&word);
-    if has("NUMBER") {
+    if has("invariant") {
+        return "`flow`, `invariant`, an edge that ends in `goto`, or `}`".into();
+    } else if has("NUMBER") {
         return "an expression".into();
     } else if has("theorem") {
         return "an item of the module, or `}`".into();
@@ -130,7 +132,7 @@ fn summary(expected: &[&str]) -> String {
         return "`module`, `law`, `def`, `const`, `type` or `import`".into();
     }
     let operator = has("'") || has("+") || has("&&");
-    let closers = [";", ",", ")", "]", "}", "{", "..", ":=", "by", "using", "do", "then", "else", "of", "for"];
+    let closers = [";", ",", ")", "]", "}", "{", "..", ":=", "by", "using", "do", "then", "else", "of", "for", "goto", "flow"];
     let shown = expected.iter().filter(|word| !operator || closers.contains(word));
     let word = |word: &&str| match *word {
         "NAME" => "a name".into(),

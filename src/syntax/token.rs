@@ -28,6 +28,9 @@ pub enum Token<'a> {
     Fixed(&'a str),
     /// The `}` that closes a module. Telling it from the others lets the parser find its feet after an error.
     ModuleEnd,
+    /// In a `ctl` claim: `AG` and its kin, and the `A` or `E` before `(p until q)`.
+    PathWord(&'a str),
+    Quantifier(&'a str),
     #[token("/*", block_comment)]
     OpenComment,
     Stray,
@@ -95,6 +98,9 @@ const OTHER_WORDS: [&str; 35] = [
     "for",
 ];
 
+/// These start an item too, and are names anywhere else.
+const PLACED_WORDS: [&str; 10] = ["ctl", "synthesis", "send", "receive", "sync", "initial", "location", "flow", "regions", "ode"];
+
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     ITEM_WORDS.into_iter().chain(OTHER_WORDS)
 }
@@ -114,23 +120,53 @@ pub fn tokens(text: &str) -> Vec<(usize, Token<'_>, usize)> {
     if text.starts_with('\u{feff}') {
         lexer.bump('\u{feff}'.len_utf8());
     }
-    // How many braces are open, counted from inside a module; `None` between modules.
-    let mut depth: Option<usize> = None;
-    let classify = |(token, span): (Result<_, ()>, logos::Span)| {
-        let mut token = match token.unwrap_or(Token::Stray) {
-            Token::Name(word) if keywords().any(|keyword| keyword == word) => Token::Fixed(word),
-            token => token,
+    let plain = |(token, span): (Result<_, ()>, logos::Span)| match token.unwrap_or(Token::Stray) {
+        Token::Name(word) if keywords().any(|keyword| keyword == word) => (span.start, Token::Fixed(word), span.end),
+        token => (span.start, token, span.end),
+    };
+    let (mut tokens, mut context) = (Vec::from_iter(lexer.spanned().map(plain)), Context::default());
+    for at in 0..tokens.len() {
+        let around = |at: Option<usize>| at.and_then(|at| tokens.get(at)).map_or(Token::Fixed(";"), |each| each.1);
+        tokens[at].1 = context.classify(around(at.checked_sub(1)), tokens[at].1, around(Some(at + 1)));
+    }
+    tokens
+}
+
+/// Where a token stands. The words of the other notations are special only where no name could stand.
+#[derive(Default)]
+struct Context<'a> {
+    /// How many braces are open, counted from inside a module; `None` between modules.
+    depth: Option<usize>,
+    /// The first word of the item.
+    item: &'a str,
+}
+
+impl<'a> Context<'a> {
+    fn classify(&mut self, before: Token<'a>, token: Token<'a>, after: Token<'a>) -> Token<'a> {
+        let starts = matches!(before, Token::Fixed(";" | "{" | "}" | "initial") | Token::ModuleEnd);
+        let (names_next, in_place) = (matches!(after, Token::Name(_)), self.item == "location" && self.depth == Some(2));
+        let mut token = match (token, self.depth) {
+            (Token::Name(word @ ("block" | "automaton" | "specification")), None) if starts && names_next => Token::Fixed(word),
+            (Token::Name("state"), Some(1)) if starts && names_next => Token::Fixed("location"),
+            (Token::Name(word), Some(1)) if starts && names_next && PLACED_WORDS.contains(&word) => Token::Fixed(word),
+            (Token::Name(word @ ("flow" | "on" | "send" | "goto")), _) if in_place && names_next => Token::Fixed(word),
+            (Token::Name("invariant"), _) if in_place && starts && after != Token::Fixed("=") => Token::Fixed("invariant"),
+            (Token::Name("flow"), _) if self.item == "ode" && names_next => Token::Fixed("flow"),
+            _ if self.item != "ctl" || matches!(before, Token::Fixed("." | "ctl")) => token,
+            (Token::Name(word @ ("AG" | "AF" | "AX" | "EG" | "EF" | "EX")), _) => Token::PathWord(word),
+            (Token::Name(word @ ("A" | "E")), _) if after == Token::Fixed("(") => Token::Quantifier(word),
+            _ => token,
         };
-        match (token, depth) {
-            (Token::Fixed("module"), _) => depth = Some(0),
-            (Token::Fixed(word), Some(_)) if ITEM_WORDS.contains(&word) => depth = Some(1),
-            (Token::Fixed(";"), Some(0)) => depth = None,
-(Token::Fixed("{"), Some(open)) => depth = Some(open + 1),
-            (Token::Fixed("}"), Some(0 | 1)) => (token, depth) = (Token::ModuleEnd, None),
-            (Token::Fixed("}"), Some(open)) => depth = Some(open - 1),
+        match (token, self.depth) {
+            (Token::Fixed("module" | "block" | "automaton" | "specification"), _) => (self.depth, self.item) = (Some(0), ""),
+            (Token::Fixed(word), Some(_)) if ITEM_WORDS.contains(&word) => (self.depth, self.item) = (Some(1), word),
+            (Token::Fixed(word), Some(1)) if starts && (PLACED_WORDS.contains(&word) || word == "def" || word == "const") => self.item = word,
+            (Token::Fixed(";"), Some(0)) => self.depth = None,
+            (Token::Fixed("{"), Some(open)) => self.depth = Some(open + 1),
+            (Token::Fixed("}"), Some(0 | 1)) => (token, self.depth, self.item) = (Token::ModuleEnd, None, ""),
+            (Token::Fixed("}"), Some(open)) => self.depth = Some(open - 1),
             _ => {}
         }
-        (span.start, token, span.end)
-    };
-    lexer.spanned().map(classify).collect()
+        token
+    }
 }

@@ -48,6 +48,92 @@ pub struct Module {
 pub enum Origin {
     Items,
     File(Foreign),
+    /// A condition/event system.
+    Block,
+    Automaton,
+    /// An automaton that only watches.
+    Specification,
+}
+
+impl Module {
+    /// Declares what goes without saying: the signal that holds the place, and whether a specification is met.
+    pub fn with_places(name: Ident, constants: Vec<Ident>, origin: Origin, mut items: Vec<Item>) -> Module {
+        let places = items.iter().filter_map(|item| if let Item::Place(place) = item { Some(place.name.clone()) } else { None });
+        let (places, word) = (Vec::from_iter(places), |text: &str| Ident { text: text.into(), span: name.span });
+        let output = |name: Ident, ty: Type| Item::Signals(Signals { role: Role::Output, names: vec![name], ty: Some(ty), first: None, label: None });
+        // A declaration is known by its span, so each gets its own.
+        let (before, after) = (Span { end: name.span.start, ..name.span }, Span { start: name.span.end, ..name.span });
+        if matches!(origin, Origin::Specification) {
+            items.insert(0, output(Ident { span: after, ..word("ok") }, Type::Named(word("bool"))));
+        }
+        if !places.is_empty() {
+            items.insert(0, output(Ident { span: before, ..word(origin.place_word()) }, Type::Enum(places)));
+        }
+        for item in items.iter_mut().filter(|_| !matches!(origin, Origin::Specification)) {
+            if let Item::Signals(signals @ Signals { label: Some(Label::Send), .. }) = item {
+                signals.role = Role::Event;
+            }
+        }
+        Module { name, constants, origin, items }
+    }
+}
+
+impl Origin {
+    pub fn place_word(&self) -> &'static str {
+        if matches!(self, Origin::Block) { "state" } else { "location" }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Label {
+    Send,
+    Receive,
+    Sync,
+}
+
+/// A state of a block, or a location of an automaton.
+#[derive(Debug)]
+pub struct Place {
+    pub name: Ident,
+    pub initial: bool,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Debug)]
+pub enum Line {
+    Flows(Vec<Flow>),
+    Invariant(Expr),
+    /// A condition output of a block, and its value in this state.
+    Shows(Expr, Expr),
+    Edge(Edge),
+}
+
+/// `volume: 0.05`, or `volume: 1..2`.
+#[derive(Debug)]
+pub struct Flow {
+    pub target: Expr,
+    pub low: Expr,
+    pub high: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Edge {
+    pub on: Vec<Expr>,
+    pub guard: Option<Expr>,
+    pub sends: Vec<Expr>,
+    /// `None` is `any`.
+    pub resets: Vec<(Expr, Option<Expr>)>,
+    pub to: Ident,
+    pub span: Span,
+}
+
+/// Differential equations that hold in some steps of a PLC program, under a condition.
+#[derive(Debug)]
+pub struct Ode {
+    pub name: Ident,
+    pub steps: Vec<Expr>,
+    pub condition: Option<Expr>,
+    pub flows: Vec<Flow>,
 }
 
 /// `plc("dosing.st", cycle = 0.1)`
@@ -95,6 +181,12 @@ pub enum Item {
     Rule(Rule),
     Axiom(Ident, Expr),
     Claim(Claim),
+    Place(Place),
+    /// The rates in each location that says nothing else.
+    Flows(Vec<Flow>),
+    /// The numbers whose reachable regions are to be shown.
+    Regions(Vec<Expr>),
+    Ode(Ode),
     Garbled,
 }
 
@@ -102,9 +194,10 @@ pub enum Item {
 pub struct Signals {
     pub role: Role,
     pub names: Vec<Ident>,
-    /// `None` for events.
+    /// `None` for single events and labels.
     pub ty: Option<Type>,
     pub first: Option<Expr>,
+    pub label: Option<Label>,
 }
 
 #[derive(Debug)]
@@ -213,6 +306,17 @@ impl Expr {
             Kind::Parentheses => Expr { span, ..inner },
             _ => Expr::new(Kind::Parentheses, vec![inner], span),
         }
+    }
+
+    /// `AG p` or `E(p until q)`: a quantifier over a temporal operator.
+    pub fn on_paths(word: &str, operands: Vec<Expr>, span: Span) -> (Kind, Vec<Expr>) {
+        let op = match &word[1..] {
+            "G" => Op::Always,
+            "F" => Op::Eventually,
+            "X" => Op::Next,
+            _ => Op::Until,
+        };
+        (Kind::Op(if word.starts_with('A') { Op::All } else { Op::Exists }), vec![Expr::new(Kind::Op(op), operands, span)])
     }
 
     pub fn binary(kind: Kind, left: Expr, right: Expr) -> Expr {

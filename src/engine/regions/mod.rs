@@ -5,19 +5,24 @@
 //! how many scans a timer takes.
 
 mod paths;
+pub mod shadows;
+pub mod timelock;
 mod polyhedron;
 
-pub use polyhedron::Polyhedron;
+use polyhedron::Polyhedron;
 
 use super::machine::{Machine, Sort};
 use super::simplex::factor_of;
 use super::solver::Valuation;
 use super::{Allowance, Answer, Obligation, Trace};
-use crate::kernel::{Bound, Circuit, Invariant, Lit, Slot, Sum, common_unit};
+use crate::kernel::{Bound, Invariant, Lit, Slot, Sum, common_unit};
 use crate::logic::{Map, Rational, Set};
 use paths::{Goal, Paths};
 use polyhedron::{WORK, admits, equation, solve, substituted};
 use std::ops::ControlFlow;
+
+/// After so many regions of one shape on a path, the bounds that have moved are dropped.
+const PATIENCE: usize = 48;
 
 /// One case of a step.
 #[derive(Clone)]
@@ -26,7 +31,7 @@ struct Case {
     bounds: Polyhedron,
 }
 
-pub struct Region {
+struct Region {
     /// The literals of the bits, in their order.
     pub bits: Vec<Lit>,
     pub numbers: Polyhedron,
@@ -34,10 +39,12 @@ pub struct Region {
     /// The region that it was reached from, if any; and how, unless that was by many steps at once.
     origin: (Option<usize>, Option<Case>),
     /// A later region holds it.
-    pub covered: bool,
+    covered: bool,
+    /// It takes in the region that it was reached from.
+    has_origin: bool,
 }
 
-pub struct Reach<'a> {
+struct Reach<'a> {
     machine: &'a Machine,
     /// The latches whose present value matters.
     bits: Vec<(Lit, Lit)>,
@@ -50,6 +57,10 @@ pub struct Reach<'a> {
     by_bits: Map<Vec<Lit>, Vec<usize>>,
     /// The regions with a bad step, each with that step.
     bad: Vec<(usize, Case)>,
+    /// Whether a step may be taken many times at once, and whether bounds that keep moving may be dropped. Either lets
+    /// in states that may not be reachable.
+    repeats: bool,
+    widens: bool,
 }
 
 impl<'a> Reach<'a> {
@@ -62,7 +73,7 @@ impl<'a> Reach<'a> {
             if std::mem::replace(&mut known, read.len()) == read.len() {
                 let of_sort = |bits: bool| read.iter().filter(move |latch| (latch.sort == Sort::Bit) == bits).map(|latch| (latch.now, latch.next));
                 let (grid, regions, by_bits, bad) = Default::default();
-                return Reach { machine, bits: of_sort(true).collect(), numbers: of_sort(false).collect(), grid, count, regions, by_bits, bad };
+                return Reach { machine, bits: of_sort(true).collect(), numbers: of_sort(false).collect(), grid, count, regions, by_bits, bad, repeats: true, widens: true };
             }
             roots.extend(read.iter().map(|latch| latch.next));
         }
@@ -118,14 +129,24 @@ impl<'a> Reach<'a> {
         if others.iter().rev().any(|&other| has(&self.regions[other].numbers, &point) && numbers.is_within(&self.regions[other].numbers)) {
             return;
         }
-        let numbers = numbers.pruned();
+        let (mut numbers, mut origin) = (numbers.pruned(), origin);
+        // What a delay leads to and what it starts from are mostly one convex set.
+        let before = origin.0.map(|from| &self.regions[from]).filter(|before| before.bits == bits && origin.1.is_some() && !before.covered);
+        let united = before.and_then(|before| numbers.united(&before.numbers));
+        let has_origin = united.is_some();
+        numbers = united.unwrap_or(numbers);
+        let ancestors = std::iter::successors(origin.0, |&at| self.regions[at].origin.0).take(16 * PATIENCE).map(|at| &self.regions[at]);
+        let alike: Vec<&Region> = ancestors.filter(|earlier| self.widens && earlier.bits == bits && earlier.numbers.has_shape_of(&numbers)).collect();
+        if alike.len() >= PATIENCE {
+            (numbers, origin.1) = (Polyhedron(alike[0].numbers.0.iter().filter(|bound| numbers.implies(bound)).cloned().collect()), None);
+        }
         others.retain(|&other| {
             let other = &mut self.regions[other];
             other.covered = has(&numbers, &other.point) && other.numbers.is_within(&numbers);
             !other.covered
         });
         others.push(index);
-        self.regions.push(Region { bits, numbers, point, origin, covered: false });
+        self.regions.push(Region { bits, numbers, point, origin, covered: false, has_origin });
     }
 
     /// Takes in a case that gives the latches these values: their next ones, or their first.
@@ -141,7 +162,7 @@ impl<'a> Reach<'a> {
         let reached = match (from, before) {
             _ if !self.grid.is_empty() && case.bounds.is_empty() => return ControlFlow::Continue(()),
             (Some(from), Some(before)) => {
-                if let Some(further) = (self.regions[from].bits == bits).then(|| self.repeated(&before, &step)).flatten() {
+                if let Some(further) = (self.repeats && self.regions[from].bits == bits).then(|| self.repeated(&before, &step)).flatten() {
                     self.add(bits.clone(), further, (Some(from), None));
                 }
                 let present: Map<Lit, Lit> = self.numbers.iter().map(|(&now, &next)| (next, now)).collect();
@@ -171,20 +192,25 @@ impl<'a> Reach<'a> {
                     self.bad.extend((!bounds.is_empty()).then(|| (at, Case { bits: paths.bits(), bounds })));
                     if (go_on || self.bad.is_empty()) && !is_over() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
                 });
-                let step = self.bits.iter().map(|latch| Goal::Decide(latch.1)).chain(given).chain([Goal::Hold(!machine.bad)]).collect();
-                flow = paths.cases(step, &mut |paths| if is_over() { ControlFlow::Break(()) } else { self.follow(paths, Some(at)) });
+                // The steps that change no bit come first. They often lead to a region that covers this one.
+                let same = Vec::from_iter(self.bits.iter().zip(&self.regions[at].bits).map(|(latch, bit)| latch.1.negated_if(bit.is_negated())));
+                let goals = |goals: Vec<Goal>| [&goals[..], &given, &[Goal::Hold(!machine.bad)]].concat();
+                flow = paths.cases(goals(same.iter().map(|&lit| Goal::Hold(lit)).collect()), &mut |paths| if is_over() { ControlFlow::Break(()) } else { self.follow(paths, Some(at)) });
+                if flow.is_continue() && !self.regions[at].covered {
+                    flow = paths.cases(goals(same.iter().map(|&lit| Goal::Decide(lit)).collect()), &mut |paths| match () {
+                        () if is_over() => ControlFlow::Break(()),
+                        () if same.iter().all(|&lit| paths.value(lit) == Some(true)) => ControlFlow::Continue(()),
+                        () => self.follow(paths, Some(at)),
+                    });
+                }
             }
             at += 1;
         }
         (flow.is_continue() && !is_over()) || !(go_on || self.bad.is_empty())
     }
 
-    /// The values of the numbers, of both states, with which a step is bad.
-    pub fn bad_steps(&self) -> impl Iterator<Item = &Polyhedron> {
-        self.bad.iter().map(|bad| &bad.1.bounds)
-    }
-
-    fn invariant(&self, circuit: &mut Circuit) -> Vec<Lit> {
+    fn proof(&self, blank: Invariant) -> Answer<Invariant> {
+        let circuit = &mut self.machine.circuit().clone();
         let mut states = Vec::new();
         for (bits, regions) in &self.by_bits {
             let mut region = |&at: &usize| Some(Vec::from_iter(self.regions[at].numbers.0.iter().map(|bound| circuit.atom(&bound.sum, bound.strict)))).map(|atoms| circuit.and(atoms));
@@ -199,7 +225,8 @@ impl<'a> Reach<'a> {
         };
         let mut roots: Vec<Lit> = self.grid.iter().map(on_grid).collect();
         roots.push(circuit.or(states));
-        roots
+        let (formula, found_by) = (circuit.extract(&roots), "a search of the reachable regions".into());
+        Answer::Proof(Invariant { rounds: self.machine.rounds(), depth: 1, formula, found_by, ..blank })
     }
 
     /// The states up to the end of the first bad step. Points are chosen from the last to the first.
@@ -209,7 +236,10 @@ impl<'a> Reach<'a> {
         loop {
             let point = Polyhedron::new(case.bounds.0.iter().cloned().chain(wanted)).point()?;
             steps.push((&case.bits, point.clone()));
-            let Some(region) = at.map(|at| &self.regions[at]) else { break };
+            let Some(mut region) = at.map(|at| &self.regions[at]) else { break };
+            while let Some(before) = region.origin.0.map(|at| &self.regions[at]).filter(|before| region.has_origin && before.numbers.has(&point)) {
+                region = before;
+            }
             (at, case) = (region.origin.0, region.origin.1.as_ref()?);
             let pin = |(now, next): (&Lit, &Lit)| equation(Sum::of(*if at.is_some() { next } else { now }).minus(&Sum::constant(point.get(now).cloned().unwrap_or_default())));
             wanted = self.numbers.iter().flat_map(pin).collect();
@@ -235,32 +265,44 @@ impl<'a> Reach<'a> {
 }
 
 /// A machine for the obligation, and a real that it does not use.
-pub fn machine(obligation: &Obligation) -> Option<(Machine, Lit, Invariant)> {
+fn machine(obligation: &Obligation) -> Option<(Machine, Lit, Invariant)> {
     let (system, blank) = obligation.system().ok()?;
     let mut machine = Machine::new(&system, &Set::default(), false);
     let count = machine.system.circuit.number(u32::MAX, 0, false);
     Some((machine, count, blank))
 }
 
-/// A proof, or the first states of a run that breaks the goal. It looks at goals about steps only.
+/// A proof; or the first states of a run that breaks a goal about steps.
 pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<Invariant>> {
-    let (machine, count, blank) = machine(obligation).filter(|(machine, ..)| machine.fair.len() <= 1)?;
+    const MAX_ROUNDS: u32 = 12;
+    let (mut machine, count, blank) = machine(obligation)?;
+    let is_dense = obligation.variables().iter().any(|signal| signal.to_string() == crate::front::DELAY);
+    while machine.fair.len() > 1 {
+        (is_dense && machine.rounds() < MAX_ROUNDS).then_some(())?;
+        let mut reach = Reach::new(&machine, count, &[]);
+        reach.run(allowance, false).then_some(())?;
+        if reach.bad.is_empty() {
+            return Some(reach.proof(blank));
+        }
+        machine.allow_another_round();
+    }
     let unit = |(signal, paces): (&crate::logic::Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
         Slot::Number { variable, integer: false } => Some((machine.latches.get(variable)?.now, common_unit(paces))),
         _ => None,
     };
-    let mut reach = Reach::new(&machine, count, &[]);
-    reach.run(allowance, false).then_some(())?;
-    if !reach.bad.is_empty() {
-        if let Some(trace) = reach.trace(obligation) {
+    let grid: Map<Lit, Rational> = super::paces::paces(obligation).iter().filter_map(unit).collect();
+    // Each attempt is less coarse than the one before, and less sure to end.
+    for attempt in 0..3 {
+        let mut reach = Reach { widens: attempt == 0, repeats: attempt < 2, ..Reach::new(&machine, count, &[]) };
+        reach.grid = grid.iter().filter(|each| attempt == 1 && reach.numbers.contains_key(each.0)).map(|(&lit, unit)| (lit, unit.clone())).collect();
+        if (attempt == 1 && reach.grid.is_empty()) || (attempt == 2 && !is_dense) || !reach.run(allowance, false) {
+            (attempt > 0).then_some(())?;
+        } else if reach.bad.is_empty() {
+            return Some(reach.proof(blank));
+        } else if let Some(trace) = reach.trace(obligation).filter(|_| attempt != 1) {
             return Some(Answer::Undecided(Some(trace)));
         }
-        // A step that is taken many times is taken any real number of times, which may be too coarse.
-        reach = Reach::new(&machine, count, &[]);
-        reach.grid = super::paces::paces(obligation).iter().filter_map(unit).filter(|each| reach.numbers.contains_key(&each.0)).collect();
-        (!reach.grid.is_empty() && reach.run(allowance, false) && reach.bad.is_empty()).then_some(())?;
     }
-    let mut circuit = machine.circuit().clone();
-    let roots = reach.invariant(&mut circuit);
-    Some(Answer::Proof(Invariant { depth: 1, formula: circuit.extract(&roots), found_by: "a search of the reachable regions".into(), ..blank }))
+    None
 }
+

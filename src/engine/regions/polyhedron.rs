@@ -131,6 +131,26 @@ impl Polyhedron {
         (!own.iter().flat_map(|a| its.iter().map(move |b| (a, b))).any(has_more)).then(|| Polyhedron::new(envelope).pruned())
     }
 
+    /// Whether the two differ in their constants alone.
+    pub fn has_shape_of(&self, other: &Polyhedron) -> bool {
+        let is_among = |bound: &Bound| other.0.iter().any(|its| its.sum.summands().eq(bound.sum.summands()));
+        self.0.len() == other.0.len() && self.0.iter().all(is_among)
+    }
+
+    pub fn has(&self, point: &Map<Lit, Rational>) -> bool {
+        let value = |sum: &Sum| sum.summands().fold(sum.constant.clone(), |total, (lit, factor)| total + factor * point.get(&lit).unwrap_or(&Rational::ZERO));
+        self.0.iter().all(|bound| admits(bound, (value(&bound.sum), Rational::ZERO)))
+    }
+
+    /// What is left of it outside the other, in convex pieces.
+    pub fn without(&self, other: &Polyhedron) -> Vec<Polyhedron> {
+        if solve(&[&self.0[..], &other.0].concat()).is_none() {
+            return vec![self.clone()];
+        }
+        let piece = |at: usize| Polyhedron::new([&self.0[..], &other.0[..at], &[opposite(&other.0[at])]].concat());
+        (0..other.0.len()).filter(|&at| !self.implies(&other.0[at])).map(piece).filter(|piece| !piece.is_empty()).collect()
+    }
+
     /// Some point of it. A node that is absent is 0.
     pub fn point(&self) -> Option<Map<Lit, Rational>> {
         let solution = solve(&self.0)?;

@@ -75,7 +75,7 @@ impl Frames {
         let first = conjuncts(circuit, init);
         self.first = first.iter().copied().filter(|lit| matches!(circuit.node(lit.node()), Node::Bit { .. })).collect();
         self.first.sort_unstable();
-        self.first_is_cube = self.first.len() == first.len();
+        self.first_is_cube = self.first.len() == first.len() && self.unlike_first(&self.first).is_none();
     }
 
     pub fn top(&self) -> usize {

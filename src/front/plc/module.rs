@@ -40,6 +40,7 @@ fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Ti
         let elapsed = plus(waited, delay.next());
         let (is_due, is_in_time) = within(elapsed);
         module.transitions.push(Constraint { formula: and(at_most(zero, delay.next()), is_in_time), span });
+        module.notation.timing_constraints = 1;
         let scans = and(willing.next(), is_due);
         Timing { scans, elapsed, record: (waited, choose(scans, zero, elapsed)) }
     } else {

@@ -55,8 +55,8 @@ impl Phase {
     fn demands(self, module: &Module, lift: impl Fn(Term) -> Term, span: Option<Span>) -> (Vec<Demand>, Vec<Demand>) {
         let firsts = module.signals.iter().filter_map(|signal| Some(signal.variable.equals(signal.first?)));
         let (free, constraints): (Vec<Term>, _) = match self {
-            Phase::First => (firsts.collect(), &module.inits),
-            Phase::Step => (vec![module.rule_step(&module.driven())], &module.transitions),
+            Phase::First => (firsts.collect(), &module.inits[..]),
+            Phase::Step => (vec![module.rule_step(&module.driven())], &module.transitions[module.notation.timing_constraints..]),
         };
         let parts =
             constraints.iter().flat_map(|each| conjuncts([each.formula]).into_iter().map(|part| (part, each.span)));
@@ -126,19 +126,18 @@ fn groups(module: &Module, phase: Phase) -> Vec<Vec<Demand>> {
 }
 
 impl Prover<'_> {
-    pub(super) fn freedom_from_deadlock(&self, unit: usize) -> Result<(), Ailment> {
+    pub(super) fn freedom_from_deadlock(&self, unit: usize, most: Effort) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
-        // Where time is dense, a step in which nothing happens is always there.
-if !module.has_constraints() || module.notation.clock.is_some_and(|clock| clock.dense) {
+        if !module.has_constraints() {
             return Ok(());
         }
         for phase in [Phase::First, Phase::Step] {
-            groups(module, phase).iter().try_for_each(|group| self.can_be_met(module, phase, group))?;
+            groups(module, phase).iter().try_for_each(|group| self.can_be_met(module, phase, group, most))?;
         }
         Ok(())
     }
 
-    fn can_be_met(&self, module: &Module, phase: Phase, group: &[Demand]) -> Result<(), Ailment> {
+    fn can_be_met(&self, module: &Module, phase: Phase, group: &[Demand], most: Effort) -> Result<(), Ailment> {
         let demand = Term::all(group.iter().map(|demand| demand.formula));
         let unknowns: Set<Term> = group.iter().flat_map(|demand| &demand.unknowns).copied().collect();
         let instances = module.instances();
@@ -146,7 +145,7 @@ if !module.has_constraints() || module.notation.clock.is_some_and(|clock| clock.
             |say: fn(&Module) -> Term| Term::all(instances.iter().map(|instance| instance.lift(say(instance.module))));
         // At first any state counts, reachable or not, which is much cheaper and mostly enough.
         let (mut ways, mut only_reachable) = (Vec::new(), false);
-        while ways.len() < MAX_WAYS {
+        while ways.len() < if most == Effort::UNLIMITED { MAX_WAYS } else { 3 } {
             let uncovered = Term::any(ways.iter().copied()).negated();
             let reached = || {
                 Term::all([
@@ -157,7 +156,7 @@ if !module.has_constraints() || module.notation.clock.is_some_and(|clock| clock.
             let goal = if only_reachable { reached() } else { uncovered }.negated();
             // The demand stands in the goal so that the path has a value for each of its signals.
             let goal = Term::all([goal, Term::new(Op::Or, &[demand, demand.negated()])]);
-            let path = match self.find_path(goal, Effort::UNLIMITED) {
+            let path = match self.find_path(goal, most) {
                 Outcome::Proved(_) => return Ok(()),
                 Outcome::Run(run) => run,
                 outcome => return Err(Ailment::undecided(WHAT, outcome)),
@@ -197,7 +196,7 @@ fn stuck(module: &Module, phase: Phase, group: &[Demand], path: &Run, time: usiz
         ),
     };
     let hint = format!("`{word}` must leave the inputs free; state an assumption about them as an `axiom`");
-    let error = Diagnostic::error("deadlock", span, format!("`{}` {problem}", module.name)).note(hint);
+    let error = Diagnostic::error("deadlock", span, format!("`{}` {problem}", module.title())).note(hint);
     let demand = Term::all(group.iter().map(|demand| demand.formula));
     let mut shown = path_scenario(module, title, path, demand, demand, time);
     // In the state that does not exist, only the inputs have values.

@@ -82,7 +82,9 @@ impl Prover<'_> {
     pub(super) fn constrained_inputs(&self, unit: usize) -> Option<Remark> {
         let module = &self.script.units[unit].module;
         let is_worth_trying = |module: &Module| !module.axioms.is_empty() || module.variables().len() <= MAX_VARIABLES;
-        if module.is_made_of_rules() || !is_worth_trying(module) || only_define(module) {
+        // Differential equations are about inputs, and automata limit the time that passes: that is what they are for.
+        let is_hybrid = |instance: &crate::logic::Instance<'_>| !instance.module.notation.dynamics.attached.is_empty() || instance.module.notation.clock.is_some_and(|clock| clock.dense);
+        if module.is_made_of_rules() || module.instances().iter().any(is_hybrid) || !is_worth_trying(module) || only_define(module) {
             return None;
         }
         let definition = self.pool(unit).definition();

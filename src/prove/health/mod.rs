@@ -3,6 +3,7 @@
 mod deadlock;
 mod inputs;
 mod projection;
+mod timelock;
 mod warnings;
 mod watches;
 
@@ -15,8 +16,8 @@ use super::select::Setting;
 use crate::certificate::{Reason, Remark, Replayed, Safety, Scenario, Status};
 use crate::engine::{Effort, Obligation, Task};
 use crate::kernel::{first_overflow, range_goal, rule_overflow};
-use crate::logic::{ClaimKind, Module, Run, Set, Span, Term, Value, variables};
-use crate::syntax::Diagnostic;
+use crate::logic::{ClaimKind, Module, Op, Run, Set, Span, Term, Value, variables};
+use crate::syntax::{Diagnostic, Severity};
 use std::sync::Arc;
 
 pub struct Health {
@@ -48,11 +49,15 @@ impl Ailment {
 
 impl Prover<'_> {
     pub(super) fn examine(&self, unit: usize) -> Health {
-        let name = &self.script.units[unit].module.name;
+        let name = self.script.units[unit].module.title();
         let (mut remarks, mut run) = (Vec::new(), None);
         let examined = self.range_safety(unit).and_then(|safety| {
-            self.freedom_from_deadlock(unit)?;
-            run = self.consistency(unit, &safety, &mut remarks)?;
+            self.freedom_from_gaps(unit)?;
+            if !self.script.units[unit].module.notation.as_is {
+                self.freedom_from_deadlock(unit, Effort::UNLIMITED)?;
+self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
+                run = self.consistency(unit, &safety, &mut remarks)?;
+            }
             Ok(safety)
         });
         let safety = examined.map_err(|ailment| match ailment {
@@ -125,6 +130,34 @@ let before = self.script.units[unit].module.claims.iter().take_while(|claim| cla
         Safety::new(module, parts, evidence).map_err(|why| Ailment::Undecided(WHAT, rejected(why)))
     }
 
+    fn freedom_from_gaps(&self, unit: usize) -> Result<(), Ailment> {
+        let module = &self.script.units[unit].module;
+        let gap = Term::any(module.notation.gaps.iter().map(|gap| gap.formula));
+        if gap == Term::truth(false) || matches!(self.find_path(gap.negated(), Effort::GLANCE), Outcome::Proved(_)) {
+            return Ok(());
+        }
+        let goal = Term::all([module.first_state(), Term::new(Op::Until, &[module.step(), gap])]).negated();
+        match self.find_path(goal, Effort::UNLIMITED) {
+            Outcome::Proved(_) => Ok(()),
+            Outcome::Run(run) => {
+                let first = module.notation.gaps.iter().filter_map(|gap| Some((first_time(&run, gap.formula)?, gap))).min_by_key(|each| each.0);
+                let shown = first.map(|(time, gap)| path_scenario(module, "it happens after these states", &run, goal, gap.formula, time));
+                let error = Diagnostic::error("out-of-range", first.map(|each| each.1.span), "a state can be reached in which no condition of this `case` holds");
+                Err(Ailment::unhealthy(error.note("end it with `TRUE : …;`"), shown))
+            }
+            outcome => Err(Ailment::undecided("always has a case that applies", outcome)),
+        }
+    }
+
+    /// For a file that is checked as it is: a dead end or the lack of a run, if one is soon found.
+    fn leniently(&self, unit: usize) -> Option<Remark> {
+        let (module, safety) = (&self.script.units[unit].module, self.health(unit).safety.as_ref().ok()?);
+        let examined = module.notation.as_is.then(|| self.consistency(unit, safety, &mut Vec::new()).and_then(|_| self.freedom_from_deadlock(unit, Effort::PEEK)).and_then(|()| self.freedom_from_timelock(unit, Effort::LOOK, &mut Vec::new())));
+        let Err(Ailment::Found(_, mut remark)) = examined? else { return None };
+        remark.diagnostic.severity = Severity::Warning;
+        Some(*remark)
+    }
+
     /// Looks for a run. Rules that are range-safe always have one, and so does a model that is free of deadlock.
     fn consistency(
         &self,
@@ -140,6 +173,7 @@ let before = self.script.units[unit].module.claims.iter().take_while(|claim| cla
         let has_axioms = facts.iter().any(|fact| !fact.is_model());
         let most = match (has_axioms, facts.iter().all(|fact| fact.formula.is_finite())) {
             (false, _) => Effort::PEEK,
+_ if module.notation.as_is => Effort::PEEK,
             (true, true) => Effort::UNLIMITED,
             (true, false) => Effort::LOOK,
         };
@@ -173,7 +207,7 @@ fn clash(module: &Module, facts: &[&Fact]) -> Ailment {
         format!("these facts clash: {list}")
     };
     let own = module.axioms.iter().rfind(|axiom| facts.iter().any(|fact| fact.name == axiom.name));
-    let message = format!("`{}` has no run, so anything would follow from it", module.name);
+    let message = format!("`{}` has no run, so anything would follow from it", module.title());
     let error = Diagnostic::error("inconsistent", own.map_or(module.span, |axiom| axiom.span), message);
     Ailment::Found(Status::Vacuous, Box::new(error.note(note).into()))
 }

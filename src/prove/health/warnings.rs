@@ -19,7 +19,7 @@ fn undriven(module: &Module) -> Vec<Diagnostic> {
     said.extend(module.driven());
     let is_undriven = |signal: &&Signal| {
         (signal.variable.has_role(Role::Output) || signal.variable.has_role(Role::Var))
-            && !said.contains(&signal.variable)
+            && !said.contains(&signal.variable) && !module.notation.is_foreign
     };
     let mut declarations = Set::default();
     let warning = |signal: &Signal| {
@@ -34,15 +34,15 @@ impl Prover<'_> {
     pub(in crate::prove) fn module_warnings(&self, unit: usize) -> Vec<Remark> {
         let home = &self.script.units[unit];
         let constrained =
-            (home.listed && self.health(unit).safety.is_ok()).then(|| self.constrained_inputs(unit)).flatten();
+            (home.listed && !home.module.notation.as_is && self.health(unit).safety.is_ok()).then(|| self.constrained_inputs(unit)).flatten();
         let watched = crate::threads::map(self.settings.jobs, &home.module.notation.watches, |watch| self.watched(unit, watch));
-        undriven(&home.module).into_iter().map(Remark::from).chain(constrained).chain(watched.into_iter().flatten()).collect()
+        undriven(&home.module).into_iter().map(Remark::from).chain(constrained).chain(self.leniently(unit)).chain(watched.into_iter().flatten()).collect()
     }
 
     pub(in crate::prove) fn claim_warnings(&self, id: ClaimId) -> Vec<Remark> {
         let module = &self.script.units[id.0].module;
         let claim = &module.claims[id.1];
-        if self.verdict(id).derivation().is_none() || claim.kind == ClaimKind::Law {
+        if self.verdict(id).derivation().is_none() || claim.kind == ClaimKind::Law || module.notation.as_is {
             return Vec::new();
         }
         self.never_triggered(id, claim).into_iter().chain(self.by_type(module, claim)).map(Remark::from).collect()

@@ -2,6 +2,7 @@
 
 mod diagrams;
 mod graph;
+mod plot;
 mod timing;
 
 use super::outline::{Basis, Outline, shortened};
@@ -88,6 +89,7 @@ fn card(outline: &Outline<'_>, id: ClaimId) -> String {
     }
     if let Some(steps) = outline.proofs.get(&id) {
         let assumptions = verdict.assumptions(module);
+        parts.push(wrapped("p", Some(verdict.modules(module)).filter(|needed| !needed.is_empty()).map(|needed| format!("It needs the parts {}.", escaped(&list(&needed))))));
         parts.push(wrapped("p", [if assumptions.is_empty() { "It assumes no axiom.".into() } else { format!("It assumes {}.", escaped(&list(&assumptions))) }]));
         let step = |step: &super::outline::Step| {
             let (name, used) = (step.name.as_deref().map_or(String::new(), |name| format!("<strong>{}</strong>: ", escaped(name))), links(outline, step.used.iter().copied()));
@@ -112,6 +114,10 @@ fn module_section(outline: &Outline<'_>, unit: usize, claims: &[ClaimId]) -> Str
         if module.parts.is_empty() { String::new() } else { format!("{caption}{}", diagrams::parts(outline, module)) },
         bullets(r#"ul class="soft""#, outline.module_notes(unit).iter().map(|note| escaped(note))),
         module.notation.charts.iter().map(|chart| folded(&format!("The chart {}", escaped(&chart.name)), diagrams::chart(chart, |_| String::new()))).collect(),
+        findings.regions.get(&unit).map_or(String::new(), |regions| {
+            let sets = bullets("ol", regions.sets.iter().map(|set| wrapped("code", [escaped(&shortened(set.0))])));
+            format!("<p>{} in which it can be:</p>{}{sets}", if regions.complete { "The regions" } else { "Some of the regions" }, plot::regions(regions))
+        }),
         cards(&main),
         folded(&format!("{} on the way", super::counted(lemmas.len(), "lemma")), cards(&lemmas)),
     ]

@@ -1,0 +1,10 @@
+PROGRAM Thermostat
+  VAR_INPUT
+    heat : REAL;
+  END_VAR
+
+  INITIAL_STEP Cooling: END_STEP
+  TRANSITION FROM Cooling TO Heating := heat < 58.0; END_TRANSITION
+  STEP Heating: END_STEP
+  TRANSITION FROM Heating TO Cooling := heat > 62.0; END_TRANSITION
+END_PROGRAM

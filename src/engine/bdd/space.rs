@@ -1,0 +1,196 @@
+//! The states and steps of a finite system, with images and preimages over a partitioned relation (Burch, Clarke and
+//! Long).
+
+use super::diagrams::{Bdd, Diagrams};
+use super::errand::{Going, Pace};
+use crate::engine::solver::conjuncts;
+use crate::kernel::{Circuit, Lit, Node, System};
+use crate::logic::{Map, Set};
+use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, Subst};
+
+const CLUSTER_SIZE: usize = 1_500;
+
+/// A value for each variable, in the order of the diagrams.
+pub type State = Vec<bool>;
+
+pub struct Space {
+    pub diagrams: Diagrams,
+    /// No step reads the present value of such a variable, so sets of states leave it out.
+    hidden: Vec<bool>,
+    start: Bdd,
+    pub first: Bdd,
+    conjuncts: Vec<Bdd>,
+    /// Forwards and backwards: each cluster, with the variables that no later one has.
+    schedules: [Vec<(Bdd, Bdd)>; 2],
+    /// From present to next values, and back.
+    renamings: [Subst<Bdd>; 2],
+    /// The diagrams of the formulas that it was asked to observe.
+    pub observed: Vec<Bdd>,
+}
+
+/// The variables of a formula, each with its time.
+fn leaves(circuit: &Circuit, formula: Lit) -> Vec<(u32, u32)> {
+    let (mut found, mut seen, mut open) = (Vec::new(), rustc_hash::FxHashSet::default(), vec![formula]);
+    while let Some(lit) = open.pop() {
+        match circuit.node(lit.node()) {
+            _ if !seen.insert(lit.node()) => {}
+            Node::Bit { variable, time } => found.push((*variable, *time)),
+            node => node.for_operands(|operand| open.push(operand)),
+        }
+    }
+    found
+}
+
+/// A first order: a variable goes next to the one that it shares a formula with and that fewest others have. That
+/// puts what controls on top, and bits that are copied to each other side by side.
+fn first_order(supports: &[Vec<(u32, u32)>]) -> Set<u32> {
+    let supports: Vec<Set<u32>> = supports.iter().map(|support| support.iter().map(|leaf| leaf.0).collect()).collect();
+    let (mut uses, mut order) = (Map::<u32, usize>::default(), Set::default());
+    supports.iter().flatten().for_each(|&variable| *uses.entry(variable).or_default() += 1);
+    let (narrow, wide): (Vec<_>, Vec<_>) = supports.into_iter().partition(|support| support.len() <= 3);
+    for mut support in wide.into_iter().chain(narrow) {
+        support.sort_by_key(|variable| (std::cmp::Reverse(uses[variable]), *variable));
+        let placed = support.iter().filter_map(|variable| Some((uses[variable], std::cmp::Reverse(order.get_index_of(variable)?))));
+        let mut place = placed.min().map_or(order.len(), |nearest| nearest.1.0 + 1);
+        for variable in support {
+            if !order.contains(&variable) {
+                order.shift_insert(place, variable);
+                place += 1;
+            }
+        }
+    }
+    order
+}
+
+impl Space {
+    pub fn new(system: &mut System, observed: &[Lit], pace: Pace) -> Going<Space> {
+        let (circuit, mut start) = (&mut system.circuit, vec![system.init]);
+        // What is said of the present state alone is said of the first state and of each next one instead.
+        let mut steps = Set::default();
+        for conjunct in conjuncts(circuit, system.trans) {
+            let is_of_one_state = leaves(circuit, conjunct).iter().all(|leaf| leaf.1 == 0);
+            start.extend(is_of_one_state.then_some(conjunct));
+            let later = is_of_one_state.then(|| circuit.insert(&circuit.extract(&[conjunct]), 1).ok()?.pop());
+            steps.insert(later.flatten().unwrap_or(conjunct));
+        }
+        let roots: Vec<Lit> = steps.iter().chain(observed).copied().chain([circuit.and(start)]).collect();
+        let supports: Vec<_> = roots.iter().map(|&root| leaves(circuit, root)).collect();
+        let mut diagrams = Diagrams::new(first_order(&supports), pace);
+        let read: Set<&(u32, u32)> = supports[..roots.len() - 1].iter().flatten().collect();
+        let hidden: Vec<bool> = diagrams.variables.iter().map(|&variable| !read.contains(&(variable, 0))).collect();
+        let mut conjuncts = diagrams.of(circuit, &roots)?;
+        let mut observed = conjuncts.split_off(steps.len());
+        let (start, count) = (observed.remove(observed.len() - 1), hidden.len() as u32);
+        let first = start.exists(&diagrams.cube((0..count).filter(|&at| hidden[at as usize]).map(|at| (2 * at, true)))?)?;
+        let renaming = |from: u32| {
+            let replacements = (0..count).map(|at| diagrams.variable(2 * at + 1 - from)).collect::<Going<_>>()?;
+            Going::Ok(Subst::new((0..count).map(|at| 2 * at + from).collect(), replacements))
+        };
+        let (renamings, schedules) = ([renaming(0)?, renaming(1)?], Default::default());
+        let mut space = Space { diagrams, hidden, start, first, conjuncts, schedules, renamings, observed };
+        let mut clusters = space.clusters()?;
+        space.schedules[0] = space.schedule(&clusters, 0)?;
+        clusters.reverse();
+        space.schedules[1] = space.schedule(&clusters, 1)?;
+        Ok(space)
+    }
+
+    /// Whether an image (0) or a preimage (1) is rid of this diagram variable.
+    fn goes(&self, number: u32, direction: u32) -> bool {
+        number % 2 == direction || self.hidden[number as usize / 2]
+    }
+
+    /// Joins the conjuncts, in an order that lets variables go early and brings new ones in late.
+    fn clusters(&mut self) -> Going<Vec<Bdd>> {
+        let mut open: Vec<(Bdd, Set<u32>)> = self.conjuncts.iter().map(|each| (each.clone(), Diagrams::support(each))).collect();
+        let (mut uses, mut clusters) = (vec![0; 2 * self.hidden.len()], Vec::new());
+        open.iter().flat_map(|each| &each.1).for_each(|&number| uses[number as usize] += 1);
+        let mut outside: Set<u32> = self.observed.iter().flat_map(Diagrams::support).collect();
+        let (mut cluster, mut inside, mut met) = (self.diagrams.constant(true), Set::<u32>::default(), Set::default());
+        while !open.is_empty() {
+            let gain = |&number: &u32| match (self.goes(number, 0), met.contains(&number)) {
+                (true, true) => 120 / uses[number as usize],
+                (true, false) => 120 / uses[number as usize] - 40,
+                (false, known) => if known { 0 } else { -20 },
+            };
+            let best = (0..open.len()).rev().max_by_key(|&at| open[at].1.iter().map(gain).sum::<i32>());
+            let (conjunct, support) = open.remove(best.unwrap_or(0));
+            support.iter().for_each(|&number| uses[number as usize] -= 1);
+            let is_local = |number: u32, outside: &Set<u32>| self.hidden[number as usize / 2] && uses[number as usize] == 0 && !outside.contains(&number);
+            let local = |outside: &Set<u32>| self.diagrams.cube(support.iter().filter(|&&number| is_local(number, outside)).map(|&number| (number, true)));
+            let joined = cluster.apply_exists(BooleanOperator::And, &conjunct, &local(&outside)?)?;
+            if joined.node_count() > CLUSTER_SIZE.max(cluster.node_count()) && !cluster.valid() {
+                outside.extend(inside.drain(..));
+                clusters.push(std::mem::replace(&mut cluster, conjunct.exists(&local(&outside)?)?));
+            } else {
+                cluster = joined;
+            }
+            inside.extend(&support);
+            met.extend(support);
+            self.diagrams.tend()?;
+        }
+        clusters.push(cluster);
+        Ok(clusters)
+    }
+
+    fn schedule(&self, clusters: &[Bdd], direction: u32) -> Going<Vec<(Bdd, Bdd)>> {
+        let mut last = vec![0; 2 * self.hidden.len()];
+        for (at, cluster) in clusters.iter().enumerate() {
+            Diagrams::support(cluster).into_iter().for_each(|number| last[number as usize] = at);
+        }
+        let going = |at: usize| Vec::from_iter((0..last.len() as u32).filter(|&number| last[number as usize] == at && self.goes(number, direction)));
+        let entry = |(at, cluster): (usize, &Bdd)| Ok((cluster.clone(), self.diagrams.cube(going(at).into_iter().map(|number| (number, true)))?));
+        clusters.iter().enumerate().map(entry).collect()
+    }
+
+    fn product(&mut self, mut diagram: Bdd, direction: usize) -> Going<Bdd> {
+        for (cluster, going) in &self.schedules[direction] {
+            diagram = diagram.apply_exists(BooleanOperator::And, cluster, going)?;
+            self.diagrams.tend()?;
+        }
+        Ok(diagram)
+    }
+
+    /// Where those steps lead that satisfy the condition.
+    pub fn after(&mut self, steps: &Bdd) -> Going<Bdd> {
+        Ok(self.product(steps.clone(), 0)?.substitute(&self.renamings[1])?)
+    }
+
+    /// The states with a step that satisfies the condition and leads into the set.
+    pub fn before(&mut self, steps: &Bdd, into: &Bdd) -> Going<Bdd> {
+        self.product(into.substitute(&self.renamings[0])?.and(steps)?, 1)
+    }
+
+    /// The set, and all that can be reached from it.
+    pub fn closure(&mut self, from: &Bdd) -> Going<Bdd> {
+        let (mut all, mut new) = (from.clone(), from.clone());
+        while new.satisfiable() {
+            new = all.imp_strict(&self.after(&new)?)?;
+            all = all.or(&new)?;
+        }
+        Ok(all)
+    }
+
+    pub fn only(&self, state: &State) -> Going<Bdd> {
+        self.diagrams.cube((0..state.len()).filter(|&at| !self.hidden[at]).map(|at| (2 * at as u32, state[at])))
+    }
+
+    pub fn has(set: &Bdd, state: &State) -> bool {
+        set.eval(state.iter().enumerate().map(|(at, &value)| (2 * at as u32, value)))
+    }
+
+    /// A first state in the set, which must have one.
+    pub fn first_in(&self, set: &Bdd) -> Going<State> {
+        Ok(self.diagrams.solution(&self.start.and(set)?).into_iter().step_by(2).collect())
+    }
+
+    /// A state in the set that follows this one by a step that satisfies the condition. There must be one.
+    pub fn next_in(&mut self, state: &State, steps: &Bdd, set: &Bdd) -> Going<State> {
+        let (now, mut next) = (self.only(state)?, set.substitute(&self.renamings[0])?);
+        for conjunct in self.conjuncts.iter().chain([steps]) {
+            next = next.and(&conjunct.restrict(&now)?)?;
+        }
+        self.diagrams.tend()?;
+        Ok(self.diagrams.solution(&next).into_iter().skip(1).step_by(2).collect())
+    }
+}

@@ -1,0 +1,101 @@
+//! Looks for a reachable state from which time cannot go on, neither at once nor after any number of jumps.
+
+use super::paths::{Goal, Paths};
+use super::polyhedron::{Polyhedron, WORK, equation, substituted};
+use super::{Case, Reach, machine};
+use crate::engine::{Allowance, Obligation, Trace};
+use crate::kernel::{Bound, Lit, Slot, Sum};
+use crate::logic::{Map, Term};
+use std::ops::ControlFlow;
+
+/// How many jumps in a row are followed.
+const MAX_JUMPS: usize = 64;
+
+pub enum Timelock {
+    None,
+    /// After these states.
+    Found(Trace),
+    Undecided,
+}
+
+struct Search<'a> {
+    reach: &'a Reach<'a>,
+    /// The step takes time.
+    waits: Lit,
+    /// The sets of states that the jumps so far have gone through.
+    trail: Vec<(Vec<Lit>, Polyhedron)>,
+    is_over: &'a dyn Fn() -> bool,
+    was_cut: bool,
+}
+
+impl Search<'_> {
+    fn cases(&self, bits: &[Lit], from: &Polyhedron, more: Vec<Goal>, visit: &mut dyn FnMut(&mut Paths<'_>) -> ControlFlow<()>) {
+        let mut paths = Paths::new(self.reach.machine.circuit());
+        paths.bounds.clone_from(&from.0);
+        let goals = more.into_iter().chain(self.reach.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit))).collect();
+        let _ = paths.cases(goals, &mut |paths| if (self.is_over)() { ControlFlow::Break(()) } else { visit(paths) });
+    }
+
+    /// The part of a set of states for which no way on was found.
+    fn stuck(&mut self, bits: &[Lit], set: &Polyhedron) -> Vec<Polyhedron> {
+        let (numbers, mut rest) = (&self.reach.numbers, vec![set.clone()]);
+        let free = |rest: &mut Vec<Polyhedron>, step: Vec<Bound>| {
+            let able = Polyhedron::new(step).projected(|lit| numbers.contains_key(&lit));
+            *rest = rest.iter().flat_map(|piece| piece.without(&able)).collect();
+        };
+        self.cases(bits, set, vec![Goal::Hold(self.waits)], &mut |paths| {
+            free(&mut rest, paths.bounds.clone());
+            if rest.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        self.was_cut |= self.trail.len() >= MAX_JUMPS || (self.is_over)();
+        for piece in if self.was_cut { Vec::new() } else { rest.clone() } {
+            let mut jumps = Vec::new();
+            self.cases(bits, &piece, self.reach.bits.iter().map(|latch| Goal::Decide(latch.1)).chain([Goal::Hold(!self.waits)]).collect(), &mut |paths| {
+                jumps.push((Vec::from_iter(self.reach.bits.iter().map(|&(now, next)| now.negated_if(paths.value(next) == Some(false)))), paths.bounds.clone()));
+                ControlFlow::Continue(())
+            });
+            self.trail.push((bits.to_vec(), piece));
+            let present: Map<Lit, Lit> = numbers.iter().map(|(&now, &next)| (next, now)).collect();
+            let renamed = |set: Polyhedron, names: &Map<Lit, Lit>| set.0.into_iter().map(|bound| Bound { sum: substituted(&bound.sum, |lit| names.get(&lit).copied().map(Sum::of)), ..bound }).collect::<Vec<_>>();
+            for (target, step) in jumps {
+                let image = Polyhedron(renamed(Polyhedron::new(step.clone()).projected(|lit| present.contains_key(&lit)), &present));
+                if !rest.is_empty() && !self.trail.iter().any(|(bits, set)| *bits == target && image.is_within(set)) {
+                    let able = self.stuck(&target, &image).iter().fold(vec![image], |able, stuck| able.iter().flat_map(|piece| piece.without(stuck)).collect());
+                    able.into_iter().for_each(|able| free(&mut rest, [step.clone(), renamed(able, numbers)].concat()));
+                }
+            }
+            self.trail.pop();
+        }
+        rest
+    }
+}
+
+/// The goal of the obligation must never fail. The environment may help: an input can take whatever value lets time pass.
+pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Timelock {
+    let Some((mut machine, count, _)) = machine(obligation) else { return Timelock::Undecided };
+    let Some(&Slot::Number { variable, .. }) = machine.system.signals.get(&delay) else { return Timelock::None };
+    let length = Sum::of(machine.system.circuit.number(variable, 1, false));
+    let waits = !machine.system.circuit.atom(&length, false);
+    let mut reach = Reach::new(&machine, count, &[]);
+    let mut is_settled = reach.run(allowance, true);
+    let limit = WORK.get() + allowance.effort.work();
+    let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
+    for at in 0..reach.regions.len() {
+        let (region, mut search) = (&reach.regions[at], Search { reach: &reach, waits, trail: Vec::new(), is_over: &is_over, was_cut: false });
+        let Some(point) = (!region.covered).then(|| search.stuck(&region.bits, &region.numbers).first()?.point()).flatten() else { continue };
+        // Of a single state it can be said for sure.
+        let pinned = |&now: &Lit| equation(Sum::of(now).minus(&Sum::constant(point.get(&now).cloned().unwrap_or_default())));
+        let state = Polyhedron::new(reach.numbers.keys().flat_map(pinned));
+        (is_settled, search.was_cut) = (false, false);
+        if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut {
+            reach.bad = vec![(at, Case { bits: region.bits.clone(), bounds: state })];
+            if let Some(mut trace) = reach.trace(obligation) {
+                trace.states.pop();
+                return Timelock::Found(trace);
+            }
+        } else if is_over() {
+            break;
+        }
+    }
+    if is_settled { Timelock::None } else { Timelock::Undecided }
+}
