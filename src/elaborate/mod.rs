@@ -20,6 +20,8 @@ mod places;
 mod proofs;
 mod rules;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use foreign::Language;

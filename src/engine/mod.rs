@@ -70,6 +70,12 @@ impl Obligation {
         self.formulas().all(Term::is_finite)
     }
 
+    /// Whether its steps are delays and jumps.
+    fn is_dense(&self) -> bool {
+        let is_delay = |term: &Term| *term.op() == Op::Next && term.operands()[0].as_variable().is_some_and(|signal| &*signal.name == crate::front::DELAY);
+        subterms(self.formulas()).iter().any(is_delay)
+    }
+
     /// The signals with a range that are better kept as numbers: those compared with an integer or a real, at any
     /// remove, and the wide ones beside them.
     fn numeric(&self) -> Set<Term> {
@@ -203,7 +209,7 @@ fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<
     let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
     let task = if obligation.task == Task::Decide { Task::Check } else { obligation.task };
     let allowance = Allowance { effort: allowance.effort.min(Effort::LOOK), threads: 1, ..allowance.clone() };
-    match (bits >= 6).then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))? {
+    match (bits >= 6 && !obligation.takes_path).then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))? {
         Answer::Proof(invariant) => Some(Invariant { found_by: invariant.found_by.replace("Z3", "the embedded model checker"), ..invariant }),
         _ => None,
     }

@@ -81,7 +81,7 @@ impl<'a> Network<'a> {
                 _ => return Err(format!("this format holds automata alone, and `{}` is none", own.name)),
             }
         }
-        let is_about_events = |part: &Term| crate::logic::variables([*part]).iter().any(|signal| signal.has_role(Role::Event) || signal.to_string().contains('#'));
+        let is_about_events = |part: &Term| crate::logic::variables([*part]).iter().any(|signal| signal.has_role(Role::Event) || signal.is_unnamed());
         let first = Term::all(conjuncts(first).into_iter().filter(|part| !is_about_events(part)));
         if automata.is_empty() || !is_within(first, 0) {
             return Err("this format needs automata, and no axioms but about the first state".into());

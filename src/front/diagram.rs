@@ -55,8 +55,8 @@ fn set_first(module: &mut Module, variable: Term, first: Term) {
     module.signals.iter_mut().filter(|signal| signal.variable == variable).for_each(|signal| signal.first = Some(first));
 }
 
-/// An edge reads conditions from before the instant, and events at it. With no event, the block may stay; with one, it
-/// stays only if no edge is enabled. Its condition outputs follow its state and its condition inputs at once.
+/// An edge reads conditions from before the instant, and events at it. The block may stay, unless an edge is enabled by
+/// an event. Its condition outputs follow its state and its condition inputs at once.
 pub fn block(module: &mut Module, diagram: &Diagram) -> Read<()> {
     let outputs: Set<Term> = module.signals.iter().map(|signal| signal.variable).filter(|&signal| signal.has_role(Role::Output) && signal != diagram.place).collect();
     let shown: Set<Term> = diagram.places.iter().flat_map(|place| place.shows.keys()).copied().collect();
@@ -69,29 +69,40 @@ pub fn block(module: &mut Module, diagram: &Diagram) -> Read<()> {
     }
     let first = diagram.start(module);
     shown.iter().for_each(|&output| set_first(module, output, diagram.by_place(first, |place| place.shows[&output])));
-    let showing = |place: &Place| Vec::from_iter(place.shows.iter().map(|(&output, &value)| assign(output, replaced(value, |input| Some(input.next())), place.span)));
+    let most = diagram.places.iter().map(|place| place.edges.len()).max().unwrap_or(0);
+    let choice = Term::variable("#edge", Type::Range(0.into(), most.into()), Role::Var);
+    let mut next: Map<Term, Term> = module.signals.iter().map(|signal| signal.variable).filter(|signal| !signal.has_role(Role::Input) && !signal.has_role(Role::Param)).map(|signal| (signal, if signal.has_role(Role::Event) { Term::truth(false) } else { signal })).collect();
     for place in &diagram.places {
-        let enabled = |edge: &Edge| and(arrive(&edge.on), edge.guard);
+        let enabled: Vec<Term> = place.edges.iter().map(|edge| and(arrive(&edge.on), edge.guard)).collect();
+        let is_free = place.edges.len() > 1 || place.edges.iter().any(|edge| edge.on.is_empty());
+        let chosen = |at: usize| and(enabled[at], if is_free { choice.next().equals(Term::int(at + 1)) } else { Term::truth(false) });
+        // If the edge that is chosen is not enabled, the first that an event asks for is taken.
+        let mut is_left = Term::any((0..enabled.len()).map(chosen)).negated();
         for (at, edge) in place.edges.iter().enumerate() {
             if edge.on.is_empty() && !edge.sends.is_empty() && std::ptr::eq(&diagram.places[edge.to], place) {
-                return fail("type", place.edges[at].span, "an edge that stays in its state can send only `on` an event");
+                return fail("type", edge.span, "an edge that stays in its state can send only `on` an event");
             }
-            let assignments = showing(&diagram.places[edge.to]).into_iter().chain(edge.resets.iter().map(|each| Assignment { ..*each })).collect();
-            module.rules.push(diagram.rule(place, edge, and(diagram.is_in(place), enabled(edge)), assignments));
+            let forced = if edge.on.is_empty() { Term::truth(false) } else { enabled[at] };
+            let fires = and(diagram.is_in(place), or(chosen(at), and(is_left, forced)));
+            is_left = and(is_left, forced.negated());
+            let moves = [(diagram.place, diagram.places[edge.to].name)].into_iter().chain(edge.sends.iter().map(|&label| (label, Term::truth(true))));
+            moves.chain(after_resets(edge, |signal| signal)).for_each(|(target, value)| next[&target] = choose(fires, value, next[&target]));
         }
-        let stays = or(none_arrives(&diagram.received), Term::any(place.edges.iter().map(enabled)).negated());
-        // What a block shows in a state depends on no event unless it gets there by one.
-        let moving = showing(place).into_iter().filter(|each| each.value.is_some_and(Term::has_variables)).collect();
-        module.rules.push(Rule { name: format!("{} stays", place.name), guard: and(diagram.is_in(place), stays), assignments: moving });
     }
-    keep_all(module);
+    for &output in &shown {
+        next[&output] = diagram.by_place(next[&diagram.place], |place| replaced(place.shows[&output], |input| Some(input.next())));
+    }
+    let (span, read) = (module.span, crate::logic::variables(next.values().copied()));
+    module.signals.extend(read.into_iter().filter(|signal| signal.is_unnamed()).map(|variable| Signal { variable, first: None, span }));
+    let assignments = next.into_iter().map(|(target, value)| assign(target, value, span)).collect();
+    module.rules.push(Rule { name: "step".into(), guard: Term::truth(true), assignments });
     Ok(())
 }
 
 /// Rules leave free what none of them assigns. Here it stays as it is.
 fn keep_all(module: &mut Module) {
     let (driven, span) = (module.driven(), module.span);
-    let is_left = |signal: &Term| (signal.has_role(Role::Output) || signal.has_role(Role::Var)) && !driven.contains(signal) && !signal.to_string().starts_with('#');
+    let is_left = |signal: &Term| (signal.has_role(Role::Output) || signal.has_role(Role::Var)) && !driven.contains(signal) && !signal.is_unnamed();
     let assignments = Vec::from_iter(module.signals.iter().map(|signal| signal.variable).filter(is_left).map(|signal| assign(signal, signal, span)));
     module.rules.extend((!assignments.is_empty()).then(|| Rule { name: "nothing".into(), guard: Term::truth(false), assignments }));
 }
@@ -221,7 +232,8 @@ pub fn specification(module: &mut Module, diagram: &Diagram, delay: Term) -> Rea
         }
         let later = |signal: Term| match changes.get(&signal) {
             Some(change) => plus(signal, change[0]),
-            None => if signal.has_role(Role::Input) && *signal.ty() == Type::Real { signal.next() } else { signal },
+            None if signal.has_role(Role::Input) && *signal.ty() == Type::Real => choose(below(real(0), delay), signal.next(), signal),
+            None => signal,
         };
         let at_the_end = |formula: Term| replaced(formula, |signal| Some(later(signal)));
         let ending = |to: &Place, mut values: Map<Term, Term>, allowed: Term| {

@@ -28,6 +28,8 @@ pub struct Words<'a> {
     pub at: usize,
     caseless: bool,
     depth: u32,
+    /// A reader that descends twice for one level of nesting raises this.
+    pub deepest: u32,
 }
 
 /// What a text starts with, and its length: a word, or `None` for a gap. An error says what is wrong there.
@@ -64,7 +66,7 @@ impl<'a> Words<'a> {
         }
         let end = text.trim_end().len();
         words.push(Word { kind: Kind::End, text: "", span: place(end, end), starts_line: true });
-        Ok(Words { words, at: 0, caseless, depth: 0 })
+        Ok(Words { words, at: 0, caseless, depth: 0, deepest: MAX_DEPTH })
     }
 
     pub fn ahead(&self, by: usize) -> Word<'a> {
@@ -125,7 +127,7 @@ impl<'a> Words<'a> {
     /// Counts one more level of nesting, and gives the count before it. `rise_to` takes it back.
     pub fn descend(&mut self) -> Read<u32> {
         self.depth += 1;
-        if self.depth > MAX_DEPTH {
+        if self.depth > self.deepest {
             return fail("limit", self.peek().span, format!("this nests more than the limit of {MAX_DEPTH} deep"));
         }
         Ok(self.depth - 1)

@@ -192,6 +192,11 @@ impl Term {
         self.as_variable().is_some_and(|variable| variable.role == role)
     }
 
+    /// Whether it is a variable that a reader has added for itself. No script can spell its name.
+    pub fn is_unnamed(self) -> bool {
+        self.as_variable().is_some_and(|variable| variable.name.contains('#'))
+    }
+
     /// The value of a term that is written as one.
     pub fn as_value(self) -> Option<Value> {
         self.operands().is_empty().then(|| self.op().apply(&[]))?

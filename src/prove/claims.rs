@@ -118,7 +118,9 @@ impl<'a> Attempt<'a> {
 
     /// The setting of a step with no `using`.
     pub fn everything(&self) -> Setting<'_> {
-        let (unit, before) = self.id;
+        // A claim in CTL, like one in a file of another tool, is no step of a proof. It builds on no claim above it.
+        let stands_alone = self.module.notation.as_is || self.module.claims[self.id.1].ctl.is_some();
+        let (unit, before) = (self.id.0, if stands_alone { self.prover.bare(self.id.0, Effort::PEEK).before } else { self.id.1 });
         let (pool, most) = (self.prover.pool(unit), Effort::UNLIMITED);
         Setting {
             unit,

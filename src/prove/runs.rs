@@ -158,7 +158,7 @@ impl Attempt<'_> {
             return Ok(replayed);
         }
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
-        let quick = Setting { most: Effort::GLANCE, ..setting };
+        let quick = Setting { most: if is_dense { Effort::UNLIMITED } else { Effort::GLANCE }, ..setting };
         let decision = match self.prover.globally(quick, never, Vec::new(), &mut self.prover.searcher.clock()) {
             Decision::Unknown(_) => self.prover.explored(self.id.0, formula).map_or_else(|| self.prover.decide(setting, never), |run| Decision::Run(run.clone())),
             decision => decision,

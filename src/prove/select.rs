@@ -126,7 +126,8 @@ let drifting = drifting(module, facts, goal, !setting.black_box);
     ) -> Vec<usize> {
         let facts = &setting.pool.facts;
         let mut near = setting.pool.touching(known);
-        near.retain(|at| !chosen.contains(at) && Prover::is_in_scope(setting, &facts[*at]));
+        let has_a_say = |fact: &Fact| fact.sets.as_ref().is_none_or(|sets| !sets.is_disjoint(known));
+        near.retain(|at| !chosen.contains(at) && Prover::is_in_scope(setting, &facts[*at]) && has_a_say(&facts[*at]));
         let scenario = scenario.filter(|_| round < CAREFUL_ROUNDS);
         let is_broken = |fact: &Fact| scenario.is_some_and(|run| run.satisfies(fact.formula) == Some(false));
         let is_open = |fact: &Fact| scenario.is_none_or(|run| run.satisfies(fact.formula).is_none());

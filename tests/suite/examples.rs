@@ -1,15 +1,6 @@
 //! The examples prove what the book says, and their broken twins do not.
 
-use crate::program::{Checked, Folder, in_project};
-
-/// Checks an example with one passage changed.
-fn broken(example: &str, (file, old, new): (&str, &str, &str), arguments: &str) -> Checked {
-    let folder = Folder::copy_of(&format!("examples/{example}"));
-    folder.edit(file, old, new);
-    let checked = folder.json(&format!("check {arguments} --no-cache"));
-    assert_eq!(checked.code, 1, "`{new}`: {:?}", checked.codes());
-    checked
-}
+use crate::program::{Folder, broken, in_project};
 
 #[test]
 fn b11_is_proved_from_its_physics_alone() {
@@ -134,4 +125,29 @@ fn the_evaporator_is_safe_unless_it_answers_a_fault_late() {
         let checked = broken("timed-evaporator", ("evaporator.st", old, new), &format!("evaporator.proof --only {theorem}"));
         assert_eq!(checked.with_status("refuted"), [theorem]);
     }
+}
+
+#[test]
+fn the_evaporation_plant_has_the_two_faults_of_the_thesis() {
+    let folder = Folder::copy_of("examples/evaporation");
+    let checked = folder.certified("plant.proof");
+    assert_eq!(checked.with_status("refuted"), ["B5.valves_closed", "SP1.inlet_outlet_apart"]);
+    assert_eq!(checked.with_status("proved").len() + 2, checked.claims().len());
+    let last = |claim: &str, signal: &str| checked.values(claim, signal).pop().unwrap();
+    assert!(last("B5.valves_closed", "program.state") == "q6" && last("B5.valves_closed", "plant.valve[13].is_open") == true);
+    assert!([9, 10].iter().all(|valve| last("SP1.inlet_outlet_apart", &format!("plant.valve[{valve}].is_open")) == true));
+    assert_eq!(checked.claim("B5.condenser_cooled")["modules"], serde_json::json!(["program", "plant.valve[13]", "plant.heater"]));
+    folder.certified("repaired.proof").passes();
+}
+
+#[test]
+fn three_cooling_units_run_at_once_if_the_programs_do() {
+    let checked = broken("evaporation", ("programs.proof", "when done[chosen] goto", "goto"), "repaired.proof --only Plant.cooling");
+    assert_eq!(checked.status("Plant.cooling"), "refuted");
+}
+
+#[test]
+fn the_starter_overflows_if_its_feeder_is_careless() {
+    let checked = broken("starter", ("plant.proof", "when level < CAPACITY", "when level <= CAPACITY"), "plant.proof");
+    assert_eq!(checked.with_status("refuted"), ["Feeder.careful"]);
 }

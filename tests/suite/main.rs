@@ -1,6 +1,22 @@
 //! Tests of the program as its users run it. They are one executable, so that they are linked once.
 
+mod author;
+mod automata;
+mod blocks;
+mod book;
+mod branching;
+mod browser;
 mod cache;
+mod editor;
+mod exports;
+mod files;
+mod fuzz;
+mod hybrid;
+mod imports;
+mod layers;
+mod limits;
+mod peers;
+mod reports;
 mod certificates;
 mod charts;
 mod examples;

@@ -172,3 +172,22 @@ impl Checked {
         self
     }
 }
+
+/// The files under a folder whose names end so, in order.
+pub fn files_in(folder: &Path, ending: &str) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for path in folder.read_dir().unwrap().flatten().map(|entry| entry.path()) {
+        if path.is_dir() { found.extend(files_in(&path, ending)) } else { found.extend(path.to_str().unwrap().ends_with(ending).then_some(path)) }
+    }
+    found.sort();
+    found
+}
+
+/// Checks an example with one passage changed.
+pub fn broken(example: &str, (file, old, new): (&str, &str, &str), arguments: &str) -> Checked {
+    let folder = Folder::copy_of(&format!("examples/{example}"));
+    folder.edit(file, old, new);
+    let checked = folder.json(&format!("check {arguments} --no-cache"));
+    assert_eq!(checked.code, 1, "`{new}`: {:?}", checked.codes());
+    checked
+}

@@ -62,6 +62,7 @@ impl Diagrams {
                 self.reorder_at = self.reorder_at.max(3 * count(&self.store));
             }
             self.nodes = count(&self.store);
+ if std::env::var_os("DBB").is_some() { eprintln!("gc {nodes} -> {}", self.nodes); } // DBG
             self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(CAPACITY / 2);
         }
         Ok(())

@@ -9,6 +9,8 @@ mod errand;
 mod fair;
 mod sift;
 mod space;
+#[cfg(test)]
+mod tests;
 
 use super::portfolio::Search;
 use super::{Answer, Deadline, Obligation};

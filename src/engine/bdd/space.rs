@@ -89,7 +89,8 @@ impl Space {
         let (renamings, schedules) = ([renaming(0)?, renaming(1)?], Default::default());
         let mut space = Space { diagrams, hidden, start, first, conjuncts, schedules, renamings, observed };
         let mut clusters = space.clusters()?;
-        space.schedules[0] = space.schedule(&clusters, 0)?;
+        if std::env::var_os("DBB").is_some() { eprintln!("vars {} hidden {} conj {:?} clusters {:?}", space.hidden.len(), space.hidden.iter().filter(|h| **h).count(), Vec::from_iter(space.conjuncts.iter().map(|c| c.node_count())), Vec::from_iter(clusters.iter().map(|c| c.node_count()))); } // DBG
+space.schedules[0] = space.schedule(&clusters, 0)?;
         clusters.reverse();
         space.schedules[1] = space.schedule(&clusters, 1)?;
         Ok(space)
@@ -168,6 +169,7 @@ impl Space {
             new = all.imp_strict(&self.after(&new)?)?;
             all = all.or(&new)?;
         }
+if std::env::var_os("DBB").is_some() { eprintln!("closure {}", all.node_count()); } // DBG
         Ok(all)
     }
 

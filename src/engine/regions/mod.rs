@@ -11,14 +11,14 @@ mod polyhedron;
 
 use polyhedron::Polyhedron;
 
-use super::machine::{Machine, Sort};
-use super::simplex::factor_of;
+use super::machine::{Machine, Sort, fixed_bits};
+use super::simplex::{WORK, factor_of};
 use super::solver::Valuation;
 use super::{Allowance, Answer, Obligation, Trace};
 use crate::kernel::{Bound, Invariant, Lit, Slot, Sum, common_unit};
 use crate::logic::{Map, Rational, Set};
 use paths::{Goal, Paths};
-use polyhedron::{WORK, admits, equation, solve, substituted};
+use polyhedron::{admits, equation, solve, substituted};
 use std::ops::ControlFlow;
 
 /// After so many regions of one shape on a path, the bounds that have moved are dropped.
@@ -61,6 +61,8 @@ struct Reach<'a> {
     /// in states that may not be reachable.
     repeats: bool,
     widens: bool,
+    /// Conjunctions of bits that stay true once they are, and rule a bad step out. Their states are not explored.
+    havens: Vec<Vec<Lit>>,
 }
 
 impl<'a> Reach<'a> {
@@ -73,10 +75,30 @@ impl<'a> Reach<'a> {
             if std::mem::replace(&mut known, read.len()) == read.len() {
                 let of_sort = |bits: bool| read.iter().filter(move |latch| (latch.sort == Sort::Bit) == bits).map(|latch| (latch.now, latch.next));
                 let (grid, regions, by_bits, bad) = Default::default();
-                return Reach { machine, bits: of_sort(true).collect(), numbers: of_sort(false).collect(), grid, count, regions, by_bits, bad, repeats: true, widens: true };
+                return Reach { machine, bits: of_sort(true).collect(), numbers: of_sort(false).collect(), grid, count, regions, by_bits, bad, repeats: true, widens: true, havens: Vec::new() };
             }
             roots.extend(read.iter().map(|latch| latch.next));
         }
+    }
+
+    /// Tries each bit, together with those of the tableau that are set at first. An assumption that has failed is such a haven.
+    fn with_havens(mut self) -> Reach<'a> {
+        let (machine, circuit) = (self.machine, self.machine.circuit());
+        let is_signal = |variable: u32| machine.system.signals.values().any(|slot| matches!(slot, Slot::Bits { variables, .. } if variables.contains(&variable)));
+        let promises = fixed_bits(circuit, machine.system.init).into_iter().filter(|&(variable, set)| set && !is_signal(variable));
+        let promises: Vec<(Lit, Lit)> = promises.filter_map(|(variable, _)| machine.latches.get(&variable)).map(|latch| (latch.now, latch.next)).filter(|latch| self.bits.contains(latch)).collect();
+        for (now, next) in self.bits.iter().flat_map(|&(now, next)| [(now, next), (!now, !next)]) {
+            let (cube, limit) = ([&promises[..], &[(now, next)]].concat(), WORK.get() + 2_000);
+            let is_over = || WORK.get() > limit;
+            let can_be = |way_out: Lit| {
+                let goals = machine.constraints.iter().copied().chain(cube.iter().map(|latch| latch.0)).chain([way_out]).map(Goal::Hold).collect();
+                Paths::new(circuit, &is_over).cases(goals, &mut |_| ControlFlow::Break(())).is_break()
+            };
+            if !cube.iter().rev().map(|latch| !latch.1).chain([machine.bad]).any(can_be) {
+                self.havens.push(cube.iter().map(|latch| latch.0).collect());
+            }
+        }
+        self
     }
 
     /// A bound on one number that keeps to a grid can be moved in to the grid.
@@ -153,6 +175,9 @@ impl<'a> Reach<'a> {
     fn follow(&mut self, paths: &mut Paths<'_>, from: Option<usize>) -> ControlFlow<()> {
         let pick = |&(now, next): &(Lit, Lit)| now.negated_if(paths.value(if from.is_some() { next } else { now }) == Some(false));
         let (bits, before): (Vec<Lit>, _) = (self.bits.iter().map(pick).collect(), from.map(|from| self.regions[from].numbers.clone()));
+        if self.havens.iter().any(|haven| haven.iter().all(|lit| bits.contains(lit))) {
+            return ControlFlow::Continue(());
+        }
         let step = self.tightened(&paths.bounds[before.as_ref().map_or(0, |before| before.0.len())..]);
         let keeps_grid = |(&now, unit): (&Lit, &Rational)| Reach::change(&step, now, from.map_or(now, |_| self.numbers[&now])).is_some_and(|change| (change.1 / unit).is_int());
         if !self.grid.iter().all(keeps_grid) {
@@ -179,26 +204,30 @@ impl<'a> Reach<'a> {
     pub fn run(&mut self, allowance: &Allowance, go_on: bool) -> bool {
         let (machine, limit) = (self.machine, WORK.get() + allowance.effort.work());
         let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
-        let mut paths = Paths::new(machine.circuit());
+        let mut paths = Paths::new(machine.circuit(), &is_over);
         let first = self.bits.iter().map(|latch| Goal::Decide(latch.0)).chain([Goal::Hold(machine.system.init)]).collect();
-        let mut flow = paths.cases(first, &mut |paths| if is_over() { ControlFlow::Break(()) } else { self.follow(paths, None) });
-        let mut at = 0;
+        let mut flow = paths.cases(first, &mut |paths| self.follow(paths, None));
+        // A bit that every step needs must hold after this one too, or the path ends there.
+        let needed = |&(now, next): &(Lit, Lit)| [false, true].into_iter().find(|&sign| machine.constraints.contains(&now.negated_if(sign))).map(|sign| Goal::Hold(next.negated_if(sign)));
+        let (lasting, mut at) = (Vec::from_iter(self.bits.iter().filter_map(needed)), 0);
         while flow.is_continue() && at < self.regions.len() && (go_on || self.bad.is_empty()) {
             if !self.regions[at].covered {
                 let given = Vec::from_iter(machine.constraints.iter().chain(&self.regions[at].bits).map(|&lit| Goal::Hold(lit)));
                 paths.bounds.clone_from(&self.regions[at].numbers.0);
-                let _ = paths.cases([&given[..], &[Goal::Hold(machine.bad)]].concat(), &mut |paths| {
+                let bad = Vec::from_iter(self.regions[at].bits.iter().chain([&machine.bad]).map(|&lit| Goal::Hold(lit)));
+                let may_be_bad = paths.cases(bad, &mut |_| ControlFlow::Break(())).is_break();
+                let _ = paths.cases([&given[..], &[Goal::Hold(if may_be_bad { machine.bad } else { Lit::FALSE })]].concat(), &mut |paths| {
                     let bounds = self.tightened(&paths.bounds);
                     self.bad.extend((!bounds.is_empty()).then(|| (at, Case { bits: paths.bits(), bounds })));
-                    if (go_on || self.bad.is_empty()) && !is_over() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                    if go_on || self.bad.is_empty() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
                 });
                 // The steps that change no bit come first. They often lead to a region that covers this one.
                 let same = Vec::from_iter(self.bits.iter().zip(&self.regions[at].bits).map(|(latch, bit)| latch.1.negated_if(bit.is_negated())));
-                let goals = |goals: Vec<Goal>| [&goals[..], &given, &[Goal::Hold(!machine.bad)]].concat();
-                flow = paths.cases(goals(same.iter().map(|&lit| Goal::Hold(lit)).collect()), &mut |paths| if is_over() { ControlFlow::Break(()) } else { self.follow(paths, Some(at)) });
+                let goals = |goals: Vec<Goal>| [&goals[..], &given, &lasting, &[Goal::Hold(!machine.bad)]].concat();
+                flow = paths.cases(goals(same.iter().map(|&lit| Goal::Hold(lit)).collect()), &mut |paths| self.follow(paths, Some(at)));
                 if flow.is_continue() && !self.regions[at].covered {
                     flow = paths.cases(goals(same.iter().map(|&lit| Goal::Decide(lit)).collect()), &mut |paths| match () {
-                        () if is_over() => ControlFlow::Break(()),
+                        
                         () if same.iter().all(|&lit| paths.value(lit) == Some(true)) => ControlFlow::Continue(()),
                         () => self.follow(paths, Some(at)),
                     });
@@ -224,6 +253,7 @@ impl<'a> Reach<'a> {
             circuit.atom(&steps.minus(&whole), false)
         };
         let mut roots: Vec<Lit> = self.grid.iter().map(on_grid).collect();
+        states.extend(self.havens.iter().map(|haven| circuit.and(haven.iter().copied())));
         roots.push(circuit.or(states));
         let (formula, found_by) = (circuit.extract(&roots), "a search of the reachable regions".into());
         Answer::Proof(Invariant { rounds: self.machine.rounds(), depth: 1, formula, found_by, ..blank })
@@ -276,7 +306,7 @@ fn machine(obligation: &Obligation) -> Option<(Machine, Lit, Invariant)> {
 pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<Invariant>> {
     const MAX_ROUNDS: u32 = 12;
     let (mut machine, count, blank) = machine(obligation)?;
-    let is_dense = obligation.variables().iter().any(|signal| signal.to_string() == crate::front::DELAY);
+    let is_dense = obligation.is_dense();
     while machine.fair.len() > 1 {
         (is_dense && machine.rounds() < MAX_ROUNDS).then_some(())?;
         let mut reach = Reach::new(&machine, count, &[]);
@@ -294,6 +324,7 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<I
     // Each attempt is less coarse than the one before, and less sure to end.
     for attempt in 0..3 {
         let mut reach = Reach { widens: attempt == 0, repeats: attempt < 2, ..Reach::new(&machine, count, &[]) };
+        reach = if is_dense { reach.with_havens() } else { reach };
         reach.grid = grid.iter().filter(|each| attempt == 1 && reach.numbers.contains_key(each.0)).map(|(&lit, unit)| (lit, unit.clone())).collect();
         if (attempt == 1 && reach.grid.is_empty()) || (attempt == 2 && !is_dense) || !reach.run(allowance, false) {
             (attempt > 0).then_some(())?;

@@ -1,7 +1,7 @@
 //! Takes a formula of a circuit apart into cases, in each of which it is a conjunction of bits and linear bounds.
 
-use super::polyhedron::{WORK, admits, solve, substituted};
-use crate::engine::simplex::Solution;
+use super::polyhedron::{admits, solve, substituted};
+use crate::engine::simplex::{Solution, WORK};
 use crate::engine::solver::as_ite;
 use crate::kernel::{Bound, Circuit, Lit, Node, Sum};
 use std::ops::ControlFlow;
@@ -18,6 +18,7 @@ pub enum Goal {
 
 pub struct Paths<'a> {
     circuit: &'a Circuit,
+    is_over: &'a dyn Fn() -> bool,
     values: Vec<Option<bool>>,
     /// For each node, the last epoch in which its value was found to be open. Each assignment starts an epoch.
     open_in: Vec<u32>,
@@ -31,9 +32,9 @@ pub struct Paths<'a> {
 pub type Visit<'v, 'a> = dyn FnMut(&mut Paths<'a>) -> ControlFlow<()> + 'v;
 
 impl<'a> Paths<'a> {
-    pub fn new(circuit: &'a Circuit) -> Paths<'a> {
+    pub fn new(circuit: &'a Circuit, is_over: &'a dyn Fn() -> bool) -> Paths<'a> {
         let size = circuit.size();
-        Paths { circuit, values: vec![None; size], open_in: vec![0; size], epoch: 1, trail: Vec::new(), bounds: Vec::new(), witness: None }
+        Paths { circuit, is_over, values: vec![None; size], open_in: vec![0; size], epoch: 1, trail: Vec::new(), bounds: Vec::new(), witness: None }
     }
 
     pub fn value(&mut self, lit: Lit) -> Option<bool> {
@@ -86,6 +87,7 @@ impl<'a> Paths<'a> {
     pub fn cases(&mut self, goals: Vec<Goal>, visit: &mut Visit<'_, 'a>) -> ControlFlow<()> {
         let (mark, bounds, witness) = (self.trail.len(), self.bounds.len(), self.witness.clone());
         let result = match self.propagate(goals) {
+            _ if (self.is_over)() => ControlFlow::Break(()),
             Some(_) if !self.is_feasible() => ControlFlow::Continue(()),
             Some((_, branches)) if branches.is_empty() => visit(self),
             Some((open, branches)) => branches.into_iter().try_for_each(|branch| self.cases([&open[..], &branch].concat(), visit)),

@@ -1,14 +1,8 @@
 //! Convex sets of points, as lists of linear bounds, in exact arithmetic.
 
-use crate::engine::simplex::{self, Point, factor_of};
+use crate::engine::simplex::{self, Point, WORK, factor_of, is_solvable};
 use crate::kernel::{Bound, Lit, Sum, common_unit};
 use crate::logic::{Map, Rational, Set};
-use std::cell::Cell;
-
-thread_local! {
-    /// What this thread has spent on linear programs, in the unit of the engines' work.
-    pub static WORK: Cell<u64> = const { Cell::new(0) };
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Polyhedron(pub Vec<Bound>);
@@ -29,18 +23,21 @@ pub fn linear_part(sum: &Sum) -> Sum {
 }
 
 pub fn admits(bound: &Bound, (value, nudge): Point) -> bool {
-    (value, nudge + Rational::from(u8::from(bound.strict))) <= Point::default()
+    value < Rational::ZERO || (value.is_zero() && nudge <= if bound.strict { Rational::NEG_ONE } else { Rational::ZERO })
 }
 
 pub fn solve(bounds: &[Bound]) -> Option<simplex::Solution> {
-    WORK.set(WORK.get() + 20 + 12 * bounds.len() as u64);
+    WORK.set(WORK.get() + 20);
     simplex::solve(bounds).ok()
 }
 
 /// The sum with each node replaced by the sum that is given for it, if one is.
 pub fn substituted(sum: &Sum, replacement: impl Fn(Lit) -> Option<Sum>) -> Sum {
-    let add = |total: Sum, (lit, factor): (Lit, &Rational)| total.plus(factor, &replacement(lit).unwrap_or_else(|| Sum::of(lit)));
-    sum.summands().fold(Sum::constant(sum.constant.clone()), add)
+    let (mut kept, mut replaced) = (Vec::new(), Vec::new());
+    for (lit, factor) in sum.summands() {
+        replacement(lit).map_or_else(|| kept.push((lit, factor.clone())), |other| replaced.push((factor, other)));
+    }
+    replaced.iter().fold(Sum::new(sum.constant.clone(), kept), |total, (factor, other)| total.plus(factor, other))
 }
 
 impl Polyhedron {
@@ -48,7 +45,8 @@ impl Polyhedron {
     pub fn new(bounds: impl IntoIterator<Item = Bound>) -> Polyhedron {
         let mut tightest: Map<Sum, Bound> = Map::default();
         for Bound { sum, strict } in bounds {
-            let unit = common_unit(sum.summands().map(|summand| summand.1));
+            let is_plain = sum.summands().all(|each| each.1.is_int()) && sum.summands().any(|each| each.1.is_one() || *each.1 == Rational::NEG_ONE);
+            let unit = if is_plain { Rational::ONE } else { common_unit(sum.summands().map(|summand| summand.1)) };
             let bound = Bound { sum: if unit.is_one() { sum } else { sum.times(&(Rational::ONE / unit)) }, strict };
             if bound.sum.as_constant().is_none_or(|constant| !admits(&bound, (constant.clone(), Rational::ZERO))) {
                 let known = tightest.entry(linear_part(&bound.sum)).or_insert_with(|| bound.clone());
@@ -62,12 +60,12 @@ impl Polyhedron {
     }
 
     pub fn is_empty(&self) -> bool {
-        solve(&self.0).is_none()
+        !is_solvable(&self.0)
     }
 
     pub fn implies(&self, bound: &Bound) -> bool {
         let is_tighter = |own: &Bound| own.sum.summands().eq(bound.sum.summands()) && (&own.sum.constant, own.strict) >= (&bound.sum.constant, bound.strict);
-        self.0.iter().any(is_tighter) || solve(&[&self.0[..], &[opposite(bound)]].concat()).is_none()
+        self.0.iter().any(is_tighter) || !is_solvable(self.0.iter().chain([&opposite(bound)]))
     }
 
     pub fn is_within(&self, other: &Polyhedron) -> bool {
@@ -127,7 +125,7 @@ impl Polyhedron {
         let split = |own: &Polyhedron, other: &Polyhedron| -> (Vec<Bound>, Vec<Bound>) { own.0.iter().cloned().partition(|bound| other.implies(bound)) };
         let ((shared, own), (more, its)) = (split(self, other), split(other, self));
         let envelope = [shared, more].concat();
-        let has_more = |(a, b): (&Bound, &Bound)| solve(&[&envelope[..], &[opposite(a), opposite(b)]].concat()).is_some();
+        let has_more = |(a, b): (&Bound, &Bound)| is_solvable(envelope.iter().chain([&opposite(a), &opposite(b)]));
         (!own.iter().flat_map(|a| its.iter().map(move |b| (a, b))).any(has_more)).then(|| Polyhedron::new(envelope).pruned())
     }
 
@@ -144,7 +142,7 @@ impl Polyhedron {
 
     /// What is left of it outside the other, in convex pieces.
     pub fn without(&self, other: &Polyhedron) -> Vec<Polyhedron> {
-        if solve(&[&self.0[..], &other.0].concat()).is_none() {
+        if !is_solvable(self.0.iter().chain(&other.0)) {
             return vec![self.clone()];
         }
         let piece = |at: usize| Polyhedron::new([&self.0[..], &other.0[..at], &[opposite(&other.0[at])]].concat());

@@ -1,8 +1,9 @@
 //! Looks for a reachable state from which time cannot go on, neither at once nor after any number of jumps.
 
 use super::paths::{Goal, Paths};
-use super::polyhedron::{Polyhedron, WORK, equation, substituted};
+use super::polyhedron::{Polyhedron, equation, substituted};
 use super::{Case, Reach, machine};
+use crate::engine::simplex::WORK;
 use crate::engine::{Allowance, Obligation, Trace};
 use crate::kernel::{Bound, Lit, Slot, Sum};
 use crate::logic::{Map, Term};
@@ -30,10 +31,10 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn cases(&self, bits: &[Lit], from: &Polyhedron, more: Vec<Goal>, visit: &mut dyn FnMut(&mut Paths<'_>) -> ControlFlow<()>) {
-        let mut paths = Paths::new(self.reach.machine.circuit());
+        let mut paths = Paths::new(self.reach.machine.circuit(), self.is_over);
         paths.bounds.clone_from(&from.0);
         let goals = more.into_iter().chain(self.reach.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit))).collect();
-        let _ = paths.cases(goals, &mut |paths| if (self.is_over)() { ControlFlow::Break(()) } else { visit(paths) });
+        let _ = paths.cases(goals, &mut |paths| visit(paths));
     }
 
     /// The part of a set of states for which no way on was found.

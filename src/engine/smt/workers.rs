@@ -136,14 +136,18 @@ impl Workers {
             answer => ControlFlow::Break(answer),
         };
         let stages = || {
-            undecided(Stage::Glance)?;
-            let generous = Allowance { effort: Effort(allowance.effort.0 + 1), ..allowance.clone() };
+            // Where time is dense, the regions are the likeliest to settle it.
+            let is_dense = obligation.is_dense() && obligation.task == Task::Decide;
+            if !is_dense {
+                undecided(Stage::Glance)?;
+            }
+            let generous = Allowance { effort: Effort(allowance.effort.0 + if is_dense { 2 } else { 1 }), ..allowance.clone() };
             let path = match regions::search(obligation, &generous) {
                 Some(Answer::Undecided(path)) if obligation.takes_path => return ControlFlow::Break(Answer::Undecided(path)),
                 Some(Answer::Undecided(path)) => path,
                 answer => answer.map_or(ControlFlow::Continue(None), ControlFlow::Break)?,
             };
-            if !crate::engine::paces::paces(obligation).is_empty() {
+            if !is_dense && !crate::engine::paces::paces(obligation).is_empty() {
                 undecided(Stage::Hasty)?;
             }
             let prefix = path.or(undecided(Stage::Unrolling)?);

@@ -67,6 +67,7 @@ struct Parser<'a> {
 pub fn parse<'a>(file: usize, text: &'a str) -> Read<Map<&'a str, Module<'a>>> {
     let mut parser = Parser { words: Words::new(text, false, scan, &|start, end| Span { file, start, end })?, in_ctl: false };
     let mut modules = Map::default();
+    parser.words.deepest *= 2;
     while !parser.words.is_done() {
         parser.words.expect("MODULE")?;
         let name = parser.name()?;
@@ -162,12 +163,16 @@ impl<'a> Parser<'a> {
 
     fn at_level(&mut self, least: usize) -> Read<Expr<'a>> {
         let outer = self.words.descend()?;
-        let mut left = self.prefixed()?;
+        let (mut left, mut length) = (self.prefixed()?, 0);
         while let Some(level) = (least..LEVELS.len()).find(|&level| self.words.is(LEVELS[level]) && !self.words.is_done()) {
             if self.in_ctl && level == TEMPORAL_LEVEL - 1 {
                 break;
             }
-            self.words.descend()?;
+            // Each operator after the first puts what stands before it one level deeper.
+            length += 1;
+            if length > 1 {
+                self.words.descend()?;
+            }
             let (head, mut operands) = (self.words.advance(), vec![left]);
             if head.text == "?" {
                 operands.push((self.expr()?, self.words.expect(":")?).0);
@@ -195,7 +200,7 @@ impl<'a> Parser<'a> {
     }
 
     fn postfix(&mut self) -> Read<Expr<'a>> {
-        let (outer, mut left) = (self.words.descend()?, self.primary()?);
+        let (mut left, outer) = (self.primary()?, self.words.descend()?);
         while self.words.is(". [") {
             self.words.descend()?;
             let head = self.words.advance();

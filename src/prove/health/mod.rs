@@ -80,7 +80,7 @@ self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
     }
 
     /// The models and the axioms of a module, and of its own claims only the hints.
-    fn bare(&self, unit: usize, most: Effort) -> Setting<'_> {
+    pub(super) fn bare(&self, unit: usize, most: Effort) -> Setting<'_> {
         let (pool, task) = (self.pool(unit), Task::Decide);
 let before = self.script.units[unit].module.claims.iter().take_while(|claim| claim.kind == ClaimKind::Hint).count();
         Setting {

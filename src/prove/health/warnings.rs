@@ -19,7 +19,7 @@ fn undriven(module: &Module) -> Vec<Diagnostic> {
     said.extend(module.driven());
     let is_undriven = |signal: &&Signal| {
         (signal.variable.has_role(Role::Output) || signal.variable.has_role(Role::Var))
-            && !said.contains(&signal.variable) && !module.notation.is_foreign
+            && !said.contains(&signal.variable) && !module.notation.is_foreign && !signal.variable.is_unnamed()
     };
     let mut declarations = Set::default();
     let warning = |signal: &Signal| {
@@ -54,6 +54,10 @@ impl Prover<'_> {
         else {
             return None;
         };
+        // In dense time, a run that keeps a lasting condition takes longer to find than the proof did.
+        if trigger.has_future() && self.script.units[id.0].module.notation.clock.is_some_and(|clock| clock.dense) {
+            return None;
+        }
         let never = if always { trigger.negated().always() } else { trigger.negated() };
         let setting = Setting { before: id.1, ..self.bare(id.0, Effort::GLANCE) };
         let clock = &mut self.searcher.clock();

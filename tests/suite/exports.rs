@@ -1,0 +1,63 @@
+//! What is exported gets the same verdicts when it is read in again. `peers` asks other tools.
+
+use crate::program::{Folder, cases};
+
+#[test]
+fn random_modules_keep_their_verdicts_through_smv_and_aiger() {
+    for seed in cases(40) {
+        let (text, expected) = crate::properties::script(seed, "0..2", "");
+        let folder = Folder::with("m.proof", &text);
+        for (format, file) in [("smv", "m.smv"), ("aiger", if seed % 2 == 0 { "m.aig" } else { "m.aag" })] {
+            assert_eq!(folder.run(&format!("export m.proof --to {format} --module M -o {file}")).code, 0);
+            let checked = folder.json(&format!("check {file} --no-cache"));
+            for (name, status) in expected.iter().filter_map(|(name, status)| Some((name.strip_prefix("M.")?, *status))) {
+                let found = if name == "r" { checked.status("never_r") == "refuted" } else { checked.status(name) == "proved" };
+                assert_eq!(found, status == "proved" || (status == "vacuous" && name != "r"), "seed {seed}, {name} as {format}\n{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn automata_keep_their_verdict_through_spaceex() {
+    for seed in cases(20) {
+        let (text, truths) = crate::automata::random_automaton(seed);
+        let folder = Folder::with("a.proof", text);
+        assert_eq!(folder.run("export a.proof --to spaceex -o a.xml").code, 0);
+        assert_eq!(folder.json("check a.xml").status("safe"), if truths.contains(&false) { "refuted" } else { "proved" }, "seed {seed}");
+    }
+    let folder = Folder::copy_of("examples/hybrid");
+    for (pause, status) in [("pause = 11", "proved"), ("pause = 3", "refuted")] {
+        folder.write("m.proof", folder.text("tank.proof").replace("pause = 11", pause));
+        assert_eq!(folder.run("export m.proof --module OneUnitEvery21 --to spaceex -o m.xml").code, 0);
+        assert_eq!(folder.json("check m.xml").status("safe"), status);
+    }
+}
+
+#[test]
+fn the_uppaal_file_has_the_elements_of_its_document_type_in_order() {
+    let text = Folder::copy_of("examples/hybrid").run("export tank.proof --module OneUnitEvery21 --to uppaal").out;
+    let document = roxmltree::Document::parse_with_options(&text, roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap();
+    let kinds = |node: roxmltree::Node| {
+        let mut names = Vec::from_iter(node.children().filter(|child| child.is_element()).map(|child| child.tag_name().name()));
+        names.dedup();
+        names.join(" ")
+    };
+    assert_eq!(kinds(document.root_element()), "declaration template system queries");
+    for template in document.descendants().filter(|node| node.has_tag_name("template")) {
+        assert_eq!(kinds(template), "name location init transition");
+        let ids = Vec::from_iter(template.children().filter_map(|node| node.attribute("id")));
+        assert!(template.descendants().filter_map(|node| node.attribute("ref")).all(|target| ids.contains(&target)));
+    }
+    insta::assert_snapshot!(text);
+}
+
+#[test]
+fn a_format_that_cannot_hold_the_module_says_so() {
+    let folder = Folder::copy_of("examples/starter");
+    for (format, message) in [("smv", "needs finite types"), ("aiger", "needs finite types"), ("uppaal", "automata"), ("spaceex", "automata")] {
+        let output = folder.run(&format!("export plant.proof --to {format} -o out"));
+        assert!(output.code == 2 && output.err.contains(message) && !folder.path("out").exists(), "{}", output.err);
+    }
+    assert_eq!(folder.run("export plant.proof --to smtlib").out.matches("(check-sat)").count(), 2);
+}

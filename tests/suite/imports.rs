@@ -1,0 +1,97 @@
+//! SMV, AIGER and SpaceEx files, as they are and as modules.
+
+use crate::program::{Checked, Folder, in_project};
+
+fn statuses(checked: &Checked) -> String {
+    Vec::from_iter(checked.claims().iter().map(|claim| format!("{} {}", claim["name"].as_str().unwrap(), claim["status"].as_str().unwrap()))).join(", ")
+}
+
+fn as_it_is(name: &str, text: &str) -> Checked {
+    Folder::with(name, text).certified(name)
+}
+
+#[test]
+fn a_model_with_processes_gets_its_verdicts_in_the_order_written() {
+    let checked = as_it_is("m.smv", &std::fs::read_to_string(in_project("tests/samples/tanks.smv")).unwrap());
+    assert_eq!(statuses(&checked), "spec0 holds, spec1 holds, apart proved, spec3 refuted, spec4 proved, spec5 proved, spec6 refuted");
+}
+
+#[test]
+fn a_bad_state_at_a_dead_end_refutes_an_invarspec_and_no_other_kind() {
+    let text = "MODULE main VAR x : 0..3; ASSIGN init(x) := 0; TRANS x = 0 & next(x) in {0, 2}
+        INVARSPEC x != 2 LTLSPEC G x != 2 SPEC AG x != 2 INVARSPEC x != 1";
+    let checked = as_it_is("m.smv", text);
+    assert_eq!(statuses(&checked), "spec0 refuted, spec1 proved, spec2 proved, spec3 proved");
+    assert_eq!((checked.codes(), &checked.diagnostics()[0]["severity"]), (vec!["deadlock"], &"warning".into()));
+    let unfair = "MODULE main VAR x : boolean; ASSIGN next(x) := x; FAIRNESS !x INVARSPEC !x LTLSPEC G !x";
+    assert_eq!(statuses(&as_it_is("m.smv", unfair)), "spec0 refuted, spec1 proved");
+    let folder = Folder::with("m.smv", text);
+    folder.write("m.proof", "module M = smv(\"m.smv\") { theorem t: always x != 2; }");
+    let bound = folder.json("check m.proof");
+    assert_eq!((bound.codes(), bound.status("M.t")), (vec!["deadlock"], "unproved"));
+}
+
+#[test]
+fn an_smv_file_can_be_a_part() {
+    let folder = Folder::with("valve.smv", "MODULE main VAR asked : boolean; at : {shut, open}; ASSIGN init(at) := shut; next(at) := asked ? open : {at, shut};");
+    let script = "module Valve = smv(\"valve.smv\") { theorem proved_obeys: always (asked -> next (at == open)); }
+        module M { part v = Valve(asked = false); theorem proved_shut: always v.at == shut; reachable refuted_open: v.at == open; }";
+    folder.write("m.proof", script);
+    assert!(folder.certified("m.proof").is_as_named().diagnostics().is_empty());
+}
+
+#[test]
+fn what_smv_leaves_undefined_is_an_error() {
+    let faults = [
+        ("ASSIGN init(x) := 0; next(x) := x + 1;", "out-of-range"),
+        ("ASSIGN init(x) := 0; next(x) := {1, 4};", "out-of-range"),
+        ("ASSIGN init(x) := 0; next(x) := case x < 2 : x + 1; esac;", "out-of-range"),
+        ("ASSIGN next(x) := next(y); next(y) := next(x);", "algebraic-loop"),
+        ("ASSIGN init(x) := y; init(y) := x;", "algebraic-loop"),
+        ("ASSIGN x := 1; init(x) := 1;", "duplicate"),
+        ("ASSIGN next(x) := TRUE;", "type"),
+        ("ASSIGN next(x) := x / y;", "type"),
+        ("INIT z = 1", "unknown-name"),
+        ("INIT next(x) = 1", "temporal"),
+        ("VAR w : word[3];", "unsupported"),
+        ("COMPUTE MIN [x = 1, x = 2]", "unsupported"),
+    ];
+    for (text, code) in faults {
+        let checked = as_it_is("m.smv", &format!("MODULE main VAR x : 0..3; y : 0..3;\n{text}\nSPEC AG x < 4"));
+        assert_eq!((checked.codes(), checked.with_status("proved")), (vec![code], vec![]), "{text}");
+        assert!(checked.diagnostics()[0]["line"].is_u64());
+    }
+}
+
+#[test]
+fn aiger_has_outputs_bad_states_constraints_and_justice() {
+    let toggle = "2\n4 10\n{}6 5 3\n8 4 2\n10 9 7\n";
+    let file = |counts: &str, lines: &str, names: &str| format!("aag 5 1 1 {counts}\n{}{names}", toggle.replace("{}", lines));
+    let verdicts = [
+        (file("2 3", "4\n0\n", ""), "spec0 refuted, spec1 proved"),
+        (file("1 3 1", "1\n0\n", "b0 fine\n"), "fine proved"),
+        (file("0 3 1 1", "4\n3\n", ""), "spec0 proved"),
+        (file("0 3 1 1", "5\n4\n", ""), "spec0 proved"),
+        (file("0 3 0 0 1", "1\n4\n", ""), "spec0 refuted"),
+        (file("0 3 0 1 1 1", "3\n1\n1\n4\n", ""), "spec0 proved"),
+        // A constraint need hold only as far as the bad state.
+        ("aag 2 0 2 0 0 1 1\n2 1\n4 2\n2\n5\n".into(), "spec0 refuted"),
+        ("aag 1 0 1 1 0\n2 2 2\n2\n".into(), "spec0 refuted"),
+    ];
+    verdicts.iter().for_each(|(text, expected)| assert_eq!(statuses(&as_it_is("m.aag", text)), *expected, "{text}"));
+    for (text, code) in [("aag 2 0 0 1 2\n2\n2 4 1\n4 2 1\n", "algebraic-loop"), ("aag 1 0 0 1 0\n2\n", "unknown-name"), ("aig 4000000000 0 0 0 4000000000\n", "limit")] {
+        assert_eq!(as_it_is("m.aag", text).codes(), [code]);
+    }
+}
+
+#[test]
+fn a_spaceex_model_is_judged_on_its_configuration() {
+    let folder = Folder::copy_of("tests/samples");
+    assert_eq!(statuses(&folder.certified("heater.xml")), "safe proved");
+    folder.edit("heater.cfg", "x > 22", "x >= 22");
+    assert_eq!(statuses(&folder.certified("heater.xml")), "safe refuted");
+    folder.edit("heater.xml", "x' == -1", "x' == -0.1 * x");
+    assert_eq!(folder.json("check heater.xml").codes(), ["unsupported"]);
+    std::fs::remove_file(folder.path("heater.cfg")).unwrap();
+    assert_eq!(folder.json("check heater.xml").codes(), ["import"]);
+}
