@@ -55,7 +55,7 @@ fn replay(bytes: &[u8], findings: &mut Findings) -> Result<(), String> {
             |rejected: Rejected| Reason::new(Status::Unproved, format!("the kernel rejects the proof: {}", rejected.0));
         verdicts.insert(id, auditor.support(id, &record.support).map_err(rejected));
     }
-    
+
     verdicts.into_iter().for_each(|(id, outcome)| findings.record(id, outcome.into()));
     findings.sort();
     Ok(())

@@ -95,7 +95,16 @@ pub struct Scenario {
 
 impl Scenario {
     pub fn new(title: &str, run: Arc<Run>, signals: Vec<(String, Term)>) -> Scenario {
-        Scenario { title: title.into(), run, signals, in_the_claim: 0, module: None, floating: false, failure: None, inputs_only_from: None }
+        Scenario {
+            title: title.into(),
+            run,
+            signals,
+            in_the_claim: 0,
+            module: None,
+            floating: false,
+            failure: None,
+            inputs_only_from: None,
+        }
     }
 }
 
@@ -169,14 +178,17 @@ impl Verdict {
 
     /// The parts whose models or facts its proof uses, by their path from the module.
     pub fn modules(&self, module: &Module) -> Vec<String> {
-        let (mut open, mut seen, mut paths) = (Vec::from_iter(self.derivation()), crate::logic::Set::default(), std::collections::BTreeSet::new());
+        let (mut open, mut seen, mut paths) =
+            (Vec::from_iter(self.derivation()), crate::logic::Set::default(), std::collections::BTreeSet::new());
         while let Some(mut step) = open.pop() {
             let mut path = Vec::new();
             while let Rule::Instantiate(part) = step.rule {
                 path.push(part);
                 step = &step.premises[0];
             }
-            open.extend(step.premises.iter().filter(|premise| path.is_empty() && !matches!(step.rule, Rule::Law(_)) && seen.insert(Arc::as_ptr(premise))));
+            open.extend(step.premises.iter().filter(|premise| {
+                path.is_empty() && !matches!(step.rule, Rule::Law(_)) && seen.insert(Arc::as_ptr(premise))
+            }));
             paths.extend((!path.is_empty()).then_some(path));
         }
         paths.iter().map(|path| module.instance(path).qualify("").trim_end_matches('.').into()).collect()
@@ -257,7 +269,8 @@ impl Findings {
         match support {
             Support::Theorem(derivation) if claim.kind == ClaimKind::Synthesis => {
                 let (Op::Implies, &[condition, rest]) = derivation.theorem.formula().view() else { return false };
-                let is_fixed = !condition.has_future() && variables([condition]).iter().all(|signal| signal.has_role(Role::Param));
+                let is_fixed =
+                    !condition.has_future() && variables([condition]).iter().all(|signal| signal.has_role(Role::Param));
                 is_fixed && rest == claim.formula && derivation.theorem.states(module, derivation.theorem.formula())
             }
             Support::Theorem(derivation) => claim.is_fact() && derivation.theorem.states(module, claim.formula),

@@ -17,9 +17,9 @@ pub struct Audit {
     source: Vec<PathBuf>,
     /// Print one JSON document
     #[arg(long)]
-json: bool,
-#[command(flatten)]
-reports: Reports,
+    json: bool,
+    #[command(flatten)]
+    reports: Reports,
 }
 
 fn audit_file(path: &Path) -> Findings {
@@ -48,7 +48,7 @@ impl Audit {
             }
         }
         self.reports.write(&mut findings, &[&self.source[..], std::slice::from_ref(&self.certificate)].concat());
-show(&findings, self.json)
+        show(&findings, self.json)
     }
 }
 

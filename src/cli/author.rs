@@ -22,8 +22,13 @@ pub struct Format {
 
 fn scripts_in(path: &Path, found: &mut Vec<PathBuf>) {
     let Ok(entries) = path.read_dir() else { return found.push(path.into()) };
-    let mut entries: Vec<PathBuf> = entries.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')).map(|entry| entry.path()).collect();
-    entries.retain(|entry| (entry.is_dir() && !entry.is_symlink()) || entry.extension().is_some_and(|end| end == "proof"));
+    let mut entries: Vec<PathBuf> = entries
+        .flatten()
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .collect();
+    entries
+        .retain(|entry| (entry.is_dir() && !entry.is_symlink()) || entry.extension().is_some_and(|end| end == "proof"));
     entries.sort();
     entries.iter().for_each(|entry| scripts_in(entry, found));
 }
@@ -67,11 +72,20 @@ pub fn init(folder: &Path) -> u8 {
 }
 
 pub fn explain(code: Option<&str>) -> u8 {
-    let sections: Vec<(&str, &str)> = EXPLANATIONS.split("\n### ").skip(1).filter_map(|section| section.split("\n## ").next()?.split_once('\n')).collect();
+    let sections: Vec<(&str, &str)> = EXPLANATIONS
+        .split("\n### ")
+        .skip(1)
+        .filter_map(|section| section.split("\n## ").next()?.split_once('\n'))
+        .collect();
     let codes = || sections.iter().map(|section| section.0.trim());
-    let Some(code) = code else { return emit(None, codes().flat_map(|code| [code, "\n"]).collect::<String>().as_bytes(), &[]) };
+    let Some(code) = code else {
+        return emit(None, codes().flat_map(|code| [code, "\n"]).collect::<String>().as_bytes(), &[]);
+    };
     match sections.iter().find(|section| section.0.trim().eq_ignore_ascii_case(code)) {
         Some((_, text)) => emit(None, format!("{}\n", text.trim()).as_bytes(), &[]),
-        None => complain(&format!("there is no code `{code}`; {}", crate::syntax::did_you_mean(code, codes()).unwrap_or("`plantproof explain` lists them".into()))),
+        None => complain(&format!(
+            "there is no code `{code}`; {}",
+            crate::syntax::did_you_mean(code, codes()).unwrap_or("`plantproof explain` lists them".into())
+        )),
     }
 }

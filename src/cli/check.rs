@@ -24,8 +24,8 @@ pub struct Check {
     #[arg(long, value_name = "OUT.pcert")]
     certificate: Option<PathBuf>,
     #[command(flatten)]
-reports: Reports,
-/// Check only this claim and what it rests on; repeatable
+    reports: Reports,
+    /// Check only this claim and what it rests on; repeatable
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
     /// The time for each obligation
@@ -93,8 +93,17 @@ impl Check {
     pub fn watch(&self) -> u8 {
         loop {
             let findings = self.findings();
-            let read = findings.sources.files.iter().filter_map(|source| Some((source.path.clone()?, Some(source.bytes.clone()))));
-            let missing = self.files.iter().chain(&findings.sources.missing).filter(|file| !file.is_file()).map(|file| (file.clone(), None));
+            let read = findings
+                .sources
+                .files
+                .iter()
+                .filter_map(|source| Some((source.path.clone()?, Some(source.bytes.clone()))));
+            let missing = self
+                .files
+                .iter()
+                .chain(&findings.sources.missing)
+                .filter(|file| !file.is_file())
+                .map(|file| (file.clone(), None));
             let watched: Vec<(PathBuf, Option<Vec<u8>>)> = read.chain(missing).collect();
             self.deliver(findings);
             if emit(None, if self.json { b"\n" } else { b"Waiting for a change.\n\n" }, &[]) != 0 {
@@ -106,13 +115,13 @@ impl Check {
         }
     }
 
-fn findings(&self) -> Findings {
+    fn findings(&self) -> Findings {
         let sources = match read_sources(&self.files, &self.program) {
             Ok(sources) => sources,
             Err(unreadable) => return *unreadable,
         };
         crate::engine::memory::limit_to(self.memory);
-let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
+        let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
         let settings = Settings {
             only: self.only.clone(),
             timeout: self.timeout,
@@ -120,7 +129,7 @@ let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_nam
             cache: (!self.no_cache).then_some(cache),
             suggest: self.suggest,
             shard: self.shard,
-..Settings::default()
+            ..Settings::default()
         };
         // The bar draws nothing unless the standard error is a terminal.
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());

@@ -27,17 +27,28 @@ impl Export {
             Ok(loaded) => loaded,
             Err(code) => return code,
         };
-        let binary = self.output.as_ref().and_then(|path| path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("aig"));
+        let binary =
+            self.output.as_ref().and_then(|path| path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("aig"));
         let Exported { mut bytes, configuration, left_out } = match export(&module, self.to, binary) {
             Ok(exported) => exported,
             Err(why) => return complain(&format!("cannot export `{}`: {why}", module.title())),
         };
         if !left_out.is_empty() {
-            let _ = writeln!(std::io::stderr(), "warning: the format cannot hold these, so they are left out: {}", left_out.join(", "));
+            let _ = writeln!(
+                std::io::stderr(),
+                "warning: the format cannot hold these, so they are left out: {}",
+                left_out.join(", ")
+            );
         }
         match (configuration, &self.output) {
-            (Some(text), Some(path)) if emit(Some(&path.with_extension("cfg")), text.as_bytes(), &sources.paths()) != 0 => return 2,
-            (Some(text), None) => bytes.extend(format!("<!-- The configuration:\n{}-->\n", text.replace("--", "- -")).bytes()),
+            (Some(text), Some(path))
+                if emit(Some(&path.with_extension("cfg")), text.as_bytes(), &sources.paths()) != 0 =>
+            {
+                return 2;
+            }
+            (Some(text), None) => {
+                bytes.extend(format!("<!-- The configuration:\n{}-->\n", text.replace("--", "- -")).bytes())
+            }
             _ => {}
         }
         emit(self.output.as_deref(), &bytes, &sources.paths())

@@ -33,16 +33,19 @@ pub struct Program {
 pub fn read_sources(files: &[PathBuf], program: &Program) -> Result<Sources, Box<Findings>> {
     let mut sources = Sources::default();
     let unreadable: Vec<String> = files.iter().filter_map(|file| sources.add_root(file).err()).collect();
-    let mut errors: Vec<Diagnostic> = unreadable.into_iter().map(|error| Diagnostic::error("file", None, error)).collect();
+    let mut errors: Vec<Diagnostic> =
+        unreadable.into_iter().map(|error| Diagnostic::error("file", None, error)).collect();
     let Program { pou, dialect, cycle, min_cycle, max_cycle } = program;
-    let given = [("pou", pou), ("dialect", dialect), ("cycle", cycle), ("min_cycle", min_cycle), ("max_cycle", max_cycle)];
+    let given =
+        [("pou", pou), ("dialect", dialect), ("cycle", cycle), ("min_cycle", min_cycle), ("max_cycle", max_cycle)];
     sources.options = given.into_iter().filter_map(|(key, value)| Some((key.into(), value.clone()?))).collect();
     let mut settings = crate::front::plc::Settings::default();
     let faults = sources.options.iter().filter_map(|(key, value)| settings.set(key, value).err());
     errors.extend(faults.map(|message| Diagnostic::error("usage", None, message)));
     let has_program = sources.files.iter().any(|source| source.language() == crate::elaborate::Language::Plc);
     if let (Some((key, _)), false, true) = (sources.options.first(), has_program, errors.is_empty()) {
-        let message = format!("`--{}` is for a PLC program with no script; a script sets it in `plc(…)`", key.replace('_', "-"));
+        let message =
+            format!("`--{}` is for a PLC program with no script; a script sets it in `plc(…)`", key.replace('_', "-"));
         errors.push(Diagnostic::error("usage", None, message));
     }
     if errors.is_empty() { Ok(sources) } else { Err(Findings::of_bad_input(sources, errors).into()) }
@@ -58,14 +61,28 @@ pub fn load_module(file: &Path, name: Option<&str>, program: &Program) -> Result
     };
     let warnings = script.warnings.iter().filter(|warning| warning.code != "unchecked-module").cloned();
     show_aside(&Findings::of_bad_input(sources.clone(), warnings));
-    let modules = script.units.iter().filter(|unit| unit.listed).map(|unit| &unit.module).filter(|module| !module.name.is_empty() || module.notation.as_is);
+    let modules = script
+        .units
+        .iter()
+        .filter(|unit| unit.listed)
+        .map(|unit| &unit.module)
+        .filter(|module| !module.name.is_empty() || module.notation.as_is);
     let found = match name {
-        Some(name) => modules.clone().find(|module| module.name == name).or(modules.clone().find(|module| module.name.split('(').next() == Some(name))),
+        Some(name) => modules
+            .clone()
+            .find(|module| module.name == name)
+            .or(modules.clone().find(|module| module.name.split('(').next() == Some(name))),
         None => modules.clone().next_back(),
     };
     let Some(module) = found.cloned() else {
-        let hint = name.and_then(|name| did_you_mean(name, modules.map(|module| &module.name))).map_or(String::new(), |hint| format!("; {hint}"));
-        return Err(complain(&format!("`{}` has no module{}{hint}", file.display(), name.map_or(String::new(), |name| format!(" `{name}`")))));
+        let hint = name
+            .and_then(|name| did_you_mean(name, modules.map(|module| &module.name)))
+            .map_or(String::new(), |hint| format!("; {hint}"));
+        return Err(complain(&format!(
+            "`{}` has no module{}{hint}",
+            file.display(),
+            name.map_or(String::new(), |name| format!(" `{name}`"))
+        )));
     };
     Ok((sources, module))
 }

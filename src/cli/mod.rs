@@ -26,10 +26,19 @@ use std::process::ExitCode;
 
 /// Proves a plant and its control software safe, part by part.
 #[derive(Parser)]
-#[command(name = "plantproof", version, after_help = EXIT_STATUS)]
+#[command(name = "plantproof", version = version(), after_help = EXIT_STATUS)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+}
+
+/// With the solvers that are linked in.
+fn version() -> &'static str {
+    #[cfg(feature = "engines")]
+    let solvers = crate::engine::versions();
+    #[cfg(not(feature = "engines"))]
+    let solvers = "audit only, with no solver";
+    format!("{} ({solvers})", env!("CARGO_PKG_VERSION")).leak()
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 all is proved; 1 a claim, a module or an audit fails; \
@@ -44,9 +53,9 @@ enum Command {
     Audit(audit::Audit),
     /// Join the certificates of the shards of one check
     Merge(audit::Merge),
-/// Run a module or a PLC program, and print its signals as CSV
-#[cfg(feature = "engines")]
-Simulate(simulate::Simulate),
+    /// Run a module or a PLC program, and print its signals as CSV
+    #[cfg(feature = "engines")]
+    Simulate(simulate::Simulate),
     /// Write a module and its claims for another tool
     #[cfg(feature = "engines")]
     Export(export::Export),
@@ -105,8 +114,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             Ok(in_order) => u8::from(!in_order),
             Err(error) => output::complain(&error.to_string()),
         },
-#[cfg(feature = "engines")]
-Command::Simulate(simulate) => simulate.run(),
+        #[cfg(feature = "engines")]
+        Command::Simulate(simulate) => simulate.run(),
         #[cfg(feature = "engines")]
         Command::Z3Worker => u8::from(crate::engine::smt::serve().is_err()),
     }))
@@ -127,4 +136,3 @@ fn usage(error: &clap::Error, arguments: &[OsString]) -> u8 {
     let _ = error.print();
     if error.use_stderr() { 2 } else { 0 }
 }
-

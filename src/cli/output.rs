@@ -29,7 +29,8 @@ pub fn show(findings: &Findings, json: bool) -> u8 {
 
 /// Prints the errors and warnings on the standard error, and gives the exit status.
 pub fn show_aside(findings: &Findings) -> u8 {
-    let mut out = BufferedStandardStream::stderr(if io::stderr().is_terminal() { ColorChoice::Auto } else { ColorChoice::Never });
+    let mut out =
+        BufferedStandardStream::stderr(if io::stderr().is_terminal() { ColorChoice::Auto } else { ColorChoice::Never });
     let _ = report::terminal::print_messages(&mut out, findings).and_then(|()| out.flush());
     report::exit_code(findings)
 }
@@ -38,7 +39,10 @@ pub fn show_aside(findings: &Findings) -> u8 {
 pub fn emit(path: Option<&Path>, bytes: &[u8], inputs: &[PathBuf]) -> u8 {
     let written = match path {
         Some(path) => write_file(path, bytes, inputs),
-        None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()).map_err(|error| format!("cannot write the results: {error}")),
+        None => io::stdout()
+            .write_all(bytes)
+            .and_then(|()| io::stdout().flush())
+            .map_err(|error| format!("cannot write the results: {error}")),
     };
     written.map_or_else(|message| complain(&message), |()| 0)
 }
@@ -59,9 +63,9 @@ pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), S
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = builder.tempfile_in(folder).map_err(|error| fault(&error.kind()))?;
     if let Ok(old) = target.metadata() {
-let _ = file.as_file().set_permissions(old.permissions());
-}
-file.write_all(bytes).and_then(|()| file.as_file().sync_all()).map_err(|error| fault(&error.kind()))?;
+        let _ = file.as_file().set_permissions(old.permissions());
+    }
+    file.write_all(bytes).and_then(|()| file.as_file().sync_all()).map_err(|error| fault(&error.kind()))?;
     file.persist(&target).map(drop).map_err(|error| fault(&error.error))
 }
 
@@ -85,7 +89,9 @@ impl Reports {
     }
 
     pub fn write(&self, findings: &mut Findings, inputs: &[PathBuf]) {
-        let is_markdown = |path: &Path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("md") || end.eq_ignore_ascii_case("markdown"));
+        let is_markdown = |path: &Path| {
+            path.extension().is_some_and(|end| end.eq_ignore_ascii_case("md") || end.eq_ignore_ascii_case("markdown"))
+        };
         for path in self.paths() {
             let text = match Some(path) {
                 path if path == self.junit.as_ref() => report::junit::report(findings),
@@ -100,7 +106,6 @@ impl Reports {
 
 /// Writes a file that was asked for. A failure becomes one of the findings.
 pub fn deliver(findings: &mut Findings, path: &Path, bytes: &[u8], inputs: &[PathBuf]) {
-    
     if let Err(message) = write_file(path, bytes, &[&findings.sources.paths(), inputs].concat()) {
         findings.remarks.push(Diagnostic::error("file", None, message).into());
         findings.bad_input = true;

@@ -57,14 +57,17 @@ impl Simulate {
         let Some(path) = &self.inputs else { return Ok(vec![Map::default(); self.steps as usize]) };
         let (mut sources, guesses) = (Sources::default(), module.guesses());
         sources.add_root(path)?;
-        let is_input = |signal: &Term| (signal.has_role(Role::Input) || signal.has_role(Role::Param)) && !guesses.contains(signal);
+        let is_input =
+            |signal: &Term| (signal.has_role(Role::Input) || signal.has_role(Role::Param)) && !guesses.contains(signal);
         let inputs: Vec<Term> = module.variables().into_iter().filter(is_input).collect();
         let rows = super::scans::read(&sources.files[0], &inputs, is_program)?;
-        let missing: Vec<String> = inputs.iter().filter(|input| !rows[0].contains_key(*input)).map(|input| format!("`{input}`")).collect();
+        let missing: Vec<String> =
+            inputs.iter().filter(|input| !rows[0].contains_key(*input)).map(|input| format!("`{input}`")).collect();
         if missing.is_empty() {
             return Ok(rows);
         }
-        let hints = [("plc.delay", "; `--cycle` gives the time of a scan"), ("plc.dialect", "; choose one `--dialect`")];
+        let hints =
+            [("plc.delay", "; `--cycle` gives the time of a scan"), ("plc.dialect", "; choose one `--dialect`")];
         let hint = hints.iter().find(|hint| missing.contains(&format!("`{}`", hint.0))).map_or("", |hint| hint.1);
         Err(format!("`{}` has no column for {}{hint}", path.display(), missing.join(", ")))
     }
@@ -78,11 +81,13 @@ fn table(module: &Module, states: &[State]) -> Vec<u8> {
     let _ = out.write_record(signals.iter().map(|signal| &signal.name));
     for state in states {
         let known = |term: Term| state[variables.get_index_of(&term)?].clone();
-        let _ = out.write_record(signals.iter().map(|signal| match known(signal.term).or_else(|| signal.term.value_given(&known)) {
-            None => "?".into(),
-            Some(Value::Bool(truth)) => u8::from(truth).to_string(),
-            Some(Value::Number(number)) => decimal::shown(&number),
-            Some(literal) => literal.to_string(),
+        let _ = out.write_record(signals.iter().map(|signal| {
+            match known(signal.term).or_else(|| signal.term.value_given(&known)) {
+                None => "?".into(),
+                Some(Value::Bool(truth)) => u8::from(truth).to_string(),
+                Some(Value::Number(number)) => decimal::shown(&number),
+                Some(literal) => literal.to_string(),
+            }
         }));
     }
     out.into_inner().unwrap_or_default()

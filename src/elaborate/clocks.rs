@@ -25,12 +25,20 @@ impl<'a> Elaborator<'a> {
     /// A module that is built around a program takes a step for each scan. On a shared clock it would mean something else.
     pub(super) fn refuse_counting_scans(&self, module: &'a tree::Module, used: crate::logic::Span) {
         let has_model = |item: &'a Item| match item {
-            Item::Part(part) => matches!(self.scopes[&module.name.span.file].names.get(&*part.module.text), Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed),
+            Item::Part(part) => {
+                matches!(self.scopes[&module.name.span.file].names.get(&*part.module.text), Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed)
+            }
             _ => matches!(item, Item::Rule(_) | Item::Trans(_) | Item::Axiom(..) | Item::Ode(_)),
         };
         if module.items.iter().any(has_model) {
-            let message = format!("the model of `{}` counts in scans, and here it stands beside parts that keep another time", module.name.text);
-            self.report(crate::syntax::Diagnostic::error("type", used, message).note("give them all the same cycle, or make its program a part here"));
+            let message = format!(
+                "the model of `{}` counts in scans, and here it stands beside parts that keep another time",
+                module.name.text
+            );
+            self.report(
+                crate::syntax::Diagnostic::error("type", used, message)
+                    .note("give them all the same cycle, or make its program a part here"),
+            );
         }
     }
 
@@ -40,7 +48,9 @@ impl<'a> Elaborator<'a> {
         }
         self.timings.borrow_mut().insert(module.name.span, Timing::Untimed);
         let own = match &module.origin {
-            Origin::File(file) if file.notation.text == "plc" => Timing::Scans(self.plc_settings(file).unwrap_or_default().cycle),
+            Origin::File(file) if file.notation.text == "plc" => {
+                Timing::Scans(self.plc_settings(file).unwrap_or_default().cycle)
+            }
             Origin::File(file) if file.notation.text == "spaceex" => Timing::Dense,
             Origin::Automaton | Origin::Specification => Timing::Dense,
             _ => Timing::Untimed,
@@ -54,7 +64,13 @@ impl<'a> Elaborator<'a> {
         };
         let timing = module.items.iter().filter_map(of_part).fold(own, |one, other| match (one, other) {
             (Timing::Untimed, timing) | (timing, Timing::Untimed) => timing,
-            (one, other) => if one == other { one } else { Timing::Dense },
+            (one, other) => {
+                if one == other {
+                    one
+                } else {
+                    Timing::Dense
+                }
+            }
         });
         self.timings.borrow_mut().insert(module.name.span, timing.clone());
         timing
@@ -71,7 +87,10 @@ pub fn join_parts(module: &mut Module, timing: &Timing) {
     for part in &module.parts {
         let variants = part.module.notation.variants.iter().filter_map(|&variant| part.instantiate(variant).ok());
         let own = std::mem::take(&mut module.notation.variants);
-        module.notation.variants = variants.enumerate().map(|(at, variant)| Term::all(own.get(at).copied().into_iter().chain([variant]))).collect();
+        module.notation.variants = variants
+            .enumerate()
+            .map(|(at, variant)| Term::all(own.get(at).copied().into_iter().chain([variant])))
+            .collect();
         if module.notation.variants.is_empty() {
             module.notation.variants = own;
         }
@@ -79,8 +98,17 @@ pub fn join_parts(module: &mut Module, timing: &Timing) {
     module.notation.notes.extend(match timing {
         _ if module.parts.is_empty() => None,
         Timing::Untimed => None,
-        Timing::Scans(cycle) => Some(format!("Its programs scan together, as those of one task do; {}.", cycle.describe())),
-        Timing::Dense => Some(if module.instances().iter().any(|at| at.module.notation.cycle.is_some()) { "Its parts share one clock. A program scans when its own cycle has passed." } else { "Its parts share one clock." }.into()),
+        Timing::Scans(cycle) => {
+            Some(format!("Its programs scan together, as those of one task do; {}.", cycle.describe()))
+        }
+        Timing::Dense => Some(
+            if module.instances().iter().any(|at| at.module.notation.cycle.is_some()) {
+                "Its parts share one clock. A program scans when its own cycle has passed."
+            } else {
+                "Its parts share one clock."
+            }
+            .into(),
+        ),
     });
 }
 
@@ -94,7 +122,9 @@ fn is_liveness(formula: Term) -> bool {
             (Op::Until | Op::Eventually, _) if holds => return true,
             (Op::Not, &[p]) => open.extend([(p, !holds)]),
             (Op::Implies | Op::Outlasts, &[p, q]) => open.extend([(p, !holds), (q, holds)]),
-            (Op::Iff | Op::If, operands) => open.extend(operands.iter().flat_map(|&operand| [(operand, true), (operand, false)])),
+            (Op::Iff | Op::If, operands) => {
+                open.extend(operands.iter().flat_map(|&operand| [(operand, true), (operand, false)]))
+            }
             (_, operands) => open.extend(operands.iter().map(|&operand| (operand, holds))),
         }
     }
@@ -105,12 +135,18 @@ fn is_liveness(formula: Term) -> bool {
 /// whenever it has counted some span. Any span would do, and a long one makes for short proofs.
 pub fn divergence(module: &mut Module, claim: Term) -> Option<Term> {
     let clock = module.notation.clock.filter(|clock| clock.dense && is_liveness(claim))?;
-    let numbers = subterms(module.instances().iter().map(|instance| instance.module.rule_step(&instance.module.driven()))).into_iter().filter_map(number_of);
-    let (watch, span) = (Term::variable("#stopwatch", Type::Real, Role::Var), module.span);
+    let numbers =
+        subterms(module.instances().iter().map(|instance| instance.module.rule_step(&instance.module.driven())))
+            .into_iter()
+            .filter_map(number_of);
+    let (watch, span) = (Term::variable(super::STOPWATCH, Type::Real, Role::Var), module.span);
     let is_up = at_most(real(numbers.fold(Rational::ONE, Ord::max)), watch);
     if module.signals.iter().all(|signal| signal.variable != watch) {
         module.signals.push(Signal { variable: watch, first: Some(real(0)), span });
-        module.transitions.insert(0, Constraint { formula: watch.next().equals(plus(choose(is_up, real(0), watch), clock.delay.next())), span });
+        module.transitions.insert(
+            0,
+            Constraint { formula: watch.next().equals(plus(choose(is_up, real(0), watch), clock.delay.next())), span },
+        );
         module.notation.timing_constraints += 1;
     }
     Some(is_up.eventually().always())

@@ -7,15 +7,16 @@ use crate::logic::{Integer, MAX_DEPTH, Op, Span, Term, Type, Value, decimal};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{Expr, Ident, Kind};
 
-/// How many expressions a script may come to when its `def`s and lists are written out.
+/// How many expressions a script may come to when its `def`s and lists are written out. One unlike all others
+/// counts eleven times, since it takes memory.
 const MAX_WORK: u64 = 50_000_000;
 const MAX_DIGITS: usize = 100_000;
 
 impl<'a> Elaborator<'a> {
     /// Goes one level deeper, unless that passes a limit.
     pub(super) fn nested<T>(&self, span: Span, work: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
-        self.work.set(self.work.get() + 1);
-        if self.work.get() == MAX_WORK {
+        let before = self.work.replace(self.work.get() + 1 + 10 * Term::newly_made());
+        if before < MAX_WORK && self.work.get() >= MAX_WORK {
             return self.fail("limit", span, format!("the script expands to more than {MAX_WORK} expressions"));
         } else if self.work.get() > MAX_WORK {
             return Err(super::Reported);
@@ -140,8 +141,11 @@ impl<'a> Elaborator<'a> {
             }
             (Meaning::Array(..), Meaning::Scalar(..)) => a.map(&mut |x| self.choice(condition, x, b, span)),
             (Meaning::Scalar(..), Meaning::Array(..)) => b.map(&mut |y| self.choice(condition, a, y, span)),
-            (Meaning::Record(caseless, xs), Meaning::Record(_, ys)) if xs.iter().map(|x| &x.0).eq(ys.iter().map(|y| &y.0)) => {
-                let chosen = xs.iter().zip(&**ys).map(|(x, y)| Ok((x.0.clone(), self.choice(condition, &x.1, &y.1, span)?)));
+            (Meaning::Record(caseless, xs), Meaning::Record(_, ys))
+                if xs.iter().map(|x| &x.0).eq(ys.iter().map(|y| &y.0)) =>
+            {
+                let chosen =
+                    xs.iter().zip(&**ys).map(|(x, y)| Ok((x.0.clone(), self.choice(condition, &x.1, &y.1, span)?)));
                 Ok(Meaning::Record(*caseless, each(chosen)?.into()))
             }
             (Meaning::Part(_), Meaning::Part(_)) => self.fail("type", span, "a part must be chosen by a constant"),

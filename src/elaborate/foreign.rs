@@ -29,8 +29,8 @@ impl super::Source {
             "xml" if self.text.contains("<sspaceex") => Language::SpaceEx,
             "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
             "smv" => Language::Smv,
-"aig" | "aag" => Language::Aiger,
-_ => Language::Script,
+            "aig" | "aag" => Language::Aiger,
+            _ => Language::Script,
         }
     }
 }
@@ -38,7 +38,8 @@ _ => Language::Script,
 fn meaning(member: &Member) -> Meaning {
     match member {
         Member::Value(term) => {
-            let private = term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Output | Role::Event));
+            let private =
+                term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Output | Role::Event));
             Meaning::Scalar(*term, Traits { private, temporal: false })
         }
         Member::Array(first, elements) => Meaning::Array(first.clone(), elements.iter().map(meaning).collect()),
@@ -76,7 +77,8 @@ impl<'a> Elaborator<'a> {
             };
             settings.set(&key.text, &text).or_else(|message| self.fail("usage", key.span, message))
         };
-        each(file.settings.iter().filter(|setting| !super::odes::SETTINGS.contains(&&*setting.0.text)).map(set)).map(|_| settings)
+        each(file.settings.iter().filter(|setting| !super::odes::SETTINGS.contains(&&*setting.0.text)).map(set))
+            .map(|_| settings)
     }
 
     /// The model in `module M = plc("file", …)`.
@@ -86,12 +88,16 @@ impl<'a> Elaborator<'a> {
         let text = &self.sources.files[index].text;
         let imported = match &*notation.text {
             "plc" => {
-                let (settings, purpose) = (self.plc_settings(file)?, if shared_clock { Purpose::SharedClock } else { Purpose::Script });
-                plc::File::read(index, text).and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
+                let (settings, purpose) =
+                    (self.plc_settings(file)?, if shared_clock { Purpose::SharedClock } else { Purpose::Script });
+                plc::File::read(index, text)
+                    .and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
             }
-            "smv" | "aiger" | "spaceex" if !file.settings.is_empty() => return self.fail("usage", file.settings[0].0.span, format!("`{}` takes no settings", notation.text)),
+            "smv" | "aiger" | "spaceex" if !file.settings.is_empty() => {
+                return self.fail("usage", file.settings[0].0.span, format!("`{}` takes no settings", notation.text));
+            }
             "spaceex" => self.spaceex(index)?,
-"smv" => smv::read(index, text, false).map(|mut modules| modules.swap_remove(0)),
+            "smv" => smv::read(index, text, false).map(|mut modules| modules.swap_remove(0)),
             "aiger" => aiger::read(index, &self.sources.files[index].bytes, text, false),
             _ => return Err(self.unknown("notation", notation, ["plc", "smv", "aiger", "spaceex"])),
         };
@@ -115,7 +121,7 @@ impl<'a> Elaborator<'a> {
         }
         let modules = match source.language() {
             Language::Script => Vec::new(),
-Language::SpaceEx => vec![self.spaceex(file)?],
+            Language::SpaceEx => vec![self.spaceex(file)?],
             Language::Smv => self.reported(smv::read(file, &source.text, !whole))?.into_iter().map(Ok).collect(),
             Language::Aiger => vec![aiger::read(file, &source.bytes, &source.text, !whole)],
             Language::Plc => match self.reported(plc::File::read(file, &source.text))? {
@@ -135,6 +141,10 @@ Language::SpaceEx => vec![self.spaceex(file)?],
     /// A literal of an enumeration in a file that a part was read from.
     pub(super) fn literal_of_a_part(&self, scope: &super::modules::ModuleScope<'a>, name: &str) -> Option<Meaning> {
         let is_literal = |meaning: &Meaning| matches!(meaning, Meaning::Scalar(term, _) if matches!(Term::op(*term), crate::logic::Op::Literal(_)));
-        scope.parts.borrow().iter().find_map(|part| part.built.scope.imported(name).map(|(_, meaning)| meaning.clone()).filter(is_literal))
+        scope
+            .parts
+            .borrow()
+            .iter()
+            .find_map(|part| part.built.scope.imported(name).map(|(_, meaning)| meaning.clone()).filter(is_literal))
     }
 }

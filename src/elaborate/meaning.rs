@@ -46,7 +46,7 @@ impl Meaning {
             Meaning::Scalar(_, traits) => *traits,
             Meaning::Array(_, elements) => Traits::of(elements.iter()),
             Meaning::Record(_, fields) => Traits::of(fields.iter().map(|field| &field.1)),
-Meaning::Part(_) => Traits::default(),
+            Meaning::Part(_) => Traits::default(),
         }
     }
 
@@ -55,7 +55,7 @@ Meaning::Part(_) => Traits::default(),
         match self {
             Meaning::Array(_, elements) => elements.iter().flat_map(Meaning::leaves).collect(),
             Meaning::Record(_, fields) => fields.iter().flat_map(|field| field.1.leaves()).collect(),
-_ => vec![self],
+            _ => vec![self],
         }
     }
 
@@ -94,7 +94,7 @@ _ => vec![self],
             Meaning::Scalar(term, _) => describe(term.ty()),
             Meaning::Array(_, elements) => format!("an array of {}", elements.len()),
             Meaning::Part(_) => "a part".into(),
-Meaning::Record(_, fields) => format!("something with fields, such as `{}`", fields[0].0),
+            Meaning::Record(_, fields) => format!("something with fields, such as `{}`", fields[0].0),
         }
     }
 }

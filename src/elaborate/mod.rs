@@ -40,6 +40,9 @@ use std::sync::Arc;
 /// How many elements an array, a list or a row of parts may have, and how many signals a module with its parts.
 const MAX_ELEMENTS: usize = 1_000_000;
 
+/// The name of the signal with which a promise in dense time assumes that time goes on.
+pub const STOPWATCH: &str = "#stopwatch";
+
 /// Among the options of `Sources`: a PLC program is wanted as one module, and not for a survey.
 pub const ONE_MODULE: &str = "one module";
 
@@ -103,8 +106,8 @@ struct Elaborator<'a> {
     parsed: &'a Map<usize, Parsed>,
     scopes: Map<usize, FileScope<'a>>,
     errors: RefCell<Set<Diagnostic>>,
-warnings: RefCell<Set<Diagnostic>>,
-timings: RefCell<Map<Span, clocks::Timing>>,
+    warnings: RefCell<Set<Diagnostic>>,
+    timings: RefCell<Map<Span, clocks::Timing>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
     /// The `def`s being expanded, innermost last, and those that have ever been.
     expanding: RefCell<Vec<Span>>,
@@ -122,8 +125,8 @@ impl<'a> Elaborator<'a> {
             scopes: Map::default(),
             errors: RefCell::new(errors.into_iter().collect()),
             warnings: RefCell::default(),
-timings: RefCell::default(),
-modules: RefCell::default(),
+            timings: RefCell::default(),
+            modules: RefCell::default(),
             expanding: RefCell::default(),
             expanded: RefCell::default(),
             depth: Cell::default(),
@@ -150,9 +153,9 @@ modules: RefCell::default(),
         let mut modules = Vec::new();
         for (&file, parsed) in self.parsed {
             if self.sources.roots.contains(&file) {
-modules.extend(self.as_it_is(file).into_iter().flatten().map(Arc::new));
-}
-for item in &parsed.tree.items {
+                modules.extend(self.as_it_is(file).into_iter().flatten().map(Arc::new));
+            }
+            for item in &parsed.tree.items {
                 let _ = match item {
                     Top::Type(name, _) => self.named_type(self.top_level(file), name).map(drop),
                     Top::Def(def) if def.formals.is_empty() => self.name(self.top_level(file), &def.name).map(drop),
@@ -178,7 +181,7 @@ for item in &parsed.tree.items {
             laws: laws[&module.span.file].clone(),
         };
         let (mut warnings, unchecked_claims) = self.unchecked_modules();
-warnings.extend(self.warnings.take());
+        warnings.extend(self.warnings.take());
         let index = modules.iter().map(|module| (module.span, module.name.clone())).collect();
         Script { units: modules.iter().map(unit).collect(), warnings, unchecked_claims, index }
     }

@@ -1,9 +1,9 @@
 //! Builds a module from its declaration and the values of its constants.
 
+use super::clocks::{self, Timing};
 use super::meaning::Meaning;
 use super::names::{Context, Declared, Memory};
 use super::parts::PartScope;
-use super::clocks::{self, Timing};
 use super::{Elaborator, Fallible, foreign, loops};
 use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Role, Signal, Span, Term, Type};
 use crate::syntax::Diagnostic;
@@ -66,13 +66,20 @@ impl<'a> ModuleScope<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<Declared<'a>> {
-        let is_own_input = |term: &Term| (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name);
-        let imported = || self.imported(name).map(|(position, meaning)| Declared::Imported(position, meaning.terms().iter().all(is_own_input)));
+        let is_own_input = |term: &Term| {
+            (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name)
+        };
+        let imported = || {
+            self.imported(name)
+                .map(|(position, meaning)| Declared::Imported(position, meaning.terms().iter().all(is_own_input)))
+        };
         self.names.get(name).copied().or_else(imported)
     }
 
     pub fn all_names(&self) -> impl Iterator<Item = &str> {
-        let spelt = |(key, meaning): (&'_ String, &Meaning)| meaning.terms().first().map(|&term| root_of(term)).filter(|root| self.key(root) == *key);
+        let spelt = |(key, meaning): (&'_ String, &Meaning)| {
+            meaning.terms().first().map(|&term| root_of(term)).filter(|root| self.key(root) == *key)
+        };
         self.names.keys().copied().chain(self.imported.iter().map(move |each| spelt(each).unwrap_or(each.0)))
     }
 
@@ -90,7 +97,14 @@ pub struct Built<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn module(&self, tree: &'a tree::Module, constants: Vec<Term>, shared_clock: bool, used: Span) -> Fallible<Rc<Built<'a>>> { let key = (tree.name.span, constants.clone(), shared_clock);
+    pub(super) fn module(
+        &self,
+        tree: &'a tree::Module,
+        constants: Vec<Term>,
+        shared_clock: bool,
+        used: Span,
+    ) -> Fallible<Rc<Built<'a>>> {
+        let key = (tree.name.span, constants.clone(), shared_clock);
         match self.modules.borrow().get(&key) {
             Some(Some(built)) => return Ok(built.clone()),
             Some(None) => return self.fail("type", used, format!("`{}` is a part of itself", tree.name.text)),
@@ -104,7 +118,10 @@ impl<'a> Elaborator<'a> {
         let (mut scope, mut module) = (self.module_scope(tree, constants), Module::default());
         if let tree::Origin::File(file) = &tree.origin {
             match self.foreign(file, shared_clock) {
-                Ok(read) => (scope.imported, scope.caseless, module) = (foreign::meanings(&read.names), read.names.caseless, read.module),
+                Ok(read) => {
+                    (scope.imported, scope.caseless, module) =
+                        (foreign::meanings(&read.names), read.names.caseless, read.module)
+                }
                 Err(_) => scope.unread = true,
             }
         }
@@ -115,7 +132,7 @@ impl<'a> Elaborator<'a> {
             self.refuse_counting_scans(tree, used);
         }
         self.items(&scope, &mut module);
-        
+
         settle_cases(&mut module);
         self.expanding.replace(outer);
 
@@ -145,7 +162,8 @@ impl<'a> Elaborator<'a> {
                 Item::Rule(rule) => rules.push(&rule.name),
                 Item::Axiom(name, _) | Item::Claim(tree::Claim { name, .. }) => facts.push(name),
                 Item::Ode(ode) => facts.push(&ode.name),
- Item::Init(_) | Item::Trans(_) | Item::Place(_) | Item::Flows(_) | Item::Regions(_) | Item::Garbled => {}
+                Item::Init(_) | Item::Trans(_) | Item::Place(_) | Item::Flows(_) | Item::Regions(_) | Item::Garbled => {
+                }
             }
         }
         self.distinct(names.iter().map(|(name, _)| *name));
@@ -160,12 +178,22 @@ impl<'a> Elaborator<'a> {
             }
             scope.entry(name.text.as_str()).or_insert(declared);
         }
-        ModuleScope { tree, constants, names: scope, memory: Memory::default(), parts: RefCell::default(), imported: Map::default(), caseless: false, unread: false, timing: self.timing(tree) }
+        ModuleScope {
+            tree,
+            constants,
+            names: scope,
+            memory: Memory::default(),
+            parts: RefCell::default(),
+            imported: Map::default(),
+            caseless: false,
+            unread: false,
+            timing: self.timing(tree),
+        }
     }
 
     fn items(&self, scope: &ModuleScope<'a>, module: &mut Module) {
         let at = scope.context();
-        
+
         // The parts come first, so that they are numbered as they are written.
         for item in &scope.tree.items {
             if let Item::Part(part) = item {
@@ -184,11 +212,14 @@ impl<'a> Elaborator<'a> {
                 Item::Def(def) if def.formals.is_empty() => self.name(at, &def.name).map(drop),
                 Item::Init(expr) => constraint(expr, 0, "`init`").map(|init| module.inits.push(init)),
                 Item::Trans(expr) => constraint(expr, 1, "`trans`").map(|trans| module.transitions.push(trans)),
-                Item::Rule(rule) if !matches!(scope.tree.origin, tree::Origin::Items) => {
-                    self.fail("type", rule.name.span, "this module has its model already: put the rule in a module of its own")
-                }
+                Item::Rule(rule) if !matches!(scope.tree.origin, tree::Origin::Items) => self.fail(
+                    "type",
+                    rule.name.span,
+                    "this module has its model already: put the rule in a module of its own",
+                ),
                 Item::Rule(rule) => self.rule(at, rule).map(|rule| module.rules.push(rule)),
-                Item::Regions(axes) => super::each(axes.iter().map(|axis| self.axis(at, axis))).map(|axes| module.notation.axes.extend(axes)),
+                Item::Regions(axes) => super::each(axes.iter().map(|axis| self.axis(at, axis)))
+                    .map(|axes| module.notation.axes.extend(axes)),
                 _ => Ok(()),
             };
         }
@@ -204,8 +235,17 @@ impl<'a> Elaborator<'a> {
                 }
                 Item::Claim(claim) => {
                     let claim = self.claim(scope, module, claim);
-                    if module.notation.is_foreign && module.claims.iter().any(|other| other.name == claim.name && other.span.file != claim.span.file) {
-                        self.report(Diagnostic::error("duplicate", claim.span, format!("the file that is read has a claim `{}` too", claim.name)));
+                    if module.notation.is_foreign
+                        && module
+                            .claims
+                            .iter()
+                            .any(|other| other.name == claim.name && other.span.file != claim.span.file)
+                    {
+                        self.report(Diagnostic::error(
+                            "duplicate",
+                            claim.span,
+                            format!("the file that is read has a claim `{}` too", claim.name),
+                        ));
                     }
                     module.claims.push(claim);
                 }
@@ -216,7 +256,11 @@ impl<'a> Elaborator<'a> {
 
     fn axis(&self, at: Context<'a, '_>, expr: &tree::Expr) -> Fallible<Term> {
         let axis = self.scalar(&self.expr(at, expr)?, expr.span)?;
-        if axis.as_variable().is_some() && *axis.ty() == Type::Real { Ok(axis) } else { self.fail("type", expr.span, "expected a signal of type `real`") }
+        if axis.as_variable().is_some() && *axis.ty() == Type::Real {
+            Ok(axis)
+        } else {
+            self.fail("type", expr.span, "expected a signal of type `real`")
+        }
     }
 
     fn signals(&self, at: Context<'a, '_>, signals: &tree::Signals, found: &mut Vec<Signal>) -> Fallible<()> {

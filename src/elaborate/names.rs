@@ -19,8 +19,8 @@ pub enum Declared<'a> {
     Constant(usize),
     Signal(&'a Ident, &'a tree::Signals),
     Part(&'a tree::Part),
-/// A name from the file that the module is read from, by its position; and whether the parent binds it.
-Imported(usize, bool),
+    /// A name from the file that the module is read from, by its position; and whether the parent binds it.
+    Imported(usize, bool),
     /// Two imported files declare it.
     Ambiguous(usize, usize),
 }
@@ -159,7 +159,7 @@ impl<'a> Elaborator<'a> {
     /// The declaration of a name that is not local, and the context in which that declaration stands.
     pub(super) fn declared<'c>(&self, at: Context<'a, 'c>, name: &str) -> Option<(Declared<'a>, Context<'a, 'c>)> {
         let inside = at.module.and_then(|module| module.get(name));
-inside.map(|declared| (declared, Context { locals: None, ..at })).or_else(|| {
+        inside.map(|declared| (declared, Context { locals: None, ..at })).or_else(|| {
             let &(declared, file) = self.scopes[&at.file].names.get(name)?;
             Some((declared, self.top_level(file)))
         })
@@ -214,14 +214,16 @@ inside.map(|declared| (declared, Context { locals: None, ..at })).or_else(|| {
             }
             return match at.module {
                 Some(module) if module.unread => Err(Reported),
-                module => module.and_then(|module| self.literal_of_a_part(module, &name.text)).ok_or_else(|| self.unknown_name(at, "name", name)),
+                module => module
+                    .and_then(|module| self.literal_of_a_part(module, &name.text))
+                    .ok_or_else(|| self.unknown_name(at, "name", name)),
             };
         };
         match (declared, home.module) {
             (Declared::Def(def), _) => self.expand(home, def, Vec::new(), name.span),
             (Declared::Literal, _) => Ok(Term::new(Op::Literal(name.text.as_str().into()), &[]).into()),
             (Declared::Imported(position, _), Some(module)) => Ok(module.imported[position].clone()),
-(Declared::Constant(position), Some(module)) => Ok(module.constants[position].into()),
+            (Declared::Constant(position), Some(module)) => Ok(module.constants[position].into()),
             (Declared::Signal(own, signals), _) => self.remembered(home, own, &[], || self.signal(home, own, signals)),
             (Declared::Part(part), Some(module)) => self.remembered(home, &part.name, &[], || self.parts(module, part)),
             _ => self.misused(name, declared, "a value"),

@@ -19,26 +19,49 @@ fn field(meaning: &Meaning, name: &str) -> Option<Meaning> {
 
 impl<'a> Elaborator<'a> {
     pub(super) fn dynamics(&self, scope: &ModuleScope<'a>, module: &mut Module) -> Fallible<()> {
-        let written: Vec<&tree::Ode> = scope.tree.items.iter().filter_map(|item| if let Item::Ode(ode) = item { Some(ode) } else { None }).collect();
-        let (Origin::File(file), Timing::Scans(cycle), false) = (&scope.tree.origin, self.timing(scope.tree), scope.unread) else {
-            return written.first().filter(|_| !scope.unread).map_or(Ok(()), |ode| self.fail("type", ode.name.span, "an `ode` belongs in a module that is read with `plc(…)`"));
+        let written: Vec<&tree::Ode> = scope
+            .tree
+            .items
+            .iter()
+            .filter_map(|item| if let Item::Ode(ode) = item { Some(ode) } else { None })
+            .collect();
+        let (Origin::File(file), Timing::Scans(cycle), false) =
+            (&scope.tree.origin, self.timing(scope.tree), scope.unread)
+        else {
+            return written.first().filter(|_| !scope.unread).map_or(Ok(()), |ode| {
+                self.fail("type", ode.name.span, "an `ode` belongs in a module that is read with `plc(…)`")
+            });
         };
         let mut systems = each(written.into_iter().map(|ode| self.system(scope.context(), ode)))?;
         for (key, value) in file.settings.iter().filter(|setting| SETTINGS.contains(&&*setting.0.text)) {
             let dynamics = &mut module.notation.dynamics;
             match (&*key.text, value) {
-                ("full_step", Setting::Value(Expr { kind: Kind::Op(Op::Bool(truth)), .. })) => dynamics.full_step = *truth,
-                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "by_ode" => dynamics.strategy = Strategy::ByOde,
-                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "by_step" => dynamics.strategy = Strategy::ByStep,
-                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "most_visited" => dynamics.strategy = Strategy::MostVisited,
+                ("full_step", Setting::Value(Expr { kind: Kind::Op(Op::Bool(truth)), .. })) => {
+                    dynamics.full_step = *truth
+                }
+                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "by_ode" => {
+                    dynamics.strategy = Strategy::ByOde
+                }
+                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "by_step" => {
+                    dynamics.strategy = Strategy::ByStep
+                }
+                ("strategy", Setting::Value(Expr { kind: Kind::Name(word), .. })) if word == "most_visited" => {
+                    dynamics.strategy = Strategy::MostVisited
+                }
                 ("odes", Setting::Text(path)) if scope.timing != Timing::Dense => {
-                    let index = self.sources.files[key.span.file].links.iter().find(|link| link.0 == *path).ok_or(Reported)?.1;
+                    let index =
+                        self.sources.files[key.span.file].links.iter().find(|link| link.0 == *path).ok_or(Reported)?.1;
                     let named = |name: &str| {
                         let mut words = name.split('.');
                         let root = scope.imported(words.next()?)?.1.clone();
-                        if let Meaning::Scalar(term, _) = words.try_fold(root, |meaning, word| field(&meaning, word))? { Some(term) } else { None }
+                        if let Meaning::Scalar(term, _) = words.try_fold(root, |meaning, word| field(&meaning, word))? {
+                            Some(term)
+                        } else {
+                            None
+                        }
                     };
-                    let (more, firsts) = self.reported(odes::read(index, &self.sources.files[index].text, module, &named))?;
+                    let (more, firsts) =
+                        self.reported(odes::read(index, &self.sources.files[index].text, module, &named))?;
                     systems.extend(more);
                     module.axioms.extend(firsts);
                 }
@@ -52,7 +75,9 @@ impl<'a> Elaborator<'a> {
     }
 
     fn system(&self, at: Context<'a, '_>, ode: &tree::Ode) -> Fallible<System> {
-        let step = |expr: &Expr| self.expr(at, expr).and_then(|step| self.boolean(&field(&step, "X").unwrap_or(step), expr.span));
+        let step = |expr: &Expr| {
+            self.expr(at, expr).and_then(|step| self.boolean(&field(&step, "X").unwrap_or(step), expr.span))
+        };
         let mut rates: Map<Term, [Term; 2]> = Map::default();
         for tree::Flow { target, low, high } in &ode.flows {
             let variable = self.scalar(&self.expr(at, target)?, target.span)?;
@@ -61,6 +86,12 @@ impl<'a> Elaborator<'a> {
             }
         }
         let condition = self.condition(at, ode.condition.as_ref(), "a condition")?;
-        Ok(System { name: ode.name.text.clone(), steps: each(ode.steps.iter().map(step))?, condition, rates, span: ode.name.span })
+        Ok(System {
+            name: ode.name.text.clone(),
+            steps: each(ode.steps.iter().map(step))?,
+            condition,
+            rates,
+            span: ode.name.span,
+        })
     }
 }

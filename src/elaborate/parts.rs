@@ -1,7 +1,7 @@
 //! Parts: their constants, their wires, and how their names are read from outside.
 
-use super::meaning::{Meaning, Traits, describe};
 use super::clocks::{self, Timing};
+use super::meaning::{Meaning, Traits, describe};
 use super::modules::{Built, ModuleScope, root_of};
 use super::names::{Context, Declared};
 use super::{Elaborator, Fallible, Reported, each};
@@ -45,7 +45,7 @@ impl<'a> Elaborator<'a> {
             Some(&(declared, _)) => return self.misused(&tree.module, declared, "a module"),
             None => return Err(self.unknown_name(parent.context(), "module", &tree.module)),
         };
-        
+
         let Some(index) = &tree.index else { return self.part(parent, tree, module, tree.name.text.clone(), None) };
         let (first, length) = self.indices(parent.context(), &index.range.low, &index.range.high)?;
         let part = |offset: usize| {
@@ -69,19 +69,25 @@ impl<'a> Elaborator<'a> {
             (name, None) => self.fail("type", name.span, format!("`{}` is a constant, and needs a value", name.text)),
         };
         let shared_clock = parent.timing == Timing::Dense && matches!(self.timing(module), Timing::Scans(_));
-        let built = self.module(module, each(module.constants.iter().map(constant))?, shared_clock, tree.module.span)?;
-        let wires = RefCell::new(built.module.notation.clock.iter().map(|clock| (clock.delay, clocks::delay())).collect());
+        let built =
+            self.module(module, each(module.constants.iter().map(constant))?, shared_clock, tree.module.span)?;
+        let wires =
+            RefCell::new(built.module.notation.clock.iter().map(|clock| (clock.delay, clocks::delay())).collect());
         let mut parts = parent.parts.borrow_mut();
         parts.push(Rc::new(PartScope { name, tree, index, built, wires }));
         Ok(Meaning::Part(vec![parts.len() - 1]))
     }
 
-    fn binding(&self, part: &'a tree::Part, name: &str, caseless: bool) -> Fallible<&'a (Ident, Option<Expr>)> { part.bindings.iter().find(|binding| binding.0.text == name || (caseless && binding.0.text.eq_ignore_ascii_case(name))).ok_or_else(|| {
-            let error = Diagnostic::error("unbound", part.module.span, format!("`{name}` is not bound"));
-            self.report(
-                error.note(format!("add `{name} = …`; for an input or a `param`, `{name} = any` leaves it free")),
-            )
-        })
+    fn binding(&self, part: &'a tree::Part, name: &str, caseless: bool) -> Fallible<&'a (Ident, Option<Expr>)> {
+        part.bindings
+            .iter()
+            .find(|binding| binding.0.text == name || (caseless && binding.0.text.eq_ignore_ascii_case(name)))
+            .ok_or_else(|| {
+                let error = Diagnostic::error("unbound", part.module.span, format!("`{name}` is not bound"));
+                self.report(
+                    error.note(format!("add `{name} = …`; for an input or a `param`, `{name} = any` leaves it free")),
+                )
+            })
     }
 
     /// The part with all its wires.
@@ -90,7 +96,8 @@ impl<'a> Elaborator<'a> {
         let names = &part.built.scope;
         let can_be_bound = |name: &&str| names.get(name).as_ref().is_some_and(is_bound);
         let bindable = || names.all_names().filter(can_be_bound);
-        let keyed: Vec<Ident> = part.tree.bindings.iter().map(|(name, _)| Ident { text: names.key(&name.text), ..*name }).collect();
+        let keyed: Vec<Ident> =
+            part.tree.bindings.iter().map(|(name, _)| Ident { text: names.key(&name.text), ..*name }).collect();
         self.distinct(&keyed);
         let mut misspelt = false;
         for (name, _) in &part.tree.bindings {
@@ -103,7 +110,8 @@ impl<'a> Elaborator<'a> {
                 misspelt = true;
             }
         }
-        let is_written = |name: &&str| part.tree.bindings.iter().any(|binding| names.key(&binding.0.text) == names.key(name));
+        let is_written =
+            |name: &&str| part.tree.bindings.iter().any(|binding| names.key(&binding.0.text) == names.key(name));
         for name in bindable().filter(|name| !misspelt || is_written(name)) {
             let _ = self.wire(parent, index, name);
         }
@@ -163,8 +171,11 @@ impl<'a> Elaborator<'a> {
         arguments: Option<Vec<Meaning>>,
     ) -> Fallible<Meaning> {
         if let (Meaning::Record(caseless, fields), None) = (part, &arguments) {
-            let found = fields.iter().find(|field| field.0 == name.text || (*caseless && field.0 == name.text.to_lowercase()));
-            return found.map(|field| field.1.clone()).ok_or_else(|| self.unknown("field", name, fields.iter().map(|field| &*field.0)));
+            let found =
+                fields.iter().find(|field| field.0 == name.text || (*caseless && field.0 == name.text.to_lowercase()));
+            return found
+                .map(|field| field.1.clone())
+                .ok_or_else(|| self.unknown("field", name, fields.iter().map(|field| &*field.0)));
         }
         let (Meaning::Part(path), Some(parent)) = (part, at.module) else {
             return self.fail("type", name.span, format!("`.{}` needs a part, not {}", name.text, part.describe()));
@@ -207,7 +218,7 @@ impl<'a> Elaborator<'a> {
         let meaning = match (inner.get(&name.text), arguments) {
             (_, arguments) if path.len() > 1 => self.member(inner, &path[1..], name, arguments)?,
             (None, _) if inner.unread => return Err(Reported),
-(None, _) => {
+            (None, _) => {
                 let what = format!("signal, `def` or part of `{}` named", inner.tree.name.text);
                 return Err(self.unknown(&what, name, inner.all_names()));
             }
@@ -240,7 +251,11 @@ impl<'a> Elaborator<'a> {
     /// A term of a part, as the parent sees it: what `Part::instantiate` gives once all wires are known.
     fn lift(&self, parent: &ModuleScope<'a>, index: usize, term: Term, span: Span) -> Fallible<Term> {
         let part = parent.parts.borrow()[index].clone();
-        for signal in variables([term]).into_iter().filter(|term| term.has_role(Role::Input) || term.has_role(Role::Param)).map(root_of) {
+        for signal in variables([term])
+            .into_iter()
+            .filter(|term| term.has_role(Role::Input) || term.has_role(Role::Param))
+            .map(root_of)
+        {
             if part.built.scope.get(signal).as_ref().is_some_and(is_bound) {
                 self.wire(parent, index, signal)?;
             }

@@ -45,8 +45,14 @@ impl<'a> Elaborator<'a> {
             }
         }
         let is_theorem = matches!(kind, ClaimKind::Theorem | ClaimKind::Lemma);
-        let diverges = stated.ok().filter(|_| is_theorem).and_then(|formula| super::clocks::divergence(module, formula));
-        let proof = self.proof(&mut Place { scope, module, steps: Vec::from_iter(diverges.map(|_| TIME_DIVERGES)) }, stated, &claim.proof, span);
+        let diverges =
+            stated.ok().filter(|_| is_theorem).and_then(|formula| super::clocks::divergence(module, formula));
+        let proof = self.proof(
+            &mut Place { scope, module, steps: Vec::from_iter(diverges.map(|_| TIME_DIVERGES)) },
+            stated,
+            &claim.proof,
+            span,
+        );
         let formula = stated.unwrap_or(Term::truth(true));
         let mut proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
         proof.steps.splice(0..0, diverges.map(|formula| Step { name: TIME_DIVERGES.into(), formula, proof: None }));

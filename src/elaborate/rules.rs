@@ -17,14 +17,23 @@ impl<'a> Elaborator<'a> {
         Ok(Rule { name: rule.name.text.clone(), guard: guard?, assignments })
     }
 
-    pub(super) fn all_assignments(&self, at: Context<'a, '_>, written: &[(Expr, Option<Expr>)], owner: &str) -> Fallible<Vec<Assignment>> {
+    pub(super) fn all_assignments(
+        &self,
+        at: Context<'a, '_>,
+        written: &[(Expr, Option<Expr>)],
+        owner: &str,
+    ) -> Fallible<Vec<Assignment>> {
         let assignments = each(written.iter().map(|(target, value)| self.assignments(at, target, value.as_ref())));
         let assignments: Vec<Assignment> = assignments?.into_iter().flatten().collect();
         let mut earlier: Map<Term, Vec<Term>> = Map::default();
         for assignment in &assignments {
             let others = earlier.entry(assignment.target).or_default();
             if others.iter().any(|&other| can_hold(Term::all([other, assignment.selected]))) {
-                return self.fail("duplicate", assignment.span, format!("{owner} can assign `{}` twice in one step", assignment.target));
+                return self.fail(
+                    "duplicate",
+                    assignment.span,
+                    format!("{owner} can assign `{}` twice in one step", assignment.target),
+                );
             }
             others.push(assignment.selected);
         }

@@ -82,9 +82,9 @@ pub struct Sources {
     /// The settings from the command line for roots that are PLC programs, such as `dialect` and its value.
     pub options: Vec<(String, String)>,
     /// The files that were looked for and could not be read.
-#[serde(skip)]
-pub missing: Vec<PathBuf>,
-/// No file can be read but those that are here.
+    #[serde(skip)]
+    pub missing: Vec<PathBuf>,
+    /// No file can be read but those that are here.
     #[serde(skip)]
     sealed: bool,
     #[serde(skip)]
@@ -158,9 +158,9 @@ impl Sources {
         let read = std::fs::File::open(&path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
         match read {
             Err(error) => {
-self.missing.push(path.clone());
-return Err(format!("cannot read `{}`: {error}", path.display()));
-}
+                self.missing.push(path.clone());
+                return Err(format!("cannot read `{}`: {error}", path.display()));
+            }
             Ok(size) if size as u64 > MAX_BYTES => {
                 return Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
             }

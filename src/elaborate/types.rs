@@ -117,8 +117,11 @@ impl<'a> Elaborator<'a> {
                 Ok(each(targets.iter().zip(&**values).map(|(target, value)| self.pair_up(target, value, span)))?
                     .concat())
             }
-            (Meaning::Record(_, targets), Meaning::Record(_, values)) if targets.iter().map(|field| &field.0).eq(values.iter().map(|field| &field.0)) => {
-                Ok(each(targets.iter().zip(&**values).map(|(target, value)| self.pair_up(&target.1, &value.1, span)))?.concat())
+            (Meaning::Record(_, targets), Meaning::Record(_, values))
+                if targets.iter().map(|field| &field.0).eq(values.iter().map(|field| &field.0)) =>
+            {
+                Ok(each(targets.iter().zip(&**values).map(|(target, value)| self.pair_up(&target.1, &value.1, span)))?
+                    .concat())
             }
             _ => self.fail("type", span, format!("expected {}, found {}", target.describe(), value.describe())),
         }

@@ -29,14 +29,14 @@ struct Explorer {
     /// The least depth at which each place in the code has been false, true, or a small number.
     seen: Vec<[usize; 2]>,
     seen_numbers: Map<(usize, i8), usize>,
-/// The values that the defined signals of finite types have had together.
-seen_states: Set<State>,
+    /// The values that the defined signals of finite types have had together.
+    seen_states: Set<State>,
     /// The nodes to start from, each with how often that was done.
     starts: Vec<(usize, usize)>,
     /// For each target, the node after the step that meets it.
     found: Vec<Option<usize>>,
     calmed: Map<usize, State>,
-work: usize,
+    work: usize,
 }
 
 /// A value of the type. A number is mostly one of the constants, or next to one.
@@ -46,22 +46,43 @@ pub fn random_value(rng: &mut Rng, ty: &Type, constants: &[Rational]) -> Option<
     }
     let mut attempt = || {
         let near = rng.choice(constants).filter(|_| rng.u8(..4) > 0).cloned().unwrap_or_else(|| rng.i32(-2..20).into());
-        let nudge = Rational::from(rng.i32(-1..=1)) / Rational::from(if ty.is_integer() || rng.u8(..8) > 0 { 1 } else { 1000 });
+        let nudge =
+            Rational::from(rng.i32(-1..=1)) / Rational::from(if ty.is_integer() || rng.u8(..8) > 0 { 1 } else { 1000 });
         Some(Value::Number(near + nudge)).filter(|value| ty.contains(value))
     };
-    (0..8).find_map(|_| attempt()).or_else(|| if let Type::Enum(names) = ty { rng.choice(&**names).cloned().map(Value::Literal) } else { ty.sample() })
+    (0..8).find_map(|_| attempt()).or_else(|| {
+        if let Type::Enum(names) = ty { rng.choice(&**names).cloned().map(Value::Literal) } else { ty.sample() }
+    })
 }
 
 /// For each formula about a step, the first states of a run that ends with such a step, if one is found. The module
 /// must be made of rules.
 pub fn explore(module: &Module, targets: &[Term], deadline: &super::Deadline) -> Vec<Option<Run>> {
     let variables = module.variables();
-    let Some(stepper) = Stepper::new(&variables, &Definitions::of_module(module), targets) else { return vec![None; targets.len()] };
-    let (constants, seen, found) = (Vec::from_iter(stepper.constants()), vec![[usize::MAX; 2]; stepper.size()], vec![None; targets.len()]);
+    let Some(stepper) = Stepper::new(&variables, &Definitions::of_module(module), targets) else {
+        return vec![None; targets.len()];
+    };
+    let (constants, seen, found) =
+        (Vec::from_iter(stepper.constants()), vec![[usize::MAX; 2]; stepper.size()], vec![None; targets.len()]);
     let (nodes, seen_numbers, seen_states, starts) = Default::default();
-    let mut explorer = Explorer { stepper, rng: Rng::with_seed(0), constants, nodes, seen, seen_numbers, seen_states, starts, found, calmed: Map::default(), work: 0 };
+    let mut explorer = Explorer {
+        stepper,
+        rng: Rng::with_seed(0),
+        constants,
+        nodes,
+        seen,
+        seen_numbers,
+        seen_states,
+        starts,
+        found,
+        calmed: Map::default(),
+        work: 0,
+    };
     let (mut walks, mut last_news) = (0, 0);
-    while explorer.work < MAX_WORK && !deadline.has_passed() && walks < last_news + if explorer.found.contains(&None) { 300 + 4 * explorer.starts.len() } else { 30 } {
+    while explorer.work < MAX_WORK
+        && !deadline.has_passed()
+        && walks < last_news + if explorer.found.contains(&None) { 300 + 4 * explorer.starts.len() } else { 30 }
+    {
         walks += 1;
         last_news = if explorer.walk() { walks } else { last_news };
     }
@@ -70,17 +91,20 @@ pub fn explore(module: &Module, targets: &[Term], deadline: &super::Deadline) ->
 
 impl Explorer {
     fn run(&mut self, last: usize, variables: &Set<Term>) -> Option<Run> {
-        let mut path: Vec<usize> = std::iter::successors(Some(last), |&node| Some(self.nodes[node].parent?.0)).collect();
+        let mut path: Vec<usize> =
+            std::iter::successors(Some(last), |&node| Some(self.nodes[node].parent?.0)).collect();
         path.reverse();
         let length = |at: usize| self.nodes[path[at]].parent.map_or(1, |parent| parent.1);
-        let waits: BTreeMap<usize, u64> = (1..path.len()).map(|at| (at - 1, length(at))).filter(|wait| wait.1 > 1).collect();
+        let waits: BTreeMap<usize, u64> =
+            (1..path.len()).map(|at| (at - 1, length(at))).filter(|wait| wait.1 > 1).collect();
         // The inputs must stay just as they are around a wait.
         let state = |at: usize| match waits.is_empty() {
             true => self.calm(at.checked_sub(1).map(|before| path[before]), path[at]),
             false => self.nodes[path[at]].state.clone(),
         };
         let states: Vec<State> = (0..path.len()).map(state).collect();
-let states = states.into_iter().map(|state| state.into_iter().take(variables.len()).collect()).collect::<Option<_>>()?;
+        let states =
+            states.into_iter().map(|state| state.into_iter().take(variables.len()).collect()).collect::<Option<_>>()?;
         Some(Run { variables: variables.clone(), states, waits, ..Run::default() })
     }
 
@@ -90,8 +114,13 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
             return known.clone();
         }
         let mut state = self.nodes[node].state.clone();
-        let plain = |variable: &Term| Some(Value::Number(Rational::ZERO)).filter(|zero| variable.ty().contains(zero)).or_else(|| variable.ty().sample());
-        let earlier: State = before.map_or_else(|| self.stepper.variables.iter().map(plain).collect(), |before| self.calmed[&before].clone());
+        let plain = |variable: &Term| {
+            Some(Value::Number(Rational::ZERO))
+                .filter(|zero| variable.ty().contains(zero))
+                .or_else(|| variable.ty().sample())
+        };
+        let earlier: State = before
+            .map_or_else(|| self.stepper.variables.iter().map(plain).collect(), |before| self.calmed[&before].clone());
         let outcome = |stepper: &mut Stepper, mut next: State| {
             stepper.step(&earlier, &mut next);
             (next, Vec::from_iter(stepper.watched.iter().map(|&place| stepper.values[place].clone())))
@@ -100,7 +129,9 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
         for column in self.stepper.only_read_next() {
             let mut other = state.clone();
             other[column].clone_from(&earlier[column]);
-            if other != state && (before.is_none() || outcome(&mut self.stepper, other.clone()) == (other.clone(), watched.clone())) {
+            if other != state
+                && (before.is_none() || outcome(&mut self.stepper, other.clone()) == (other.clone(), watched.clone()))
+            {
                 state = other;
             }
         }
@@ -110,7 +141,8 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
     /// The state with each free input changed, with a chance of one in `rarity`.
     fn shaken(&mut self, mut state: State, rarity: u32) -> State {
         for ((value, variable), defined) in state.iter_mut().zip(&self.stepper.variables).zip(&self.stepper.defined) {
-            if value.is_none() || (defined.is_none() && !variable.has_role(Role::Param) && self.rng.u32(..rarity) == 0) {
+            if value.is_none() || (defined.is_none() && !variable.has_role(Role::Param) && self.rng.u32(..rarity) == 0)
+            {
                 *value = random_value(&mut self.rng, variable.ty(), &self.constants);
             }
         }
@@ -124,7 +156,8 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
             self.nodes.push(Node { state, parent: None, depth: 0 });
             return self.nodes.len() - 1;
         }
-        let draws: Vec<usize> = (0..8).map(|_| self.rng.usize(..self.starts.len())).chain([self.starts.len() - 1]).collect();
+        let draws: Vec<usize> =
+            (0..8).map(|_| self.rng.usize(..self.starts.len())).chain([self.starts.len() - 1]).collect();
         let chosen = draws.into_iter().rev().min_by_key(|&at| self.starts[at].1).unwrap_or(0);
         self.starts[chosen].1 += 1;
         self.starts[chosen].0
@@ -142,7 +175,11 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
             let (first, shorter) = self.note(&next, depth);
             let most = if self.rng.bool() { LONGEST_WAIT } else { 1 << self.rng.u32(..20) };
             let may_wait = !shorter && self.nodes[at].parent.is_some_and(|parent| parent.1 == 1);
-            let (steps, state) = may_wait.then(|| self.stepper.leap(&now, &next, most)).flatten().filter(|wait| wait.0 < LONGEST_WAIT).unwrap_or((1, next));
+            let (steps, state) = may_wait
+                .then(|| self.stepper.leap(&now, &next, most))
+                .flatten()
+                .filter(|wait| wait.0 < LONGEST_WAIT)
+                .unwrap_or((1, next));
             self.work += 2 * steps.ilog2() as usize * self.stepper.size();
             self.nodes.push(Node { state, parent: Some((at, steps)), depth });
             at = self.nodes.len() - 1;
@@ -172,14 +209,19 @@ let states = states.into_iter().map(|state| state.into_iter().take(variables.len
         }
         for (column, value) in next.iter().enumerate().filter(|(column, _)| self.stepper.defined[*column].is_some()) {
             let small = match (value, self.stepper.variables[column].ty()) {
-                (Some(Value::Number(number)), ty) if ty.is_integer() => i8::try_from(number.numerator()).ok().filter(|small| (0..=16).contains(small)),
-                (Some(Value::Literal(name)), Type::Enum(names)) => names.iter().position(|other| other == name).map(|at| at as i8),
+                (Some(Value::Number(number)), ty) if ty.is_integer() => {
+                    i8::try_from(number.numerator()).ok().filter(|small| (0..=16).contains(small))
+                }
+                (Some(Value::Literal(name)), Type::Enum(names)) => {
+                    names.iter().position(|other| other == name).map(|at| at as i8)
+                }
                 _ => None,
             };
             small.into_iter().for_each(|small| meet(self.seen_numbers.entry((column, small)).or_insert(usize::MAX)));
         }
         // The second batch of a process does nothing new, and must be gone through all the same.
-        let is_control = |column: &usize| self.stepper.defined[*column].is_some() && self.stepper.variables[*column].is_finite();
+        let is_control =
+            |column: &usize| self.stepper.defined[*column].is_some() && self.stepper.variables[*column].is_finite();
         let control = || (0..next.len()).filter(is_control).map(|column| next[column].clone()).collect();
         let is_new = self.seen_states.len() < MAX_STATES && self.seen_states.insert(control());
         (first || is_new, shorter || is_new)

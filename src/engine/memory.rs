@@ -20,7 +20,8 @@ pub fn limit_to(megabytes: u64) {
 /// Only Linux says how much a process holds.
 pub fn is_over_the_limit(process: u32) -> bool {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<u64>().ok());
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<u64>().ok());
     kilobytes.is_some_and(|held| held > LIMIT.load(Relaxed))
 }
 

@@ -39,8 +39,8 @@ pub struct Obligation {
     pub task: Task,
     /// The signals on which a run need not loop.
     pub drifting: Set<Term>,
-/// First states that break the goal will do: they are known to go on.
-pub takes_path: bool,
+    /// First states that break the goal will do: they are known to go on.
+    pub takes_path: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,7 +72,10 @@ impl Obligation {
 
     /// Whether its steps are delays and jumps.
     fn is_dense(&self) -> bool {
-        let is_delay = |term: &Term| *term.op() == Op::Next && term.operands()[0].as_variable().is_some_and(|signal| &*signal.name == crate::front::DELAY);
+        let is_delay = |term: &Term| {
+            *term.op() == Op::Next
+                && term.operands()[0].as_variable().is_some_and(|signal| &*signal.name == crate::front::DELAY)
+        };
         subterms(self.formulas()).iter().any(is_delay)
     }
 
@@ -117,7 +120,7 @@ impl Obligation {
         let variables = if numeric.is_empty() { Set::default() } else { self.variables() };
         let numeric = (0..variables.len() as u32).filter(|&at| numeric.contains(&variables[at as usize])).collect();
         let found_by = if self.is_finite() || self.task == Task::Check { "the embedded model checker" } else { "Z3" };
-Ok((system, Invariant { numeric, found_by: format!("{found_by}, with induction"), ..Invariant::default() }))
+        Ok((system, Invariant { numeric, found_by: format!("{found_by}, with induction"), ..Invariant::default() }))
     }
 }
 
@@ -200,6 +203,10 @@ pub struct Allowance {
     pub threads: usize,
 }
 
+pub fn versions() -> String {
+    format!("Z3 {}, CaDiCaL {}", z3::full_version().trim_start_matches("Z3 "), cadical_sys::CaDiCal::version())
+}
+
 pub trait Engine: Sync {
     fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer;
 }
@@ -209,8 +216,12 @@ fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<
     let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
     let task = if obligation.task == Task::Decide { Task::Check } else { obligation.task };
     let allowance = Allowance { effort: allowance.effort.min(Effort::LOOK), threads: 1, ..allowance.clone() };
-    match (bits >= 6 && !obligation.takes_path).then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))? {
-        Answer::Proof(invariant) => Some(Invariant { found_by: invariant.found_by.replace("Z3", "the embedded model checker"), ..invariant }),
+    match (bits >= 6 && !obligation.takes_path)
+        .then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))?
+    {
+        Answer::Proof(invariant) => {
+            Some(Invariant { found_by: invariant.found_by.replace("Z3", "the embedded model checker"), ..invariant })
+        }
         _ => None,
     }
 }
@@ -225,7 +236,8 @@ impl Engine for Engines {
         let found = if obligation.task == Task::Check || obligation.is_finite() {
             sat::search(obligation, allowance)
         } else {
-            without_arithmetic(obligation, allowance).map_or_else(|| self.z3.search(obligation, allowance), Answer::Proof)
+            without_arithmetic(obligation, allowance)
+                .map_or_else(|| self.z3.search(obligation, allowance), Answer::Proof)
         };
         found.and_then(|invariant| match certify::certify(obligation, invariant, &allowance.deadline) {
             Ok(evidence) => Answer::Proof(Arc::new(evidence)),

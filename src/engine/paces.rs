@@ -8,18 +8,29 @@ const MAX_FORMS: usize = 32;
 
 /// For each number, the constants other than 0 that some sum adds to it.
 pub fn paces(obligation: &Obligation) -> Map<Term, Set<Rational>> {
-let terms = &subterms(obligation.formulas());
+    let terms = &subterms(obligation.formulas());
     // What a term can come to: a variable or none, plus a constant.
     let mut forms: Map<Term, Set<(Option<Term>, Rational)>> = Map::default();
     for &term in terms.iter().filter(|term| term.ty().is_number()) {
-        let pairs = |a: &Term, b: &Term| Vec::from_iter(forms[a].iter().flat_map(|x| forms[b].iter().map(move |y| (x, y))));
+        let pairs =
+            |a: &Term, b: &Term| Vec::from_iter(forms[a].iter().flat_map(|x| forms[b].iter().map(move |y| (x, y))));
         let own: Vec<(Option<Term>, Rational)> = match term.view() {
             (Op::Var(_), _) => vec![(Some(term), Rational::ZERO)],
             (Op::If, [_, a, b]) | (Op::Min | Op::Max, [a, b]) => forms[a].union(&forms[b]).cloned().collect(),
             (Op::Mod, [a, _]) => forms[a].iter().cloned().collect(),
-            (Op::Add, [a, b]) => pairs(a, b).into_iter().filter(|(x, y)| x.0.is_none() || y.0.is_none()).map(|(x, y)| (x.0.or(y.0), &x.1 + &y.1)).collect(),
-            (Op::Sub, [a, b]) => pairs(a, b).into_iter().filter(|(_, y)| y.0.is_none()).map(|(x, y)| (x.0, &x.1 - &y.1)).collect(),
-            (Op::Mul, [a, b]) => pairs(a, b).into_iter().filter(|(x, y)| x.0.or(y.0).is_none()).map(|(x, y)| (None, &x.1 * &y.1)).collect(),
+            (Op::Add, [a, b]) => pairs(a, b)
+                .into_iter()
+                .filter(|(x, y)| x.0.is_none() || y.0.is_none())
+                .map(|(x, y)| (x.0.or(y.0), &x.1 + &y.1))
+                .collect(),
+            (Op::Sub, [a, b]) => {
+                pairs(a, b).into_iter().filter(|(_, y)| y.0.is_none()).map(|(x, y)| (x.0, &x.1 - &y.1)).collect()
+            }
+            (Op::Mul, [a, b]) => pairs(a, b)
+                .into_iter()
+                .filter(|(x, y)| x.0.or(y.0).is_none())
+                .map(|(x, y)| (None, &x.1 * &y.1))
+                .collect(),
             _ => number_of(term).map(|number| (None, number)).into_iter().collect(),
         };
         forms.insert(term, own.into_iter().take(MAX_FORMS).collect());

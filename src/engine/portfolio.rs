@@ -46,7 +46,7 @@ pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answe
             return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
         }
         let turn = (HEAD_START + done / 8).min(work);
-let next = searches.iter_mut().filter(|search| !search.has_given_up()).min_by_key(|search| search.work());
+        let next = searches.iter_mut().filter(|search| !search.has_given_up()).min_by_key(|search| search.work());
         if let Some(answer) = next.and_then(|next| next.advance(turn)) {
             return answer;
         }

@@ -31,7 +31,9 @@ impl Solution {
             _ => total + factor * value,
         };
         let known = sum.summands().filter_map(|(lit, factor)| Some((factor, self.values.get(&lit)?)));
-        known.fold((sum.constant.clone(), Rational::ZERO), |total, (factor, point)| (add(total.0, factor, &point.0), add(total.1, factor, &point.1)))
+        known.fold((sum.constant.clone(), Rational::ZERO), |total, (factor, point)| {
+            (add(total.0, factor, &point.0), add(total.1, factor, &point.1))
+        })
     }
 }
 
@@ -66,7 +68,10 @@ impl Whole for i64 {
     }
 
     fn reduce(row: &mut [i64]) {
-        let common = row.iter().rev().fold(0_u64, |common, entry| if common == 1 { 1 } else { common.gcd(entry.unsigned_abs()) });
+        let common = row
+            .iter()
+            .rev()
+            .fold(0_u64, |common, entry| if common == 1 { 1 } else { common.gcd(entry.unsigned_abs()) });
         row.iter_mut().filter(|_| common > 1).for_each(|entry| *entry /= common as i64);
     }
 }
@@ -105,14 +110,24 @@ impl<N: Whole> Table<N> {
         let (count, width) = (nodes.len(), nodes.len() + 3);
         let mut entries = vec![N::from(0); bounds.len() * width];
         for (row, Bound { sum, strict }) in entries.chunks_exact_mut(width).zip(bounds) {
-            let fractions = sum.summands().map(|summand| summand.1).chain([&sum.constant]).filter(|number| !number.is_int());
-            let below = fractions.fold(Integer::ONE, |below, number| Integer::from(number.denominator() / (&below).gcd(number.denominator())) * below);
-            let whole = |number: &Rational| if below.is_one() { N::of(number.numerator()) } else { N::of(&(&below / number.denominator() * number.numerator())) };
+            let fractions =
+                sum.summands().map(|summand| summand.1).chain([&sum.constant]).filter(|number| !number.is_int());
+            let below = fractions.fold(Integer::ONE, |below, number| {
+                Integer::from(number.denominator() / (&below).gcd(number.denominator())) * below
+            });
+            let whole = |number: &Rational| {
+                if below.is_one() {
+                    N::of(number.numerator())
+                } else {
+                    N::of(&(&below / number.denominator() * number.numerator()))
+                }
+            };
             for (lit, factor) in sum.summands() {
                 row[nodes.get_index_of(&lit)?] = whole(factor)?;
             }
             let below = N::of(&below)?;
-            (row[count], row[count + 1], row[count + 2]) = (whole(&sum.constant)?, if *strict { below.clone() } else { N::from(0) }, below);
+            (row[count], row[count + 1], row[count + 2]) =
+                (whole(&sum.constant)?, if *strict { below.clone() } else { N::from(0) }, below);
         }
         let (columns, rows) = ((0..count).collect(), (count..count + bounds.len()).collect());
         Table { nodes, columns, rows, entries, conflict: None }.solved()
@@ -127,25 +142,43 @@ impl<N: Whole> Table<N> {
         // Always the first candidate, which is Bland's rule against cycling.
         loop {
             WORK.set(WORK.get() + N::COST * (4 + self.entries.len() as u64 / 48));
-            let is_broken = |&at: &usize| self.rows[at] >= count && (&self.row(at)[count], &self.row(at)[count + 1]) > (&zero, &zero);
-            let Some(at) = (0..self.rows.len()).filter(is_broken).min_by_key(|&at| self.rows[at]) else { return Some(self) };
+            let is_broken = |&at: &usize| {
+                self.rows[at] >= count && (&self.row(at)[count], &self.row(at)[count + 1]) > (&zero, &zero)
+            };
+            let Some(at) = (0..self.rows.len()).filter(is_broken).min_by_key(|&at| self.rows[at]) else {
+                return Some(self);
+            };
             let mut pivot = self.row(at).to_vec();
-            let can_help = |&column: &usize| pivot[column] > zero || (self.columns[column] < count && pivot[column] != zero);
-            let Some(column) = (0..count).filter(can_help).min_by_key(|&column| self.columns[column]) else { return Some(Table { conflict: Some(at), ..self }) };
+            let can_help =
+                |&column: &usize| pivot[column] > zero || (self.columns[column] < count && pivot[column] != zero);
+            let Some(column) = (0..count).filter(can_help).min_by_key(|&column| self.columns[column]) else {
+                return Some(Table { conflict: Some(at), ..self });
+            };
             // The row, solved for the variable of that column.
             let sign = N::from(if pivot[column] > zero { 1 } else { -1 });
             pivot.swap(column, count + 2);
             for (place, entry) in pivot.iter_mut().enumerate() {
-                *entry = if place == column || place == count + 2 { N::cross(entry, &sign, &zero, &one) } else { N::cross(&zero, &one, entry, &sign) }?;
+                *entry = if place == column || place == count + 2 {
+                    N::cross(entry, &sign, &zero, &one)
+                } else {
+                    N::cross(&zero, &one, entry, &sign)
+                }?;
             }
-            for (index, row) in self.entries.chunks_exact_mut(count + 3).enumerate().filter(|(_, row)| row[column] != zero) {
+            for (index, row) in
+                self.entries.chunks_exact_mut(count + 3).enumerate().filter(|(_, row)| row[column] != zero)
+            {
                 if index == at {
                     row.clone_from_slice(&pivot);
                     continue;
                 }
                 let factor = N::cross(&zero, &one, &std::mem::replace(&mut row[column], zero.clone()), &one)?;
                 for place in 0..count + 3 {
-                    row[place] = N::cross(&row[place], &pivot[count + 2], &factor, if place == count + 2 { &zero } else { &pivot[place] })?;
+                    row[place] = N::cross(
+                        &row[place],
+                        &pivot[count + 2],
+                        &factor,
+                        if place == count + 2 { &zero } else { &pivot[place] },
+                    )?;
                 }
                 N::reduce(row);
             }
@@ -155,10 +188,17 @@ impl<N: Whole> Table<N> {
 
     fn outcome(self) -> Result<Solution, Vec<Factor>> {
         let count = self.nodes.len();
-        let entry = |at: usize, place: usize| Rational::from_parts_signed(self.row(at)[place].clone().into(), self.row(at)[count + 2].clone().into());
+        let entry = |at: usize, place: usize| {
+            Rational::from_parts_signed(self.row(at)[place].clone().into(), self.row(at)[count + 2].clone().into())
+        };
         if let Some(at) = self.conflict {
-            let factors = (0..count).map(|column| (self.columns[column], -entry(at, column))).chain([(self.rows[at], Rational::ONE)]);
-            return Err(factors.filter(|each| !each.1.is_zero()).map(|(slack, factor)| Factor((slack - count) as u32, factor)).collect());
+            let factors = (0..count)
+                .map(|column| (self.columns[column], -entry(at, column)))
+                .chain([(self.rows[at], Rational::ONE)]);
+            return Err(factors
+                .filter(|each| !each.1.is_zero())
+                .map(|(slack, factor)| Factor((slack - count) as u32, factor))
+                .collect());
         }
         let value = |at: usize| Some((*self.nodes.get_index(self.rows[at])?, (entry(at, count), entry(at, count + 1))));
         let mut tight: Vec<usize> = self.columns.iter().filter_map(|slack| slack.checked_sub(count)).collect();

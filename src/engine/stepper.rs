@@ -19,12 +19,19 @@ pub struct Definitions {
 impl Definitions {
     pub fn of(formulas: impl IntoIterator<Item = Term>) -> Definitions {
         let mut found = Definitions::default();
-        let is_own = |term: Term| term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Input | Role::Param));
+        let is_own =
+            |term: Term| term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Input | Role::Param));
         for conjunct in conjuncts(formulas) {
             let always = *conjunct.op() == Op::Always;
             let defined = match if always { conjunct.operands()[0] } else { conjunct }.view() {
-                (Op::Eq | Op::Iff, &[_, value]) if value.has_future() || value.past_depth() > 0 || value.lookahead() > u32::from(always) => None,
-                (Op::Eq | Op::Iff, &[left, value]) if always && *left.op() == Op::Next => Some((&mut found.next, left.operands()[0], value)),
+                (Op::Eq | Op::Iff, &[_, value])
+                    if value.has_future() || value.past_depth() > 0 || value.lookahead() > u32::from(always) =>
+                {
+                    None
+                }
+                (Op::Eq | Op::Iff, &[left, value]) if always && *left.op() == Op::Next => {
+                    Some((&mut found.next, left.operands()[0], value))
+                }
                 (Op::Eq | Op::Iff, &[left, value]) if !always => Some((&mut found.first, left, value)),
                 _ => None,
             };
@@ -43,21 +50,31 @@ impl Definitions {
             let own = instance.module;
             let choice = |name: String, ty: Type| Term::variable(format!("#{name}"), ty, Role::Input).next();
             let turn = choice("rule".into(), Type::Range(0.into(), (own.rules.len().max(1) - 1).into()));
-            let mut effects: Map<Term, Map<usize, Term>> = own.driven().into_iter().map(|target| (target, Map::default())).collect();
+            let mut effects: Map<Term, Map<usize, Term>> =
+                own.driven().into_iter().map(|target| (target, Map::default())).collect();
             let idle = |target: Term| if target.has_role(Role::Event) { Term::truth(false) } else { target };
-            for (at, each) in own.rules.iter().enumerate().flat_map(|(at, rule)| rule.assignments.iter().map(move |each| (at, each))) {
+            for (at, each) in
+                own.rules.iter().enumerate().flat_map(|(at, rule)| rule.assignments.iter().map(move |each| (at, each)))
+            {
                 let value = each.value.unwrap_or_else(|| choice(each.target.to_string(), each.target.ty().clone()));
                 let effect = effects[&each.target].entry(at).or_insert(idle(each.target));
                 *effect = first_of([(each.selected, value)], *effect);
             }
             // The first enabled rule from the one whose turn it is; else the first enabled one.
             let rules = || own.rules.iter().enumerate();
-            let order: Vec<(Term, usize)> = rules().map(|(at, rule)| (and(rule.guard, at_most(turn, Term::int(at))), at)).chain(rules().map(|(at, rule)| (rule.guard, at))).collect();
+            let order: Vec<(Term, usize)> = rules()
+                .map(|(at, rule)| (and(rule.guard, at_most(turn, Term::int(at))), at))
+                .chain(rules().map(|(at, rule)| (rule.guard, at)))
+                .collect();
             let step = effects.iter().map(|(&target, effects)| {
                 let cases = order.iter().map(|(fires, at)| (*fires, effects.get(at).copied().unwrap_or(idle(target))));
                 target.next().equals(first_of(cases, idle(target))).always()
             });
-            let rest = own.transitions.iter().map(|trans| trans.formula.always()).chain(own.axioms.iter().map(|axiom| axiom.formula));
+            let rest = own
+                .transitions
+                .iter()
+                .map(|trans| trans.formula.always())
+                .chain(own.axioms.iter().map(|axiom| axiom.formula));
             formulas.push(instance.lift(Term::all([own.first_state()].into_iter().chain(step).chain(rest))));
         }
         Definitions::of(formulas)
@@ -86,20 +103,45 @@ pub struct Stepper {
 impl Stepper {
     /// The variables start with these. `None` if a value needs itself, or looks further than one step.
     pub fn new(given: &Set<Term>, definitions: &Definitions, watched: &[Term]) -> Option<Stepper> {
-        let formulas = definitions.first.values().chain(definitions.next.values()).map(|each| each.1).chain(watched.iter().copied());
+        let formulas = definitions
+            .first
+            .values()
+            .chain(definitions.next.values())
+            .map(|each| each.1)
+            .chain(watched.iter().copied());
         let variables: Set<Term> = given.union(&variables(formulas)).copied().collect();
         let firsts = definitions.first.iter().map(|(&signal, each)| (signal, each.0)).collect();
-        let mut stepper = Stepper { variables, code: Vec::new(), defined: Vec::new(), firsts, watched: Vec::new(), values: Vec::new() };
+        let mut stepper = Stepper {
+            variables,
+            code: Vec::new(),
+            defined: Vec::new(),
+            firsts,
+            watched: Vec::new(),
+            values: Vec::new(),
+        };
         let mut places = FxHashMap::default();
         for variable in stepper.variables.clone() {
-            let place = if definitions.next.contains_key(&variable) { Some(stepper.compile(variable, true, definitions, &mut places)?) } else { None };
+            let place = if definitions.next.contains_key(&variable) {
+                Some(stepper.compile(variable, true, definitions, &mut places)?)
+            } else {
+                None
+            };
             stepper.defined.push(place);
         }
-        stepper.watched = watched.iter().map(|&term| stepper.compile(term, false, definitions, &mut places)).collect::<Option<_>>()?;
+        stepper.watched = watched
+            .iter()
+            .map(|&term| stepper.compile(term, false, definitions, &mut places))
+            .collect::<Option<_>>()?;
         Some(stepper)
     }
 
-    fn compile(&mut self, term: Term, later: bool, definitions: &Definitions, places: &mut FxHashMap<(Term, bool), Option<usize>>) -> Option<usize> {
+    fn compile(
+        &mut self,
+        term: Term,
+        later: bool,
+        definitions: &Definitions,
+        places: &mut FxHashMap<(Term, bool), Option<usize>>,
+    ) -> Option<usize> {
         if let Some(&known) = places.get(&(term, later)) {
             return known;
         }
@@ -107,7 +149,9 @@ impl Stepper {
         let code = match (term.view(), self.variables.get_index_of(&term)) {
             ((Op::Next, &[inner]), _) if !later => Err(self.compile(inner, true, definitions, places)?),
             ((op, _), _) if *op == Op::Next || op.is_future() || op.is_past() => return None,
-            (_, Some(_)) if later && definitions.next.contains_key(&term) => Err(self.compile(definitions.next[&term].0, false, definitions, places)?),
+            (_, Some(_)) if later && definitions.next.contains_key(&term) => {
+                Err(self.compile(definitions.next[&term].0, false, definitions, places)?)
+            }
             (_, Some(column)) => Ok(if later { Code::Next(column) } else { Code::Now(column) }),
             ((op, operands), None) => {
                 let mut arguments = [0; 3];
@@ -130,7 +174,11 @@ impl Stepper {
     /// The columns of the inputs whose present value no step and no first value reads.
     pub fn only_read_next(&self) -> Vec<usize> {
         let mut is_read: Vec<bool> = self.defined.iter().map(Option::is_some).collect();
-        self.code.iter().for_each(|code| if let Code::Now(column) = code { is_read[*column] = true });
+        self.code.iter().for_each(|code| {
+            if let Code::Now(column) = code {
+                is_read[*column] = true
+            }
+        });
         let at_first = variables(self.firsts.values().copied());
         let is_input = |signal: Term| signal.has_role(Role::Input) && !at_first.contains(&signal);
         (0..is_read.len()).filter(|&column| !is_read[column] && is_input(self.variables[column])).collect()
@@ -138,7 +186,13 @@ impl Stepper {
 
     /// The numbers that stand in the code.
     pub fn constants(&self) -> Set<Rational> {
-        let constant = |code: &Code| if let Code::Apply(op @ (Op::Int(_) | Op::Real(_)), _) = code { op.apply(&[])?.as_number().cloned() } else { None };
+        let constant = |code: &Code| {
+            if let Code::Apply(op @ (Op::Int(_) | Op::Real(_)), _) = code {
+                op.apply(&[])?.as_number().cloned()
+            } else {
+                None
+            }
+        };
         self.code.iter().filter_map(constant).collect()
     }
 
@@ -146,7 +200,8 @@ impl Stepper {
     pub fn start(&self, state: &mut State) {
         fn value(stepper: &Stepper, state: &State, term: Term, depth: usize) -> Option<Value> {
             match stepper.firsts.get(&term).filter(|_| depth <= stepper.firsts.len()) {
-                Some(first) => first.value_given(&|inner| inner.as_variable().and_then(|_| value(stepper, state, inner, depth + 1))),
+                Some(first) => first
+                    .value_given(&|inner| inner.as_variable().and_then(|_| value(stepper, state, inner, depth + 1))),
                 None => state[stepper.variables.get_index_of(&term)?].clone(),
             }
         }
@@ -172,7 +227,9 @@ impl Stepper {
     fn course(&self) -> Vec<Option<Value>> {
         let number = |place: usize| self.values[place].as_ref()?.as_number();
         let aspect = |(code, value): (&Code, &Option<Value>)| match (*code, value) {
-            (Code::Apply(Op::Eq | Op::Min | Op::Max, [a, b, _]), _) if number(a).is_some() => Some(Value::Number((number(a)?.cmp(number(b)?) as i8).into())),
+            (Code::Apply(Op::Eq | Op::Min | Op::Max, [a, b, _]), _) if number(a).is_some() => {
+                Some(Value::Number((number(a)?.cmp(number(b)?) as i8).into()))
+            }
             (Code::Apply(Op::Abs, [a, ..]), _) => Some(Value::Bool(*number(a)? < Rational::ZERO)),
             (Code::Apply(Op::Mod, [a, ..]), Some(Value::Number(rest))) => Some(Value::Number(number(a)? - rest)),
             (Code::Apply(Op::Div, _), _) | (_, Some(Value::Bool(_) | Value::Literal(_))) => value.clone(),
@@ -186,7 +243,9 @@ impl Stepper {
     pub fn leap(&mut self, now: &State, next: &State, most: u64) -> Option<(u64, State)> {
         let after = |steps: u64| -> Option<State> {
             let value = |pair: (&Option<Value>, &Option<Value>)| match pair {
-                (Some(Value::Number(from)), Some(Value::Number(to))) => Some(Some(Value::Number(from + (to - from) * Rational::from(steps)))),
+                (Some(Value::Number(from)), Some(Value::Number(to))) => {
+                    Some(Some(Value::Number(from + (to - from) * Rational::from(steps))))
+                }
                 (from, to) => (from == to).then(|| from.clone()),
             };
             now.iter().zip(next).map(value).collect()
@@ -201,7 +260,8 @@ impl Stepper {
                 found == beyond && self.course() == course
             })
         };
-        let mut low = (0..40).map(|power| 2_u64 << power).take_while(|&steps| steps <= most && keeps_course(steps)).last()?;
+        let mut low =
+            (0..40).map(|power| 2_u64 << power).take_while(|&steps| steps <= most && keeps_course(steps)).last()?;
         let mut high = (2 * low).min(most + 1);
         while high - low > 1 {
             let middle = low.midpoint(high);

@@ -34,7 +34,11 @@ impl Netlist {
 
     fn bytes(&self, outputs: &[(String, Lit)], binary: bool) -> Vec<u8> {
         let mut codes = vec![0; self.circuit.size()];
-        self.inputs.keys().chain(self.latches.keys()).enumerate().for_each(|(at, lit)| codes[lit.node()] = 2 * (at + 1));
+        self.inputs
+            .keys()
+            .chain(self.latches.keys())
+            .enumerate()
+            .for_each(|(at, lit)| codes[lit.node()] = 2 * (at + 1));
         let (leaves, mut gates) = (self.inputs.len() + self.latches.len(), Vec::new());
         let code = |codes: &[usize], lit: Lit| codes[lit.node()] ^ usize::from(lit.is_negated());
         let roots: Vec<Lit> = outputs.iter().chain(self.latches.values()).map(|each| each.1).collect();
@@ -47,7 +51,14 @@ impl Netlist {
             codes[node] = lits.iter().map(|&lit| code(&codes, lit)).reduce(join).unwrap_or(1);
         }
         let word = if binary { "aig" } else { "aag" };
-        let mut text = format!("{word} {} {} {} {} {}\n", leaves + gates.len(), self.inputs.len(), self.latches.len(), outputs.len(), gates.len());
+        let mut text = format!(
+            "{word} {} {} {} {} {}\n",
+            leaves + gates.len(),
+            self.inputs.len(),
+            self.latches.len(),
+            outputs.len(),
+            gates.len()
+        );
         text.extend(self.inputs.keys().filter(|_| !binary).map(|&lit| format!("{}\n", code(&codes, lit))));
         let own = |lit: Lit| if binary { String::new() } else { format!("{} ", code(&codes, lit)) };
         text.extend(self.latches.iter().map(|(&lit, latch)| format!("{}{}\n", own(lit), code(&codes, latch.1))));
@@ -61,7 +72,11 @@ impl Netlist {
             }
             bytes.push(gap as u8);
         }
-        let names = [('i', Vec::from_iter(self.inputs.values())), ('l', self.latches.values().map(|latch| &latch.0).collect()), ('o', outputs.iter().map(|output| &output.0).collect())];
+        let names = [
+            ('i', Vec::from_iter(self.inputs.values())),
+            ('l', self.latches.values().map(|latch| &latch.0).collect()),
+            ('o', outputs.iter().map(|output| &output.0).collect()),
+        ];
         for (letter, names) in names {
             names.iter().enumerate().for_each(|(at, name)| bytes.extend(format!("{letter}{at} {name}\n").bytes()));
         }
@@ -70,22 +85,36 @@ impl Netlist {
 }
 
 pub fn write(flat: &Flat<'_>, binary: bool) -> Outcome {
-    let (branching, claims): (Vec<_>, Vec<_>) = flat.claims.iter().copied().partition(|claim| claim.kind == ClaimKind::Branching);
+    let (branching, claims): (Vec<_>, Vec<_>) =
+        flat.claims.iter().copied().partition(|claim| claim.kind == ClaimKind::Branching);
     let goals: Vec<(String, Term)> = claims.into_iter().map(goal_of).collect();
     let at_once = |goal: Term| step_of(goal).filter(|_| flat.module.is_made_of_rules());
-    let facts = flat.first.iter().copied().chain(flat.steps.iter().map(|step| step.always())).chain(flat.others.iter().copied());
+    let facts = flat
+        .first
+        .iter()
+        .copied()
+        .chain(flat.steps.iter().map(|step| step.always()))
+        .chain(flat.others.iter().copied());
     let watched = Vec::from_iter(goals.iter().map(|goal| at_once(goal.1).unwrap_or(goal.1)));
-    let (system, watched) = System::observing(&Vec::from_iter(facts), Term::truth(false), &Set::default(), &watched).map_err(|rejected| rejected.0)?;
+    let (system, watched) = System::observing(&Vec::from_iter(facts), Term::truth(false), &Set::default(), &watched)
+        .map_err(|rejected| rejected.0)?;
     let mut names = Vec::from_iter((0..system.variables).map(|variable| format!("#{variable}")));
     for (signal, slot) in &system.signals {
         let Slot::Bits { variables, .. } = slot else { continue };
-        variables.clone().for_each(|at| names[at as usize] = if variables.len() == 1 { signal.to_string() } else { format!("{signal}#{}", at - variables.start) });
+        variables.clone().for_each(|at| {
+            names[at as usize] =
+                if variables.len() == 1 { signal.to_string() } else { format!("{signal}#{}", at - variables.start) }
+        });
     }
     let mut net = Netlist::default();
-    let (save, offered) = (net.input("#save".into()), Vec::from_iter(names.iter().map(|name| net.input(format!("{name}'")))));
+    let (save, offered) =
+        (net.input("#save".into()), Vec::from_iter(names.iter().map(|name| net.input(format!("{name}'")))));
     let state = Vec::from_iter(names.iter().zip(&offered).map(|(name, &next)| net.latch(name.clone(), |_, _| next)));
     let step = system.circuit.extract(&[&[system.init, system.trans], &watched[..], &system.fair].concat());
-    let roots = net.circuit.insert_with(&step, 0, |_, variable, time| [&state, &offered][time as usize][variable as usize]).map_err(|rejected| rejected.0)?;
+    let roots = net
+        .circuit
+        .insert_with(&step, 0, |_, variable, time| [&state, &offered][time as usize][variable as usize])
+        .map_err(|rejected| rejected.0)?;
     let (watched, fair) = roots[2..].split_at(watched.len());
     let started = net.latch("#started".into(), |_, _| Lit::TRUE);
     let later = net.latch("#later".into(), |_, _| started);
@@ -109,9 +138,15 @@ pub fn write(flat: &Flat<'_>, binary: bool) -> Outcome {
     for ((name, goal), &holds) in goals.into_iter().zip(watched) {
         let parts = match at_once(goal) {
             Some(_) => vec![started, fits, !strayed, !holds],
-            None => vec![closed, net.latch(format!("#fails {name}"), |circuit, fails| circuit.ite(later, fails, !holds))],
+            None => {
+                vec![closed, net.latch(format!("#fails {name}"), |circuit, fails| circuit.ite(later, fails, !holds))]
+            }
         };
         outputs.push((name, net.circuit.and(parts)));
     }
-    Ok(Exported { bytes: net.bytes(&outputs, binary), configuration: None, left_out: branching.iter().map(|claim| claim.name.clone()).collect() })
+    Ok(Exported {
+        bytes: net.bytes(&outputs, binary),
+        configuration: None,
+        left_out: branching.iter().map(|claim| claim.name.clone()).collect(),
+    })
 }

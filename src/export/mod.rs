@@ -52,8 +52,16 @@ struct Flat<'a> {
 
 impl<'a> Flat<'a> {
     fn of(module: &'a Module) -> Flat<'a> {
-        let claims: Vec<&Claim> = module.claims.iter().filter(|claim| !matches!(claim.kind, ClaimKind::Hint | ClaimKind::Synthesis)).collect();
-        let stated = |at: &crate::logic::Instance<'_>| at.lift(Term::all([at.module.own_model()].into_iter().chain(at.module.axioms.iter().map(|axiom| axiom.formula))));
+        let claims: Vec<&Claim> = module
+            .claims
+            .iter()
+            .filter(|claim| !matches!(claim.kind, ClaimKind::Hint | ClaimKind::Synthesis))
+            .collect();
+        let stated = |at: &crate::logic::Instance<'_>| {
+            at.lift(Term::all(
+                [at.module.own_model()].into_iter().chain(at.module.axioms.iter().map(|axiom| axiom.formula)),
+            ))
+        };
         let mut facts = Vec::from_iter(conjuncts(module.instances().iter().map(stated)));
         if facts.iter().any(|fact| !fact.is_finite()) {
             facts = crate::prove::essentials(facts, &Vec::from_iter(claims.iter().map(|claim| claim.formula)));
@@ -70,7 +78,12 @@ impl<'a> Flat<'a> {
     }
 
     fn variables(&self) -> Set<Term> {
-        let mut used = variables([&self.first[..], &self.steps, &self.others].concat().into_iter().chain(self.claims.iter().map(|claim| claim.formula)));
+        let mut used = variables(
+            [&self.first[..], &self.steps, &self.others]
+                .concat()
+                .into_iter()
+                .chain(self.claims.iter().map(|claim| claim.formula)),
+        );
         let declared = self.module.variables();
         used.sort_by_key(|signal| declared.get_index_of(signal));
         used
@@ -78,7 +91,10 @@ impl<'a> Flat<'a> {
 
     fn finite(self) -> Result<Flat<'a>, String> {
         match self.variables().iter().find(|signal| !signal.is_finite()) {
-            Some(signal) => Err(format!("this format needs finite types, and `{signal}` has type `{}`; try `--to smtlib`", signal.ty())),
+            Some(signal) => Err(format!(
+                "this format needs finite types, and `{signal}` has type `{}`; try `--to smtlib`",
+                signal.ty()
+            )),
             None => Ok(self),
         }
     }
@@ -118,8 +134,16 @@ impl Spelling {
     fn of(&mut self, kind: &str, name: impl ToString) -> String {
         let name = name.to_string();
         let fresh = || {
-            let plain: String = name.replace(']', "").chars().map(|character| if character.is_ascii_alphanumeric() { character } else { '_' }).collect();
-            let mut plain = if plain.starts_with(|character: char| character.is_ascii_alphabetic()) { plain } else { format!("x{plain}") };
+            let plain: String = name
+                .replace(']', "")
+                .chars()
+                .map(|character| if character.is_ascii_alphanumeric() { character } else { '_' })
+                .collect();
+            let mut plain = if plain.starts_with(|character: char| character.is_ascii_alphabetic()) {
+                plain
+            } else {
+                format!("x{plain}")
+            };
             while !self.taken.insert(plain.clone()) {
                 plain.push('_');
             }
@@ -132,6 +156,9 @@ impl Spelling {
 /// The subterms that are worth a name of their own, each after those in it.
 fn shared(roots: impl IntoIterator<Item = Term>) -> Set<Term> {
     let (all, mut seen) = (crate::logic::subterms(roots), Set::default());
-    let again: Set<Term> = all.iter().flat_map(|term| term.operands()).copied().filter(|&operand| !seen.insert(operand)).collect();
-    all.into_iter().filter(|term| term.depth() > 3 && (again.contains(term) || term.depth() % 64 == 0) && is_within(*term, 1)).collect()
+    let again: Set<Term> =
+        all.iter().flat_map(|term| term.operands()).copied().filter(|&operand| !seen.insert(operand)).collect();
+    all.into_iter()
+        .filter(|term| term.depth() > 3 && (again.contains(term) || term.depth() % 64 == 0) && is_within(*term, 1))
+        .collect()
 }

@@ -43,29 +43,52 @@ pub struct Network<'a> {
 
 fn automaton(at: &Instance<'_>, diagram: &Diagram) -> Result<Automaton, String> {
     let name = if at.path.is_empty() { at.module.name.clone() } else { at.qualify("").trim_end_matches('.').into() };
-    let own = at.module.signals.iter().map(|signal| signal.variable).filter(|signal| signal.ty().is_number() && (signal.has_role(Role::Output) || signal.has_role(Role::Var)));
+    let own = at
+        .module
+        .signals
+        .iter()
+        .map(|signal| signal.variable)
+        .filter(|signal| signal.ty().is_number() && (signal.has_role(Role::Output) || signal.has_role(Role::Var)));
     let mut locations = Vec::new();
     for place in &diagram.places {
-        let rate = |signal: Term| match place.rates.get(&signal).map(|rates| rates.map(|rate| number_of(at.lift(rate)))) {
+        let rate = |signal: Term| match place.rates.get(&signal).map(|rates| rates.map(|rate| number_of(at.lift(rate))))
+        {
             None => Ok((at.lift(signal), Default::default())),
             Some([Some(least), Some(most)]) => Ok((at.lift(signal), [least, most])),
             _ => Err(format!("the rate of `{signal}` in `{name}` is not a constant")),
         };
         let mut edges = Vec::new();
         for edge in &place.edges {
-            let labels = edge.on.iter().map(|&label| (at.lift(label), false)).chain(edge.sends.iter().map(|&label| (at.lift(label), true)));
+            let labels = edge
+                .on
+                .iter()
+                .map(|&label| (at.lift(label), false))
+                .chain(edge.sends.iter().map(|&label| (at.lift(label), true)));
             let label = match Vec::from_iter(labels)[..] {
                 [] => None,
                 [(label, _)] if label == Term::truth(false) => continue,
                 [only] if only.0.as_variable().is_some() => Some(only),
                 _ => return Err(format!("an edge of `{name}` has several labels, or one that is wired to a formula")),
             };
-            let resets = after_resets(edge, |signal| signal).into_iter().map(|(target, value)| (at.lift(target), at.lift(value))).collect();
+            let resets = after_resets(edge, |signal| signal)
+                .into_iter()
+                .map(|(target, value)| (at.lift(target), at.lift(value)))
+                .collect();
             edges.push(Edge { label, guard: at.lift(edge.guard), resets, to: edge.to });
         }
-        locations.push(Location { name: place.name, invariant: at.lift(place.invariant), rates: own.clone().map(rate).collect::<Result<_, _>>()?, edges });
+        locations.push(Location {
+            name: place.name,
+            invariant: at.lift(place.invariant),
+            rates: own.clone().map(rate).collect::<Result<_, _>>()?,
+            edges,
+        });
     }
-    Ok(Automaton { name, place: at.lift(diagram.place), locations, shared: diagram.shared.iter().map(|&label| at.lift(label)).collect() })
+    Ok(Automaton {
+        name,
+        place: at.lift(diagram.place),
+        locations,
+        shared: diagram.shared.iter().map(|&label| at.lift(label)).collect(),
+    })
 }
 
 impl<'a> Network<'a> {
@@ -73,22 +96,34 @@ impl<'a> Network<'a> {
         let (mut automata, mut first) = (Vec::new(), Vec::new());
         for at in module.instances() {
             let own = at.module;
-            first.extend(own.axioms.iter().map(|axiom| axiom.formula).chain([own.first_state()]).map(|formula| at.lift(formula)));
+            first.extend(
+                own.axioms.iter().map(|axiom| axiom.formula).chain([own.first_state()]).map(|formula| at.lift(formula)),
+            );
             match &own.notation.diagram {
-                _ if own.transitions.len() > own.notation.timing_constraints || own.notation.is_foreign => return Err(format!("`{}` has a `trans`", own.title())),
+                _ if own.transitions.len() > own.notation.timing_constraints || own.notation.is_foreign => {
+                    return Err(format!("`{}` has a `trans`", own.title()));
+                }
                 Some(diagram) if diagram.is_automaton => automata.push(automaton(&at, diagram)?),
                 _ if own.rules.is_empty() => {}
                 _ => return Err(format!("this format holds automata alone, and `{}` is none", own.name)),
             }
         }
-        let is_about_events = |part: &Term| crate::logic::variables([*part]).iter().any(|signal| signal.has_role(Role::Event) || signal.is_unnamed());
+        let is_about_events = |part: &Term| {
+            crate::logic::variables([*part]).iter().any(|signal| signal.has_role(Role::Event) || signal.is_unnamed())
+        };
         let first = Term::all(conjuncts(first).into_iter().filter(|part| !is_about_events(part)));
         if automata.is_empty() || !is_within(first, 0) {
             return Err("this format needs automata, and no axioms but about the first state".into());
         }
         let is_kept = |signal: &Term| signal.ty().is_number() && !signal.to_string().contains(['#', 'Δ']);
         let numbers = module.variables().into_iter().filter(is_kept).collect();
-        Ok(Network { automata, numbers, first, claims: &module.claims, names: RefCell::new(Spelling::avoiding(RESERVED)) })
+        Ok(Network {
+            automata,
+            numbers,
+            first,
+            claims: &module.claims,
+            names: RefCell::new(Spelling::avoiding(RESERVED)),
+        })
     }
 
     pub fn name(&self, kind: &str, name: impl ToString) -> String {
@@ -101,10 +136,16 @@ impl<'a> Network<'a> {
             (Op::Add, _) => "+",
             (Op::Sub, _) => "-",
             (Op::Mul, _) => "*",
-            _ => return number_of(term).map(|number| constant(&number)).ok_or_else(|| format!("this format cannot say `{term}`")),
+            _ => {
+                return number_of(term)
+                    .map(|number| constant(&number))
+                    .ok_or_else(|| format!("this format cannot say `{term}`"));
+            }
         };
         let operand = |at: usize| match (term.operands()[at], self.number(term.operands()[at])?) {
-            (inner, text) if matches!(inner.op(), Op::Add | Op::Sub) && (sign == "*" || at == 1) => Ok(format!("({text})")),
+            (inner, text) if matches!(inner.op(), Op::Add | Op::Sub) && (sign == "*" || at == 1) => {
+                Ok(format!("({text})"))
+            }
             (_, text) => Ok::<_, String>(text),
         };
         Ok(format!("{} {sign} {}", operand(0)?, operand(1)?))
@@ -112,13 +153,20 @@ impl<'a> Network<'a> {
 
     /// A formula, or its negation, as cases that are each a list of bounds. `is_in` says that an automaton is in a
     /// location; with none, that cannot be said.
-    pub fn cases(&self, formula: Term, holds: bool, is_in: Option<fn(String, String) -> String>) -> Result<Vec<Vec<String>>, String> {
+    pub fn cases(
+        &self,
+        formula: Term,
+        holds: bool,
+        is_in: Option<fn(String, String) -> String>,
+    ) -> Result<Vec<Vec<String>>, String> {
         let cases = |formula: Term, holds: bool| self.cases(formula, holds, is_in);
         let both = |a: Vec<Vec<String>>, b: Vec<Vec<String>>| match a.len() * b.len() {
             ..=MAX_CASES => Ok(a.iter().flat_map(|a| b.iter().map(move |b| [&a[..], b].concat())).collect()),
             _ => Err(format!("a formula has more than {MAX_CASES} cases")),
         };
-        let bound = |a: Term, sign: &str, b: Term| Ok::<_, String>(vec![format!("{} {sign} {}", self.number(a)?, self.number(b)?)]);
+        let bound = |a: Term, sign: &str, b: Term| {
+            Ok::<_, String>(vec![format!("{} {sign} {}", self.number(a)?, self.number(b)?)])
+        };
         match (formula.view(), holds) {
             ((&Op::Bool(truth), _), _) => Ok(Vec::from_iter((truth == holds).then(Vec::new))),
             ((Op::Not, &[p]), _) => cases(p, !holds),
@@ -127,10 +175,15 @@ impl<'a> Network<'a> {
             ((Op::Implies, &[p, q]), _) => cases(Term::new(Op::Or, &[p.negated(), q]), holds),
             ((Op::Eq, &[a, b]), _) if matches!(a.ty(), Type::Enum(_)) => {
                 let (place, name) = if a.as_variable().is_some() { (a, b) } else { (b, a) };
-                let found = self.automata.iter().find(|automaton| automaton.place == place && !name.has_variables()).zip(is_in);
+                let found =
+                    self.automata.iter().find(|automaton| automaton.place == place && !name.has_variables()).zip(is_in);
                 let (automaton, is_in) = found.ok_or_else(|| format!("this format cannot say `{formula}` here"))?;
                 let chosen = automaton.locations.iter().filter(|location| (location.name == name) == holds);
-                Ok(chosen.map(|location| vec![is_in(self.name("automaton", &automaton.name), self.name("location", location.name))]).collect())
+                Ok(chosen
+                    .map(|location| {
+                        vec![is_in(self.name("automaton", &automaton.name), self.name("location", location.name))]
+                    })
+                    .collect())
             }
             ((Op::Eq, &[a, b]), true) => Ok(vec![bound(a, "==", b)?]),
             ((Op::Eq, &[a, b]), false) => Ok(vec![bound(a, "<", b)?, bound(a, ">", b)?]),
@@ -143,7 +196,8 @@ impl<'a> Network<'a> {
     /// The bounds of an invariant.
     pub fn bounds(&self, location: &Location) -> Result<Vec<String>, String> {
         let only = <[_; 1]>::try_from(self.cases(location.invariant, true, None)?);
-        only.map(|[bounds]| bounds).map_err(|_| format!("the invariant `{}` is no conjunction of bounds", location.invariant))
+        only.map(|[bounds]| bounds)
+            .map_err(|_| format!("the invariant `{}` is no conjunction of bounds", location.invariant))
     }
 }
 

@@ -24,7 +24,9 @@ fn fraction(term: Term) -> (Term, Integer) {
     match term.view() {
         _ if *term.ty() != Type::Real => (term, Integer::ONE),
         (Op::Real(number), _) => (Term::int(number.numerator().clone()), number.denominator().clone().into()),
-        (Op::Mul, &[a, b]) => Some((fraction(a), fraction(b))).map(|(a, b)| (times(a.0, b.0), a.1 * b.1)).unwrap_or((term, Integer::ONE)),
+        (Op::Mul, &[a, b]) => {
+            Some((fraction(a), fraction(b))).map(|(a, b)| (times(a.0, b.0), a.1 * b.1)).unwrap_or((term, Integer::ONE))
+        }
         (op, operands) => {
             let (operands, below) = over_one_denominator(operands);
             (Term::new(op.clone(), &operands), below)
@@ -35,7 +37,9 @@ fn fraction(term: Term) -> (Term, Integer) {
 fn over_one_denominator(operands: &[Term]) -> (Vec<Term>, Integer) {
     let fractions: Vec<(Term, Integer)> = operands.iter().copied().map(fraction).collect();
     let below: Integer = fractions.iter().map(|each| &each.1).product();
-    let scaled = |(above, own): &(Term, Integer)| if above.ty().is_number() { crate::front::terms::times(*above, Term::int(&below / own)) } else { *above };
+    let scaled = |(above, own): &(Term, Integer)| {
+        if above.ty().is_number() { crate::front::terms::times(*above, Term::int(&below / own)) } else { *above }
+    };
     (fractions.iter().map(scaled).collect(), below)
 }
 
@@ -52,32 +56,72 @@ impl Writer {
         let (op, operands) = match term.view() {
             (op @ (Op::Eq | Op::Lt | Op::Le), operands) => (op, over_one_denominator(operands).0),
             (op @ (Op::All | Op::Exists), &[path]) => {
-                let (word, parts) = (if *op == Op::All { 'A' } else { 'E' }, Vec::from_iter(path.operands().iter().map(|&part| self.text(part, timed))));
-                let letter = [(Op::Always, 'G'), (Op::Eventually, 'F'), (Op::Next, 'X')].into_iter().find(|each| each.0 == *path.op());
-                return letter.map_or_else(|| format!("{word} [{}]", parts.join(" U ")), |(_, letter)| format!("({word}{letter} {})", parts[0]));
+                let (word, parts) = (
+                    if *op == Op::All { 'A' } else { 'E' },
+                    Vec::from_iter(path.operands().iter().map(|&part| self.text(part, timed))),
+                );
+                let letter = [(Op::Always, 'G'), (Op::Eventually, 'F'), (Op::Next, 'X')]
+                    .into_iter()
+                    .find(|each| each.0 == *path.op());
+                return letter.map_or_else(
+                    || format!("{word} [{}]", parts.join(" U ")),
+                    |(_, letter)| format!("({word}{letter} {})", parts[0]),
+                );
             }
-            (Op::Next, _) if timed && (*term.ty() != Type::Bool || self.in_values.contains(&term)) => return self.names.of("preview", format!("next{}", self.previews.insert_full(term).0)),
-            (Op::Unless | Op::Outlasts | Op::Min | Op::Max | Op::Abs, _) => return self.spelt(term.definition().unwrap_or(term), timed),
+            (Op::Next, _) if timed && (*term.ty() != Type::Bool || self.in_values.contains(&term)) => {
+                return self.names.of("preview", format!("next{}", self.previews.insert_full(term).0));
+            }
+            (Op::Unless | Op::Outlasts | Op::Min | Op::Max | Op::Abs, _) => {
+                return self.spelt(term.definition().unwrap_or(term), timed);
+            }
             (op, operands) => (op, operands.to_vec()),
         };
         let words: Vec<String> = operands.iter().map(|&operand| self.text(operand, timed)).collect();
-        let (infix, prefix) = (|sign: &str| format!("({})", words.join(&format!(" {sign} "))), |sign: &str| format!("({sign} {})", words[0]));
+        let (infix, prefix) = (
+            |sign: &str| format!("({})", words.join(&format!(" {sign} "))),
+            |sign: &str| format!("({sign} {})", words[0]),
+        );
         match (op, &words[..]) {
             (Op::Bool(truth), _) => truth.to_string().to_uppercase(),
-            (Op::Int(number), _) => if *number < Integer::ZERO { format!("({number})") } else { number.to_string() },
+            (Op::Int(number), _) => {
+                if *number < Integer::ZERO {
+                    format!("({number})")
+                } else {
+                    number.to_string()
+                }
+            }
             (Op::Literal(name), _) => self.names.of("literal", name),
             (Op::Not, [p]) => format!("!{p}"),
-            (Op::If, [condition, p, q]) if *term.ty() == Type::Bool => format!("({condition} & {p} | !{condition} & {q})"),
+            (Op::If, [condition, p, q]) if *term.ty() == Type::Bool => {
+                format!("({condition} & {p} | !{condition} & {q})")
+            }
             (Op::If, [condition, a, b]) => format!("({condition} ? {a} : {b})"),
             (Op::Div | Op::Mod, [a, b]) => {
                 let rest = format!("(({a} mod {b} + abs({b})) mod {b})");
                 if *op == Op::Mod { rest } else { format!("(({a} - {rest}) / {b})") }
             }
             (Op::Next, [inner]) if !timed => format!("next({inner})"),
-            (_, [_]) => [(Op::Next, "X"), (Op::Always, "G"), (Op::Eventually, "F"), (Op::Prev, "Y"), (Op::Once, "O")].iter().find(|each| each.0 == *op).map_or(prefix("H"), |each| prefix(each.1)),
+            (_, [_]) => [(Op::Next, "X"), (Op::Always, "G"), (Op::Eventually, "F"), (Op::Prev, "Y"), (Op::Once, "O")]
+                .iter()
+                .find(|each| each.0 == *op)
+                .map_or(prefix("H"), |each| prefix(each.1)),
             (_, [_, _]) => {
-                let logical = [(Op::And, "&"), (Op::Or, "|"), (Op::Implies, "->"), (Op::Iff, "<->"), (Op::Until, "U"), (Op::Release, "V"), (Op::Since, "S")];
-                let mut signs = logical.into_iter().chain([(Op::Eq, "="), (Op::Lt, "<"), (Op::Le, "<="), (Op::Add, "+"), (Op::Sub, "-")]);
+                let logical = [
+                    (Op::And, "&"),
+                    (Op::Or, "|"),
+                    (Op::Implies, "->"),
+                    (Op::Iff, "<->"),
+                    (Op::Until, "U"),
+                    (Op::Release, "V"),
+                    (Op::Since, "S"),
+                ];
+                let mut signs = logical.into_iter().chain([
+                    (Op::Eq, "="),
+                    (Op::Lt, "<"),
+                    (Op::Le, "<="),
+                    (Op::Add, "+"),
+                    (Op::Sub, "-"),
+                ]);
                 infix(signs.find(|each| each.0 == *op).map_or("*", |each| each.1))
             }
             _ => self.names.of("signal", term),
@@ -87,42 +131,87 @@ impl Writer {
     fn ty(&mut self, ty: &Type) -> String {
         match ty {
             Type::Bool => "boolean".into(),
-            Type::Enum(names) => format!("{{{}}}", Vec::from_iter(names.iter().map(|name| self.names.of("literal", name))).join(", ")),
+            Type::Enum(names) => {
+                format!("{{{}}}", Vec::from_iter(names.iter().map(|name| self.names.of("literal", name))).join(", "))
+            }
             range => range.to_string(),
         }
     }
 }
 
 pub fn write(flat: &Flat<'_>) -> Outcome {
-    let roots = [&flat.first[..], &flat.steps, &flat.others].concat().into_iter().chain(flat.claims.iter().map(|claim| claim.written()));
+    let roots = [&flat.first[..], &flat.steps, &flat.others]
+        .concat()
+        .into_iter()
+        .chain(flat.claims.iter().map(|claim| claim.written()));
     let defined: Set<Term> = shared(roots).into_iter().filter(|term| *term.ty() != Type::Real).collect();
     let timed = subterms(flat.claims.iter().map(|claim| claim.formula).chain(flat.others.iter().copied()));
     let in_values = subterms(timed.into_iter().filter(|term| *term.ty() != Type::Bool));
     if let Some(term) = in_values.iter().find(|term| !is_within(**term, u32::MAX)) {
         return Err(format!("NuSMV has no temporal operators inside values, as in `{term}`"));
     }
-    let (mut out, mut left_out) = (Writer { names: Spelling::avoiding(RESERVED), defined: defined.clone(), previews: Set::default(), in_values }, Vec::new());
-    let mut lines = vec![format!("-- The module {}, from plantproof. A specification `never_x` is false if `x` is reachable.\nMODULE main", flat.module.title())];
+    let (mut out, mut left_out) = (
+        Writer { names: Spelling::avoiding(RESERVED), defined: defined.clone(), previews: Set::default(), in_values },
+        Vec::new(),
+    );
+    let mut lines = vec![format!(
+        "-- The module {}, from plantproof. A specification `never_x` is false if `x` is reachable.\nMODULE main",
+        flat.module.title()
+    )];
     for signal in flat.variables() {
-        lines.push(format!("{} {} : {};", if signal.has_role(Role::Param) { "FROZENVAR" } else { "VAR" }, out.names.of("signal", signal), out.ty(signal.ty())));
+        lines.push(format!(
+            "{} {} : {};",
+            if signal.has_role(Role::Param) { "FROZENVAR" } else { "VAR" },
+            out.names.of("signal", signal),
+            out.ty(signal.ty())
+        ));
     }
-    let literals = subterms(flat.first.iter().chain(&flat.steps).chain(&flat.others).copied().chain(flat.claims.iter().map(|claim| claim.formula)));
-    lines.extend(literals.into_iter().filter(|term| matches!(term.op(), Op::Literal(_))).map(|term| format!("CONSTANTS {};", out.text(term, false))));
-    lines.extend(defined.iter().map(|&term| format!("DEFINE {} := {};", out.text(term, false), out.spelt(term, false))));
+    let literals = subterms(
+        flat.first
+            .iter()
+            .chain(&flat.steps)
+            .chain(&flat.others)
+            .copied()
+            .chain(flat.claims.iter().map(|claim| claim.formula)),
+    );
+    lines.extend(
+        literals
+            .into_iter()
+            .filter(|term| matches!(term.op(), Op::Literal(_)))
+            .map(|term| format!("CONSTANTS {};", out.text(term, false))),
+    );
+    lines
+        .extend(defined.iter().map(|&term| format!("DEFINE {} := {};", out.text(term, false), out.spelt(term, false))));
     lines.extend(flat.first.iter().map(|&fact| format!("INIT {}", out.text(fact, false))));
     lines.extend(flat.steps.iter().map(|&fact| format!("TRANS {}", out.text(fact, false))));
-    let recurs = |fact: Term| fact.operands().first().and_then(|body| body.operands().first().copied().filter(|&goal| goal.eventually().always() == fact && is_within(goal, 0)));
-    lines.extend(flat.others.iter().filter_map(|&fact| recurs(fact)).map(|goal| format!("JUSTICE {}", out.text(goal, false))));
+    let recurs = |fact: Term| {
+        fact.operands().first().and_then(|body| {
+            body.operands()
+                .first()
+                .copied()
+                .filter(|&goal| *goal.ty() == Type::Bool && goal.eventually().always() == fact && is_within(goal, 0))
+        })
+    };
+    lines.extend(
+        flat.others.iter().filter_map(|&fact| recurs(fact)).map(|goal| format!("JUSTICE {}", out.text(goal, false))),
+    );
     let assumed = Term::all(flat.others.iter().copied().filter(|&fact| recurs(fact).is_none()));
     let mut specs = Map::default();
     for claim in &flat.claims {
         match (claim.ctl.filter(|_| assumed == Term::truth(true)), goal_of(claim)) {
             (Some(formula), _) => _ = specs.insert(out.names.of("claim", &claim.name), ("CTLSPEC", formula)),
             _ if claim.kind == ClaimKind::Branching => left_out.push(claim.name.clone()),
-            (_, (name, goal)) => _ = specs.insert(out.names.of("claim", name), ("LTLSPEC", if assumed == Term::truth(true) { goal } else { assumed.implies(goal) })),
+            (_, (name, goal)) => {
+                _ = specs.insert(
+                    out.names.of("claim", name),
+                    ("LTLSPEC", if assumed == Term::truth(true) { goal } else { assumed.implies(goal) }),
+                )
+            }
         }
     }
-    lines.extend(specs.into_iter().map(|(name, (word, formula))| format!("{word} NAME {name} := {}", out.text(formula, true))));
+    lines.extend(
+        specs.into_iter().map(|(name, (word, formula))| format!("{word} NAME {name} := {}", out.text(formula, true))),
+    );
     let mut done = 0;
     while let Some(&preview) = out.previews.get_index(done) {
         let (name, inner) = (out.text(preview, true), preview.operands()[0]);

@@ -11,65 +11,110 @@ fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &
     let mut add = |label: Option<Term>, guard: Term, resets: String, to: usize| {
         let label = label.map_or(String::new(), |label| format!("<label>{}</label>", network.name("signal", label)));
         for case in network.cases(guard, true, None)? {
-            let parts = format!("{label}<guard>{}</guard><assignment>{}</assignment>", escaped(&case.join(" & ")), escaped(&resets));
+            let parts = format!(
+                "{label}<guard>{}</guard><assignment>{}</assignment>",
+                escaped(&case.join(" & ")),
+                escaped(&resets)
+            );
             text += &format!("    <transition source=\"{}\" target=\"{}\">{parts}</transition>\n", at + 1, to + 1);
         }
         Ok::<(), String>(())
     };
     for edge in edges {
-        let resets = edge.resets.iter().map(|(&target, &value)| Ok(format!("{}' == {}", network.number(target)?, network.number(value)?)));
-        add(edge.label.map(|label| label.0), edge.guard, resets.collect::<Result<Vec<_>, String>>()?.join(" & "), edge.to)?;
+        let resets = edge
+            .resets
+            .iter()
+            .map(|(&target, &value)| Ok(format!("{}' == {}", network.number(target)?, network.number(value)?)));
+        add(
+            edge.label.map(|label| label.0),
+            edge.guard,
+            resets.collect::<Result<Vec<_>, String>>()?.join(" & "),
+            edge.to,
+        )?;
     }
     for &label in heard {
         let can_fire = |edge: &super::network::Edge| {
             let lands = automaton.locations[edge.to].invariant.substitute(|signal| edge.resets.get(&signal).copied());
             Term::all([edge.guard, lands.unwrap_or(Term::truth(true))])
         };
-        add(Some(label), Term::any(edges.iter().filter(|edge| edge.label == Some((label, false))).map(can_fire)).negated(), String::new(), at)?;
+        add(
+            Some(label),
+            Term::any(edges.iter().filter(|edge| edge.label == Some((label, false))).map(can_fire)).negated(),
+            String::new(),
+            at,
+        )?;
     }
     Ok(text)
 }
 
 pub fn write(network: &Network<'_>) -> Outcome {
     let parameter = |signal: Term| match (network.name("signal", signal), signal.ty().is_number()) {
-        (name, true) => format!("    <param name=\"{name}\" type=\"real\" local=\"false\" d1=\"1\" d2=\"1\" dynamics=\"{}\"/>\n", if signal.has_role(Role::Param) { "const" } else { "any" }),
+        (name, true) => format!(
+            "    <param name=\"{name}\" type=\"real\" local=\"false\" d1=\"1\" d2=\"1\" dynamics=\"{}\"/>\n",
+            if signal.has_role(Role::Param) { "const" } else { "any" }
+        ),
         (name, false) => format!("    <param name=\"{name}\" type=\"label\" local=\"false\"/>\n"),
     };
-    let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<sspaceex xmlns=\"http://www-verimag.imag.fr/xml-namespaces/sspaceex\" version=\"0.2\" math=\"SpaceEx\">\n");
+    let mut text = String::from(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<sspaceex xmlns=\"http://www-verimag.imag.fr/xml-namespaces/sspaceex\" version=\"0.2\" math=\"SpaceEx\">\n",
+    );
     let (mut all, mut binds) = (Set::from_iter(network.numbers.iter().copied()), String::new());
     for automaton in &network.automata {
         let labels = automaton.locations.iter().flat_map(|location| &location.edges).filter_map(|edge| edge.label);
-        let heard = labels.clone().filter(|label| !label.1 && !automaton.shared.contains(&label.0)).map(|label| label.0).collect();
-        let own: Set<Term> = network.numbers.iter().chain(&automaton.shared).copied().chain(labels.map(|label| label.0)).collect();
+        let heard = labels
+            .clone()
+            .filter(|label| !label.1 && !automaton.shared.contains(&label.0))
+            .map(|label| label.0)
+            .collect();
+        let own: Set<Term> =
+            network.numbers.iter().chain(&automaton.shared).copied().chain(labels.map(|label| label.0)).collect();
         let name = network.name("automaton", &automaton.name);
-        text += &format!("  <component id=\"{name}_type\">\n{}", own.iter().copied().map(parameter).collect::<String>());
+        text +=
+            &format!("  <component id=\"{name}_type\">\n{}", own.iter().copied().map(parameter).collect::<String>());
         for (at, location) in automaton.locations.iter().enumerate() {
             let flow = |(&signal, [least, most]): (&Term, &[_; 2])| match network.name("signal", signal) {
                 name if least == most => format!("{name}' == {}", constant(least)),
                 name => format!("{name}' >= {} & {name}' <= {}", constant(least), constant(most)),
             };
-            let [invariant, flow] = [network.bounds(location)?, location.rates.iter().map(flow).collect()].map(|bounds| escaped(&bounds.join(" & ")));
-            text += &format!("    <location id=\"{}\" name=\"{}\"><invariant>{invariant}</invariant><flow>{flow}</flow></location>\n", at + 1, network.name("location", location.name));
+            let [invariant, flow] = [network.bounds(location)?, location.rates.iter().map(flow).collect()]
+                .map(|bounds| escaped(&bounds.join(" & ")));
+            text += &format!(
+                "    <location id=\"{}\" name=\"{}\"><invariant>{invariant}</invariant><flow>{flow}</flow></location>\n",
+                at + 1,
+                network.name("location", location.name)
+            );
         }
-        text += &(0..automaton.locations.len()).map(|at| transitions(network, automaton, at, &heard)).collect::<Result<String, _>>()?;
+        text += &(0..automaton.locations.len())
+            .map(|at| transitions(network, automaton, at, &heard))
+            .collect::<Result<String, _>>()?;
         text += "  </component>\n";
-        let maps: String = own.iter().map(|signal| format!("<map key=\"{0}\">{0}</map>", network.name("signal", signal))).collect();
+        let maps: String =
+            own.iter().map(|signal| format!("<map key=\"{0}\">{0}</map>", network.name("signal", signal))).collect();
         binds += &format!("    <bind component=\"{name}_type\" as=\"{name}\">{maps}</bind>\n");
         all.extend(own);
     }
-    text += &format!("  <component id=\"system\">\n{}{binds}  </component>\n</sspaceex>\n", all.into_iter().map(parameter).collect::<String>());
+    text += &format!(
+        "  <component id=\"system\">\n{}{binds}  </component>\n</sspaceex>\n",
+        all.into_iter().map(parameter).collect::<String>()
+    );
     let said = |formula: Term, holds: bool| {
-        let cases = network.cases(formula, holds, Some(|automaton, location| format!("loc({automaton}) == {location}")))?;
-        Ok::<Vec<String>, String>(cases.iter().map(|case| if case.is_empty() { "true".into() } else { case.join(" & ") }).collect())
+        let cases =
+            network.cases(formula, holds, Some(|automaton, location| format!("loc({automaton}) == {location}")))?;
+        Ok::<Vec<String>, String>(
+            cases.iter().map(|case| if case.is_empty() { "true".into() } else { case.join(" & ") }).collect(),
+        )
     };
     let (mut forbidden, mut left_out) = (Vec::new(), Vec::new());
     for claim in network.claims {
-        match step_of(claim.formula).filter(|&body| claim.is_fact() && is_within(body, 0)).map(|body| said(body, false)) {
+        match step_of(claim.formula).filter(|&body| claim.is_fact() && is_within(body, 0)).map(|body| said(body, false))
+        {
             Some(Ok(cases)) => forbidden.extend(cases),
             _ => left_out.push(claim.name.clone()),
         }
     }
     let (initially, forbidden) = (said(network.first, true)?.join(" | "), forbidden.join(" | "));
-    let configuration = format!("system = system\ninitially = \"{initially}\"\nforbidden = \"{forbidden}\"\nscenario = phaver\niter-max = -1\n");
+    let configuration = format!(
+        "system = system\ninitially = \"{initially}\"\nforbidden = \"{forbidden}\"\nscenario = phaver\niter-max = -1\n"
+    );
     Ok(Exported { bytes: text.into(), configuration: Some(configuration), left_out })
 }

@@ -16,8 +16,14 @@ fn first_values(network: &Network<'_>) -> Result<Map<Term, Term>, String> {
         _ => Err(format!("Uppaal needs one first state, and cannot start from `{part}`")),
     };
     let values: Map<Term, Term> = conjuncts([network.first]).into_iter().map(value).collect::<Result<_, _>>()?;
-    let missing = network.numbers.iter().chain(network.automata.iter().map(|automaton| &automaton.place)).find(|signal| !values.contains_key(*signal));
-    missing.map_or(Ok(values.clone()), |signal| Err(format!("Uppaal needs one first state, and `{signal}` has no first value")))
+    let missing = network
+        .numbers
+        .iter()
+        .chain(network.automata.iter().map(|automaton| &automaton.place))
+        .find(|signal| !values.contains_key(*signal));
+    missing.map_or(Ok(values.clone()), |signal| {
+        Err(format!("Uppaal needs one first state, and `{signal}` has no first value"))
+    })
 }
 
 pub fn write(network: &Network<'_>) -> Outcome {
@@ -34,9 +40,16 @@ pub fn write(network: &Network<'_>) -> Outcome {
                 if least != most {
                     return Err(format!("Uppaal has no range of rates, as `{signal}` has"));
                 }
-                bounds.extend((!least.is_one()).then(|| format!("{}' == {}", network.name("signal", signal), constant(least))));
+                bounds.extend(
+                    (!least.is_one()).then(|| format!("{}' == {}", network.name("signal", signal), constant(least))),
+                );
             }
-            locations += &format!("    <location id=\"{}\"><name>{}</name>{}</location>\n", id(at), network.name("location", location.name), label("invariant", &bounds.join(" && ")));
+            locations += &format!(
+                "    <location id=\"{}\"><name>{}</name>{}</location>\n",
+                id(at),
+                network.name("location", location.name),
+                label("invariant", &bounds.join(" && "))
+            );
             for edge in &location.edges {
                 let channel = edge.label.map(|(channel, sends)| {
                     let sends = sends || shared.get(&channel).is_some_and(|users| users[0] == index);
@@ -44,20 +57,38 @@ pub fn write(network: &Network<'_>) -> Outcome {
                     format!("{}{}", network.name("signal", channel), if sends { '!' } else { '?' })
                 });
                 // Uppaal assigns one after the other, and we assign at once.
-                let reads_earlier = |(at, value): (usize, &Term)| crate::logic::variables([*value]).iter().any(|read| edge.resets.get_index_of(read).is_some_and(|set| set < at));
+                let reads_earlier = |(at, value): (usize, &Term)| {
+                    crate::logic::variables([*value])
+                        .iter()
+                        .any(|read| edge.resets.get_index_of(read).is_some_and(|set| set < at))
+                };
                 if edge.resets.values().enumerate().any(reads_earlier) {
                     return Err(format!("an edge of `{}` reads what it has assigned", automaton.name));
                 }
-                let resets = edge.resets.iter().map(|(&target, &value)| Ok(format!("{} = {}", network.number(target)?, network.number(value)?)));
-                let rest = label("synchronisation", &channel.unwrap_or_default()) + &label("assignment", &resets.collect::<Result<Vec<_>, String>>()?.join(", "));
+                let resets = edge
+                    .resets
+                    .iter()
+                    .map(|(&target, &value)| Ok(format!("{} = {}", network.number(target)?, network.number(value)?)));
+                let rest = label("synchronisation", &channel.unwrap_or_default())
+                    + &label("assignment", &resets.collect::<Result<Vec<_>, String>>()?.join(", "));
                 for case in network.cases(edge.guard, true, None)? {
-                    transitions += &format!("    <transition><source ref=\"{}\"/><target ref=\"{}\"/>{}{rest}</transition>\n", id(at), id(edge.to), label("guard", &case.join(" && ")));
+                    transitions += &format!(
+                        "    <transition><source ref=\"{}\"/><target ref=\"{}\"/>{}{rest}</transition>\n",
+                        id(at),
+                        id(edge.to),
+                        label("guard", &case.join(" && "))
+                    );
                 }
             }
         }
-        let start = automaton.locations.iter().position(|location| location.name == first[&automaton.place]).unwrap_or(0);
+        let start =
+            automaton.locations.iter().position(|location| location.name == first[&automaton.place]).unwrap_or(0);
         processes.push(network.name("automaton", &automaton.name));
-        templates += &format!("  <template>\n    <name>{}</name>\n{locations}    <init ref=\"{}\"/>\n{transitions}  </template>\n", processes[index], id(start));
+        templates += &format!(
+            "  <template>\n    <name>{}</name>\n{locations}    <init ref=\"{}\"/>\n{transitions}  </template>\n",
+            processes[index],
+            id(start)
+        );
     }
     if let Some((channel, _)) = shared.iter().find(|(_, users)| users.len() != 2) {
         return Err(format!("Uppaal shares a label between just two automata, and `{channel}` is not shared so"));
@@ -72,26 +103,61 @@ pub fn write(network: &Network<'_>) -> Outcome {
         };
         settings.extend((*signal.ty() == Type::Real && value != "0").then(|| format!("{name} = {value}")));
     }
-    declarations.extend(sent.union(&heard).map(|channel| format!("{}chan {};\n", if shared.contains_key(channel) { "" } else { "broadcast " }, network.name("signal", channel))));
+    declarations.extend(sent.union(&heard).map(|channel| {
+        format!(
+            "{}chan {};\n",
+            if shared.contains_key(channel) { "" } else { "broadcast " },
+            network.name("signal", channel)
+        )
+    }));
     // Clocks start at 0, so one more process sets them before anything else happens. It then sends what nobody else does.
     let outside = network.name("outside", "Outside");
-    let free: String = heard.difference(&sent).map(|channel| format!("    <transition><source ref=\"set\"/><target ref=\"set\"/>{}</transition>\n", label("synchronisation", &format!("{}!", network.name("signal", channel))))).collect();
-    templates += &format!("  <template>\n    <name>{outside}</name>\n    <location id=\"unset\"><name>unset</name><committed/></location>\n    <location id=\"set\"><name>set</name></location>\n    <init ref=\"unset\"/>\n");
-    templates += &format!("    <transition><source ref=\"unset\"/><target ref=\"set\"/>{}</transition>\n{free}  </template>\n", label("assignment", &settings.join(", ")));
+    let free: String = heard
+        .difference(&sent)
+        .map(|channel| {
+            format!(
+                "    <transition><source ref=\"set\"/><target ref=\"set\"/>{}</transition>\n",
+                label("synchronisation", &format!("{}!", network.name("signal", channel)))
+            )
+        })
+        .collect();
+    templates += &format!(
+        "  <template>\n    <name>{outside}</name>\n    <location id=\"unset\"><name>unset</name><committed/></location>\n    <location id=\"set\"><name>set</name></location>\n    <init ref=\"unset\"/>\n"
+    );
+    templates += &format!(
+        "    <transition><source ref=\"unset\"/><target ref=\"set\"/>{}</transition>\n{free}  </template>\n",
+        label("assignment", &settings.join(", "))
+    );
     let (mut queries, mut left_out) = (String::new(), Vec::new());
     for claim in network.claims {
         let body = step_of(goal_of(claim).1).filter(|&body| is_within(body, 0) && claim.kind != ClaimKind::Synthesis);
-        match body.map(|body| network.cases(body, false, Some(|automaton, location| format!("{automaton}.{location}")))) {
+        match body.map(|body| network.cases(body, false, Some(|automaton, location| format!("{automaton}.{location}"))))
+        {
             Some(Ok(cases)) => {
-                let cases = Vec::from_iter(cases.iter().map(|case| format!("({})", [&[format!("{outside}.set")], &case[..]].concat().join(" && "))));
+                let cases = Vec::from_iter(
+                    cases
+                        .iter()
+                        .map(|case| format!("({})", [&[format!("{outside}.set")], &case[..]].concat().join(" && "))),
+                );
                 let found = if cases.is_empty() { "false".into() } else { cases.join(" || ") };
-                let formula = if claim.kind == ClaimKind::Reachable { format!("E<> {found}") } else { format!("A[] not ({found})") };
-                queries += &format!("    <query><formula>{}</formula><comment>{}</comment></query>\n", escaped(&formula), escaped(&claim.name));
+                let formula = if claim.kind == ClaimKind::Reachable {
+                    format!("E<> {found}")
+                } else {
+                    format!("A[] not ({found})")
+                };
+                queries += &format!(
+                    "    <query><formula>{}</formula><comment>{}</comment></query>\n",
+                    escaped(&formula),
+                    escaped(&claim.name)
+                );
             }
             _ => left_out.push(claim.name.clone()),
         }
     }
     let head = "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<!DOCTYPE nta PUBLIC '-//Uppaal Team//DTD Flat System 1.1//EN' 'http://www.it.uu.se/research/group/darts/uppaal/flat-1_2.dtd'>";
-    let text = format!("{head}\n<nta>\n  <declaration>{declarations}</declaration>\n{templates}  <system>system {outside}, {};</system>\n  <queries>\n{queries}  </queries>\n</nta>\n", processes.join(", "));
+    let text = format!(
+        "{head}\n<nta>\n  <declaration>{declarations}</declaration>\n{templates}  <system>system {outside}, {};</system>\n  <queries>\n{queries}  </queries>\n</nta>\n",
+        processes.join(", ")
+    );
     Ok(Exported { bytes: text.into(), configuration: None, left_out })
 }

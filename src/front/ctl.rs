@@ -32,7 +32,8 @@ fn in_linear_time(formula: Term) -> Option<(ClaimKind, Term)> {
 }
 
 pub fn claim(name: String, formula: Term, span: Span) -> Read<Claim> {
-    let is_temporal = |term: &Term| !is_quantifier(*term) && (term.op().is_future() || term.op().is_past() || *term.op() == Op::Next);
+    let is_temporal =
+        |term: &Term| !is_quantifier(*term) && (term.op().is_future() || term.op().is_past() || *term.op() == Op::Next);
     let is_misplaced = |term: Term| match term.op() {
         Op::All | Op::Exists => false,
         _ if is_temporal(&term) => term.operands().iter().any(is_temporal),
@@ -40,7 +41,11 @@ pub fn claim(name: String, formula: Term, span: Span) -> Read<Claim> {
         _ => term.has_future() || term.operands().iter().any(is_temporal),
     };
     if is_temporal(&formula) || subterms([formula]).into_iter().any(is_misplaced) {
-        return fail("temporal", span, "in CTL each temporal operator is one of AG, AF, AX, EG, EF, EX, or `until` under A or E");
+        return fail(
+            "temporal",
+            span,
+            "in CTL each temporal operator is one of AG, AF, AX, EG, EF, EX, or `until` under A or E",
+        );
     }
     let (kind, stated) = in_linear_time(formula).unwrap_or((ClaimKind::Branching, formula));
     Ok(Claim { ctl: Some(formula), ..Claim::new(name, kind, stated, span) })
@@ -66,20 +71,37 @@ pub fn first_cases(module: &Module, wanted: Term) -> Option<Vec<Term>> {
     let (mut read, mut fixed, mut inits) = (read_at_once(wanted), Set::default(), Vec::new());
     for instance in module.instances() {
         let own = instance.module;
-        let said = own.signals.iter().filter_map(|signal| signal.first).chain(own.axioms.iter().map(|axiom| axiom.formula)).chain([own.step()]);
+        let said = own
+            .signals
+            .iter()
+            .filter_map(|signal| signal.first)
+            .chain(own.axioms.iter().map(|axiom| axiom.formula))
+            .chain([own.step()]);
         read.extend(said.flat_map(|formula| read_at_once(instance.lift(formula))));
-        fixed.extend(own.signals.iter().filter(|signal| signal.first.is_some()).map(|signal| instance.lift(signal.variable)));
+        fixed.extend(
+            own.signals.iter().filter(|signal| signal.first.is_some()).map(|signal| instance.lift(signal.variable)),
+        );
         inits.extend(own.inits.iter().map(|init| instance.lift(init.formula)));
     }
-    read.extend(variables(inits.iter().copied()).into_iter().chain(module.variables().into_iter().filter(|signal| signal.has_role(Role::Param))));
+    read.extend(
+        variables(inits.iter().copied())
+            .into_iter()
+            .chain(module.variables().into_iter().filter(|signal| signal.has_role(Role::Param))),
+    );
     let (inits, mut cases) = (conjuncts(inits), vec![Map::<Term, Value>::default()]);
     for &signal in read.difference(&fixed) {
         let values = signal.ty().values(MAX_CASES)?;
-        let with = |case: &Map<Term, Value>, value: &Value| case.clone().into_iter().chain([(signal, value.clone())]).collect();
+        let with = |case: &Map<Term, Value>, value: &Value| {
+            case.clone().into_iter().chain([(signal, value.clone())]).collect()
+        };
         cases = cases.iter().flat_map(|case| values.iter().map(|value| with(case, value))).collect();
-        cases.retain(|case| inits.iter().all(|init| init.value_given(&|term| case.get(&term).cloned()) != Some(Value::Bool(false))));
+        cases.retain(|case| {
+            inits.iter().all(|init| init.value_given(&|term| case.get(&term).cloned()) != Some(Value::Bool(false)))
+        });
         (1..=MAX_CASES).contains(&cases.len()).then_some(())?;
     }
-    let condition = |case: &Map<Term, Value>| Term::all(case.iter().map(|(signal, value)| signal.equals(Term::of(value, signal.ty()))));
+    let condition = |case: &Map<Term, Value>| {
+        Term::all(case.iter().map(|(signal, value)| signal.equals(Term::of(value, signal.ty()))))
+    };
     Some(cases.iter().map(condition).filter(|&case| truth_of(case).is_none()).collect())
 }

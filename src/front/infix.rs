@@ -13,10 +13,19 @@ fn scan(text: &str) -> Scanned {
     match text.as_bytes() {
         [b'0'..=b'9' | b'.', ..] => {
             let digits = run_of(text, |character| character.is_ascii_digit() || character == '.');
-            let power = |rest: &str| rest.len() - rest.trim_start_matches(['+', '-']).trim_start_matches(|character: char| character.is_ascii_digit()).len();
+            let power = |rest: &str| {
+                rest.len()
+                    - rest
+                        .trim_start_matches(['+', '-'])
+                        .trim_start_matches(|character: char| character.is_ascii_digit())
+                        .len()
+            };
             Ok((Some(Kind::Number), digits + text[digits..].strip_prefix(['e', 'E']).map_or(0, |rest| 1 + power(rest))))
         }
-        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => Ok((Some(Kind::Name), run_of(text, |character| character.is_ascii_alphanumeric() || "_.".contains(character)))),
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => Ok((
+            Some(Kind::Name),
+            run_of(text, |character| character.is_ascii_alphanumeric() || "_.".contains(character)),
+        )),
         _ => sign(text, "|| && == := != <> <= >= | & = < > + - * / ( ) ! ' ’"),
     }
 }
@@ -29,7 +38,12 @@ pub struct Infix<'a> {
     assigns: bool,
 }
 
-pub fn formula(text: &str, place: &dyn Fn(usize, usize) -> Span, assigns: bool, meaning: &dyn Fn(&str, Span) -> Read<Term>) -> Read<Term> {
+pub fn formula(
+    text: &str,
+    place: &dyn Fn(usize, usize) -> Span,
+    assigns: bool,
+    meaning: &dyn Fn(&str, Span) -> Read<Term>,
+) -> Read<Term> {
     let mut parser = Infix { words: Words::new(text, true, scan, place)?, meaning, assigns };
     let term = if parser.words.is_done() { Term::truth(true) } else { parser.at_level(0)? };
     if parser.words.is_done() { Ok(term) } else { parser.words.expected("an operator") }
@@ -37,7 +51,9 @@ pub fn formula(text: &str, place: &dyn Fn(usize, usize) -> Span, assigns: bool, 
 
 fn make(op: Op, operands: &[Term], span: Span) -> Read<Term> {
     match Term::fold(op, operands) {
-        Ok(term) if term.has_huge_numbers() || term.depth() > crate::logic::MAX_DEPTH => fail("limit", span, "this nests too deep, or its numbers are too long"),
+        Ok(term) if term.has_huge_numbers() || term.depth() > crate::logic::MAX_DEPTH => {
+            fail("limit", span, "this nests too deep, or its numbers are too long")
+        }
         made => made.or_else(|_| fail("type", span, "the types do not suit this operator")),
     }
 }
@@ -90,7 +106,8 @@ impl Infix<'_> {
                 self.words.at += 2;
                 let owner = if self.words.is(")") { "" } else { self.words.advance().text };
                 self.words.expect(")")?;
-                let holds = !self.words.take("!=") && (self.words.take("=") || self.words.expect("==").map(|()| true)?);
+                let holds =
+                    !self.words.take("!=") && (self.words.take("=") || self.words.expect("==").map(|()| true)?);
                 let location = self.words.advance();
                 let is_there = (self.meaning)(&format!("{owner}:{}", location.text), location.span)?;
                 if holds { is_there } else { is_there.negated() }
@@ -100,7 +117,10 @@ impl Infix<'_> {
                 let text = self.words.advance().text;
                 let (digits, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
                 let number = decimal::parse(digits).filter(|_| digits.len() < 1000).zip(power.parse::<i16>().ok());
-                number.map_or_else(|| fail("syntax", word.span, "this is not a number"), |(number, power)| Ok(real(number * Rational::from(10).pow(power.into()))))?
+                number.map_or_else(
+                    || fail("syntax", word.span, "this is not a number"),
+                    |(number, power)| Ok(real(number * Rational::from(10).pow(power.into()))),
+                )?
             }
             _ => return self.words.expected("an expression"),
         };

@@ -79,7 +79,9 @@ impl Member {
             if let Member::Record(record) = self {
                 Rc::make_mut(record).insert(field, value);
             }
-        } else if let Some((Ok(index), rest)) = rest.get(1..).and_then(|rest| rest.split_once(']')).map(|(index, rest)| (index.parse::<Integer>(), rest)) {
+        } else if let Some((Ok(index), rest)) =
+            rest.get(1..).and_then(|rest| rest.split_once(']')).map(|(index, rest)| (index.parse::<Integer>(), rest))
+        {
             if !matches!(self, Member::Array(..)) {
                 *self = Member::Array(index.clone(), Rc::default());
             }

@@ -6,7 +6,10 @@
 use super::terms::{and, below, equal, literal, number_of, real};
 use super::xml::{self, Element};
 use super::{DELAY, Imported, Read, Record, fail, infix, unknown};
-use crate::logic::{Claim, ClaimKind, Clock, Constraint, Map, Module, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms, variables};
+use crate::logic::{
+    Claim, ClaimKind, Clock, Constraint, Map, Module, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms,
+    variables,
+};
 
 const MAX_AUTOMATA: usize = 10_000;
 const MAX_NESTING: usize = 100;
@@ -27,7 +30,9 @@ struct Network<'a> {
 
 fn formula(element: Option<Element<'_>>, assigns: bool, scope: &Map<&str, Term>) -> Read<Term> {
     let Some(element) = element else { return Ok(Term::truth(true)) };
-    let (text, meaning) = (element.text(), |name: &str, span| scope.get(name).map_or_else(|| unknown("parameter", name, span, scope.keys()), |&term| Ok(term)));
+    let (text, meaning) = (element.text(), |name: &str, span| {
+        scope.get(name).map_or_else(|| unknown("parameter", name, span, scope.keys()), |&term| Ok(term))
+    });
     infix::formula(&text, &element.places(&text), assigns, &meaning)
 }
 
@@ -35,31 +40,61 @@ fn formula(element: Option<Element<'_>>, assigns: bool, scope: &Map<&str, Term>)
 fn condition<'a>(owner: Element<'a>, child: &'a str, moves: bool, scope: &Map<&str, Term>) -> Read<Term> {
     let term = formula(owner.child(child), child == "assignment", scope)?;
     let suits = *term.ty() == Type::Bool && term.lookahead() <= u32::from(moves);
-    if suits { Ok(term) } else { fail("type", owner.child(child).unwrap_or(owner).span(), format!("this is no formula that can stand as `{child}`")) }
+    if suits {
+        Ok(term)
+    } else {
+        fail(
+            "type",
+            owner.child(child).unwrap_or(owner).span(),
+            format!("this is no formula that can stand as `{child}`"),
+        )
+    }
 }
 
 impl<'a> Network<'a> {
-    fn add(&mut self, root: Element<'a>, id: (&str, Span), name: &str, mut scope: Map<&'a str, Term>, depth: usize) -> Read<()> {
+    fn add(
+        &mut self,
+        root: Element<'a>,
+        id: (&str, Span),
+        name: &str,
+        mut scope: Map<&'a str, Term>,
+        depth: usize,
+    ) -> Read<()> {
         let Some(component) = root.all("component").find(|each| each.get("id") == Some(id.0)) else {
             return unknown("component", id.0, id.1, root.all("component").filter_map(|each| each.get("id")));
         };
         if depth > MAX_NESTING || self.automata.len() > MAX_AUTOMATA {
-            return fail("limit", id.1, format!("components nest more than {MAX_NESTING} deep, or there are more than {MAX_AUTOMATA}"));
+            return fail(
+                "limit",
+                id.1,
+                format!("components nest more than {MAX_NESTING} deep, or there are more than {MAX_AUTOMATA}"),
+            );
         }
         let inner = |own: &str| if name.is_empty() { own.to_string() } else { format!("{name}.{own}") };
         for parameter in component.all("param") {
-            let (own, role) = (parameter.needs("name")?, if parameter.get("dynamics") == Some("const") { Role::Param } else { Role::Output });
+            let (own, role) = (
+                parameter.needs("name")?,
+                if parameter.get("dynamics") == Some("const") { Role::Param } else { Role::Output },
+            );
             if !scope.contains_key(own) {
-                let term = if parameter.get("type") == Some("label") { literal(&inner(own)) } else { Term::variable(inner(own), Type::Real, role) };
+                let term = if parameter.get("type") == Some("label") {
+                    literal(&inner(own))
+                } else {
+                    Term::variable(inner(own), Type::Real, role)
+                };
                 self.reals.extend(term.as_variable().map(|_| term));
                 scope.insert(own, term);
             }
         }
         for bind in component.all("bind") {
-            let bound = bind.all("map").map(|map| Ok((map.needs("key")?, formula(Some(map), false, &scope)?))).collect::<Read<_>>()?;
+            let bound = bind
+                .all("map")
+                .map(|map| Ok((map.needs("key")?, formula(Some(map), false, &scope)?)))
+                .collect::<Read<_>>()?;
             self.add(root, (bind.needs("component")?, bind.span()), &inner(bind.needs("as")?), bound, depth + 1)?;
         }
-        let names = component.all("location").map(|location| Ok(location.needs("name")?.into())).collect::<Read<Set<_>>>()?;
+        let names =
+            component.all("location").map(|location| Ok(location.needs("name")?.into())).collect::<Read<Set<_>>>()?;
         if names.len() < component.all("location").count() || self.automata.iter().any(|other| other.name == name) {
             return fail("duplicate", component.span(), "two locations or two instances have the same name");
         } else if !names.is_empty() {
@@ -72,15 +107,26 @@ impl<'a> Network<'a> {
     /// A name in the configuration: in full, or its end if that is enough.
     fn meaning(&self, name: &str, span: Span, system: &str) -> Read<Term> {
         let (name, location) = name.split_once(':').map_or((name, None), |(owner, location)| (owner, Some(location)));
-        let name = name.strip_prefix(system).and_then(|rest| rest.strip_prefix('.').or(rest.is_empty().then_some(rest))).unwrap_or(name);
+        let name = name
+            .strip_prefix(system)
+            .and_then(|rest| rest.strip_prefix('.').or(rest.is_empty().then_some(rest)))
+            .unwrap_or(name);
         let known: Map<String, Term> = match location {
             Some(_) => self.automata.iter().map(|automaton| (automaton.name.clone(), automaton.location)).collect(),
             None => self.reals.iter().map(|&signal| (signal.to_string(), signal)).collect(),
         };
-        let ends: Vec<&Term> = known.iter().filter(|(full, _)| name.is_empty() || full.ends_with(&format!(".{name}"))).map(|each| each.1).collect();
-        let Some(&signal) = known.get(name).or(ends.first().copied().filter(|_| ends.len() == 1)) else { return unknown("name", name, span, known.keys()) };
+        let ends: Vec<&Term> = known
+            .iter()
+            .filter(|(full, _)| name.is_empty() || full.ends_with(&format!(".{name}")))
+            .map(|each| each.1)
+            .collect();
+        let Some(&signal) = known.get(name).or(ends.first().copied().filter(|_| ends.len() == 1)) else {
+            return unknown("name", name, span, known.keys());
+        };
         match (location, signal.ty()) {
-            (Some(location), Type::Enum(all)) if !all.contains(&location.into()) => unknown("location", location, span, all.iter()),
+            (Some(location), Type::Enum(all)) if !all.contains(&location.into()) => {
+                unknown("location", location, span, all.iter())
+            }
             _ => Ok(location.map_or(signal, |location| equal(signal, literal(location)))),
         }
     }
@@ -88,11 +134,17 @@ impl<'a> Network<'a> {
 
 /// A bound on rates as one on the changes during a delay.
 fn during(flow: Term, delay: Term, span: Span) -> Read<Term> {
-    let has_rates_alone = |term: Term| term.substitute(|inner| (*inner.op() == Op::Next).then(|| real(0))).is_ok_and(|rest| !rest.has_variables());
+    let has_rates_alone = |term: Term| {
+        term.substitute(|inner| (*inner.op() == Op::Next).then(|| real(0))).is_ok_and(|rest| !rest.has_variables())
+    };
     let bound = |part: Term| match part.view() {
         (Op::Bool(_), _) => Ok(part),
         (op @ (Op::Le | Op::Lt | Op::Eq), &[a, b]) if has_rates_alone(part) => {
-            let with = |change: &dyn Fn(Term) -> Term| Term::new(Op::Sub, &[a, b]).substitute(|inner| (*inner.op() == Op::Next).then(|| change(inner))).unwrap_or(a);
+            let with = |change: &dyn Fn(Term) -> Term| {
+                Term::new(Op::Sub, &[a, b])
+                    .substitute(|inner| (*inner.op() == Op::Next).then(|| change(inner)))
+                    .unwrap_or(a)
+            };
             let (constant, moved) = (with(&|_| real(0)), with(&|next| Term::new(Op::Sub, &[next, next.operands()[0]])));
             Ok(Term::new(op.clone(), &[moved, Term::new(Op::Mul, &[constant, Term::new(Op::Sub, &[real(1), delay])])]))
         }
@@ -104,8 +156,20 @@ fn during(flow: Term, delay: Term, span: Span) -> Read<Term> {
 /// The value of a key in the configuration, and where that starts.
 fn setting<'a>(text: &'a str, key: &str) -> Option<(&'a str, usize)> {
     let starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
-    let value = starts.filter_map(|at| Some(text[at..].trim_start_matches([' ', '\t']).strip_prefix(key)?.trim_start().strip_prefix('=')?.trim_start_matches([' ', '\t']))).next_back()?;
-    let (value, ends): (&str, &[char]) = value.strip_prefix('"').map_or((value, &['\n', '#']), |quoted| (quoted, &['"']));
+    let value = starts
+        .filter_map(|at| {
+            Some(
+                text[at..]
+                    .trim_start_matches([' ', '\t'])
+                    .strip_prefix(key)?
+                    .trim_start()
+                    .strip_prefix('=')?
+                    .trim_start_matches([' ', '\t']),
+            )
+        })
+        .next_back()?;
+    let (value, ends): (&str, &[char]) =
+        value.strip_prefix('"').map_or((value, &['\n', '#']), |quoted| (quoted, &['"']));
     Some((value.split(ends).next()?.trim_end(), text.len() - value.len()))
 }
 
@@ -115,16 +179,26 @@ fn unchanged(signals: impl IntoIterator<Item = Term>) -> Term {
 
 /// The joint jump of some automata. Each has its edges, with the reals that those assign.
 fn jump(network: &Network<'_>, movers: &Map<usize, Vec<(Term, Set<Term>)>>) -> Term {
-    let written = |edges: &Vec<(Term, Set<Term>)>| -> Set<Term> { edges.iter().flat_map(|edge| &edge.1).copied().collect() };
-    let writers = |signal: Term| movers.values().filter(|edges| edges.iter().any(|edge| edge.1.contains(&signal))).count();
+    let written =
+        |edges: &Vec<(Term, Set<Term>)>| -> Set<Term> { edges.iter().flat_map(|edge| &edge.1).copied().collect() };
+    let writers =
+        |signal: Term| movers.values().filter(|edges| edges.iter().any(|edge| edge.1.contains(&signal))).count();
     let moves = movers.values().map(|edges| {
         let own: Set<Term> = written(edges).into_iter().filter(|&signal| writers(signal) == 1).collect();
         Term::any(edges.iter().map(|(edge, assigned)| and(*edge, unchanged(own.difference(assigned).copied()))))
     });
     let others = network.reals.iter().copied().filter(|&signal| writers(signal) != 1).map(|signal| {
-        Term::any(movers.values().flatten().filter(|edge| edge.1.contains(&signal)).map(|edge| edge.0).chain([unchanged([signal])]))
+        Term::any(
+            movers
+                .values()
+                .flatten()
+                .filter(|edge| edge.1.contains(&signal))
+                .map(|edge| edge.0)
+                .chain([unchanged([signal])]),
+        )
     });
-    let bystanders = network.automata.iter().enumerate().filter(|(at, _)| !movers.contains_key(at)).map(|each| each.1.location);
+    let bystanders =
+        network.automata.iter().enumerate().filter(|(at, _)| !movers.contains_key(at)).map(|each| each.1.location);
     Term::all(moves.chain(others).chain([unchanged(bystanders)]))
 }
 
@@ -132,19 +206,38 @@ fn jump(network: &Network<'_>, movers: &Map<usize, Vec<(Term, Set<Term>)>>) -> T
 pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<Imported> {
     let document = xml::parse(file, text)?;
     let (root, top) = (Element::root(file, &document), Span { file: other, start: 0, end: 0 });
-    let needed = |key: &str| setting(configuration, key).map_or_else(|| fail("syntax", top, format!("the configuration needs `{key}`")), Ok);
+    let needed = |key: &str| {
+        setting(configuration, key).map_or_else(|| fail("syntax", top, format!("the configuration needs `{key}`")), Ok)
+    };
     let (system, mut network) = (needed("system")?.0, Network::default());
     network.add(root, (system, top), "", Map::default(), 0)?;
     let set = |(text, at): (&str, usize)| {
         let place = |start: usize, end: usize| Span { start: at + start, end: at + end, ..top };
         let term = infix::formula(text, &place, false, &|name, span| network.meaning(name, span, system))?;
-        if *term.ty() == Type::Bool && term.lookahead() == 0 { Ok((term, place(0, 0))) } else { fail("type", place(0, text.len()), "expected a condition on one state") }
+        if *term.ty() == Type::Bool && term.lookahead() == 0 {
+            Ok((term, place(0, 0)))
+        } else {
+            fail("type", place(0, text.len()), "expected a condition on one state")
+        }
     };
-    let (initially, forbidden) = (set(needed("initially")?)?.0, setting(configuration, "forbidden").filter(|value| !value.0.is_empty()).map(set).transpose()?);
+    let (initially, forbidden) = (
+        set(needed("initially")?)?.0,
+        setting(configuration, "forbidden").filter(|value| !value.0.is_empty()).map(set).transpose()?,
+    );
     // A constant that the configuration fixes may stand in a rate.
-    let fixed = |part: Term| if let (Op::Eq, &[name, value]) = part.view() { number_of(value).filter(|_| name.has_role(Role::Param)).map(|_| (name, value)) } else { None };
+    let fixed = |part: Term| {
+        if let (Op::Eq, &[name, value]) = part.view() {
+            number_of(value).filter(|_| name.has_role(Role::Param)).map(|_| (name, value))
+        } else {
+            None
+        }
+    };
     let constants: Map<Term, Term> = conjuncts([initially]).into_iter().filter_map(fixed).collect();
-    network.automata.iter_mut().flat_map(|automaton| automaton.scope.values_mut()).for_each(|term| *term = constants.get(term).copied().unwrap_or(*term));
+    network
+        .automata
+        .iter_mut()
+        .flat_map(|automaton| automaton.scope.values_mut())
+        .for_each(|term| *term = constants.get(term).copied().unwrap_or(*term));
     let (delay, span) = (Term::variable(DELAY, Type::Real, Role::Input), root.span());
     let (mut invariants, mut flows, mut jumps) = (Vec::new(), Vec::new(), Map::<Term, Map<usize, Vec<_>>>::default());
     for (at, Automaton { component, location, scope, .. }) in network.automata.iter().enumerate() {
@@ -152,7 +245,8 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
         for place in component.all("location") {
             let name = literal(place.needs("name")?);
             names.insert(place.needs("id")?, name);
-            let (invariant, flow) = (condition(place, "invariant", false, scope)?, condition(place, "flow", true, scope)?);
+            let (invariant, flow) =
+                (condition(place, "invariant", false, scope)?, condition(place, "flow", true, scope)?);
             if subterms(conjuncts([invariant])).iter().any(|term| matches!(term.op(), Op::Or | Op::Not)) {
                 return fail("unsupported", place.span(), "an invariant must be a conjunction of bounds");
             }
@@ -163,16 +257,30 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
             jumps.entry(*label).or_default().entry(at).or_default();
         }
         for edge in component.all("transition") {
-            let end = |key: &str| edge.needs(key).and_then(|id| names.get(id).map_or_else(|| unknown("location", id, edge.span(), names.keys()), |&name| Ok(name)));
-            let (label, effect) = (formula(edge.child("label"), false, scope)?, condition(edge, "assignment", true, scope)?);
-            let taken = Term::all([equal(*location, end("source")?), equal(location.next(), end("target")?), condition(edge, "guard", false, scope)?, effect]);
+            let end = |key: &str| {
+                edge.needs(key).and_then(|id| {
+                    names.get(id).map_or_else(|| unknown("location", id, edge.span(), names.keys()), |&name| Ok(name))
+                })
+            };
+            let (label, effect) =
+                (formula(edge.child("label"), false, scope)?, condition(edge, "assignment", true, scope)?);
+            let taken = Term::all([
+                equal(*location, end("source")?),
+                equal(location.next(), end("target")?),
+                condition(edge, "guard", false, scope)?,
+                effect,
+            ]);
             let label = if matches!(label.op(), Op::Literal(_)) { label } else { *location };
             jumps.entry(label).or_default().entry(at).or_default().push((taken, effect.primed_variables()));
         }
     }
-    let (locations, invariant) = (Vec::from_iter(network.automata.iter().map(|automaton| automaton.location)), Term::all(invariants));
-    let waits = Term::all([below(real(0), delay.next()), unchanged(locations.iter().copied())].into_iter().chain(flows));
-    let at_once = Term::any([jump(&network, &Map::default())].into_iter().chain(jumps.values().map(|movers| jump(&network, movers))));
+    let (locations, invariant) =
+        (Vec::from_iter(network.automata.iter().map(|automaton| automaton.location)), Term::all(invariants));
+    let waits =
+        Term::all([below(real(0), delay.next()), unchanged(locations.iter().copied())].into_iter().chain(flows));
+    let at_once = Term::any(
+        [jump(&network, &Map::default())].into_iter().chain(jumps.values().map(|movers| jump(&network, movers))),
+    );
     let step = and(Term::any([waits, and(delay.next().equals(real(0)), at_once)]), invariant.next());
     let (mut module, mut names) = (Module { span, ..Module::default() }, Record::default());
     for variable in variables(locations.into_iter().chain(network.reals).chain([delay])) {
@@ -181,7 +289,11 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
     }
     module.inits.push(Constraint { formula: and(initially, invariant), span });
     module.transitions.push(Constraint { formula: step, span });
-    module.claims.extend(forbidden.map(|(forbidden, _)| Claim::new("safe".into(), ClaimKind::Theorem, forbidden.negated().always(), span)));
-    (module.notation.clock, module.notation.timing_constraints, module.notation.is_foreign) = (Some(Clock { delay, dense: true }), 1, true);
+    module.claims.extend(
+        forbidden
+            .map(|(forbidden, _)| Claim::new("safe".into(), ClaimKind::Theorem, forbidden.negated().always(), span)),
+    );
+    (module.notation.clock, module.notation.timing_constraints, module.notation.is_foreign) =
+        (Some(Clock { delay, dense: true }), 1, true);
     Ok(Imported { module, names, warnings: Vec::new() })
 }

@@ -42,7 +42,13 @@ pub fn or(p: Term, q: Term) -> Term {
 pub fn choose(condition: Term, then: Term, otherwise: Term) -> Term {
     match (truth_of(condition), truth_of(then), truth_of(otherwise)) {
         _ if then == otherwise => then,
-        (Some(holds), ..) => if holds { then } else { otherwise },
+        (Some(holds), ..) => {
+            if holds {
+                then
+            } else {
+                otherwise
+            }
+        }
         (_, Some(true), _) => or(condition, otherwise),
         (_, Some(false), _) => and(condition.negated(), otherwise),
         (_, _, Some(true)) => or(condition.negated(), then),
@@ -76,7 +82,13 @@ pub fn at_most(a: Term, b: Term) -> Term {
 pub fn equal(a: Term, b: Term) -> Term {
     match (truth_of(a), truth_of(b), ends(a).zip(ends(b))) {
         _ if a == b => Term::truth(true),
-        (Some(truth), ..) => if truth { b } else { b.negated() },
+        (Some(truth), ..) => {
+            if truth {
+                b
+            } else {
+                b.negated()
+            }
+        }
         (_, Some(_), _) => equal(b, a),
         (.., Some(((low, high), (least, most)))) if high < least || most < low => Term::truth(false),
         _ => a.equals(b),
@@ -111,7 +123,8 @@ pub fn wrapped(number: Term, low: &Integer, high: &Integer) -> Term {
 /// The quotient and the remainder of integers, with the quotient cut towards 0. They mean nothing if the divisor is 0.
 pub fn truncated(dividend: Term, divisor: Term) -> (Term, Term) {
     let negative = |number: Term| below(number, Term::int(0));
-    let size = |number: Term| if negative(number) == Term::truth(false) { number } else { Term::new(Op::Abs, &[number]) };
+    let size =
+        |number: Term| if negative(number) == Term::truth(false) { number } else { Term::new(Op::Abs, &[number]) };
     let signed = |flipped: Term, size: Term| choose(flipped, minus(Term::int(0), size), size);
     let by = size(divisor);
     let by = if at_most(Term::int(1), by) == Term::truth(true) { by } else { Term::new(Op::Max, &[by, Term::int(1)]) };

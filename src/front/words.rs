@@ -48,7 +48,12 @@ pub fn sign(text: &str, signs: &str) -> Scanned {
 
 impl<'a> Words<'a> {
     /// `place` gives the span in the file of a range of the text.
-    pub fn new(text: &'a str, caseless: bool, scan: fn(&str) -> Scanned, place: &dyn Fn(usize, usize) -> Span) -> Read<Words<'a>> {
+    pub fn new(
+        text: &'a str,
+        caseless: bool,
+        scan: fn(&str) -> Scanned,
+        place: &dyn Fn(usize, usize) -> Span,
+    ) -> Read<Words<'a>> {
         let (mut words, mut at, mut starts_line) = (Vec::new(), 0, true);
         while let Some(character) = text[at..].chars().next() {
             let gap = character.is_whitespace() || character == '\u{feff}';
@@ -56,7 +61,11 @@ impl<'a> Words<'a> {
                 Ok(scanned) => scanned,
                 Err(message) => {
                     let span = place(at, at + character.len_utf8());
-                    let error = if message.is_empty() { crate::syntax::stray(character, span) } else { Diagnostic::error("syntax", span, message) };
+                    let error = if message.is_empty() {
+                        crate::syntax::stray(character, span)
+                    } else {
+                        Diagnostic::error("syntax", span, message)
+                    };
                     return Err(Box::new(error));
                 }
             };
@@ -107,7 +116,9 @@ impl<'a> Words<'a> {
 
     pub fn expected<T>(&self, what: &str) -> Read<T> {
         match self.peek() {
-            Word { kind: Kind::End, span, .. } => fail("syntax", span, format!("the text ends where {what} should follow")),
+            Word { kind: Kind::End, span, .. } => {
+                fail("syntax", span, format!("the text ends where {what} should follow"))
+            }
             Word { text, span, .. } => fail("syntax", span, format!("expected {what}, found `{text}`")),
         }
     }

@@ -23,7 +23,11 @@ pub fn parse(file: usize, text: &str) -> Read<Document<'_>> {
             _ => {}
         }
         if depth > MAX_NESTING {
-            return fail("limit", Span { file, start: at, end: at + 1 }, format!("elements nest more than {MAX_NESTING} deep"));
+            return fail(
+                "limit",
+                Span { file, start: at, end: at + 1 },
+                format!("elements nest more than {MAX_NESTING} deep"),
+            );
         }
     }
     Document::parse(text).or_else(|error| {
@@ -32,7 +36,11 @@ pub fn parse(file: usize, text: &str) -> Read<Document<'_>> {
         match error {
             roxmltree::Error::DtdDetected => {
                 let start = text.find("<!DOCTYPE").unwrap_or(0);
-                fail("limit", Span { file, start, end: start }, "a document type, and with it XML entities, is not read")
+                fail(
+                    "limit",
+                    Span { file, start, end: start },
+                    "a document type, and with it XML entities, is not read",
+                )
             }
             _ => fail("syntax", Span { file, start, end: start }, format!("this is not well-formed XML: {error}")),
         }
@@ -65,7 +73,8 @@ impl<'a> Element<'a> {
     }
 
     pub fn needs(self, attribute: &str) -> Read<&'a str> {
-        self.get(attribute).map_or_else(|| fail("syntax", self.span(), format!("`{}` needs a `{attribute}`", self.name())), Ok)
+        self.get(attribute)
+            .map_or_else(|| fail("syntax", self.span(), format!("`{}` needs a `{attribute}`", self.name())), Ok)
     }
 
     pub fn flag(self, attribute: &str) -> bool {
@@ -86,7 +95,8 @@ impl<'a> Element<'a> {
 
     /// The elements at a path such as `inputVariables/variable`.
     pub fn at(self, path: &'a str) -> Vec<Element<'a>> {
-        path.split('/').fold(vec![self], |found, name| found.into_iter().flat_map(|element| element.all(name)).collect())
+        path.split('/')
+            .fold(vec![self], |found, name| found.into_iter().flat_map(|element| element.all(name)).collect())
     }
 
     pub fn child(self, path: &'a str) -> Option<Element<'a>> {
@@ -115,17 +125,23 @@ impl<'a> Element<'a> {
     /// For a text that was taken from this element: where each range of it stands in the file. Escapes and markup
     /// make the file's text longer, so the two are walked side by side.
     pub fn places(self, text: &str) -> impl Fn(usize, usize) -> Span + use<> {
-        let (range, source, file, whole) = (self.node.range(), self.node.document().input_text(), self.file, self.span());
-        let first = self.node.descendants().find(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()));
+        let (range, source, file, whole) =
+            (self.node.range(), self.node.document().input_text(), self.file, self.span());
+        let first = self
+            .node
+            .descendants()
+            .find(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()));
         let mut at = first.map_or(range.end, |node| node.range().start);
         at += if source[at..].starts_with("<![CDATA[") { 9 } else { 0 };
         let mut offsets: Vec<usize> = Vec::with_capacity(text.len() + 1);
         for character in text.chars() {
             let rest = &source[at..range.end];
             let found = rest.char_indices().take(400).find(|&(_, other)| other == character || other == '&');
-            let (start, length) = found.map_or((0, 0), |(start, other)| match rest[start..].bytes().take(9).position(|byte| byte == b';') {
-                Some(end) if other == '&' && !rest[start..start + end].contains(' ') => (start, end + 1),
-                _ => (start, other.len_utf8()),
+            let (start, length) = found.map_or((0, 0), |(start, other)| {
+                match rest[start..].bytes().take(9).position(|byte| byte == b';') {
+                    Some(end) if other == '&' && !rest[start..start + end].contains(' ') => (start, end + 1),
+                    _ => (start, other.len_utf8()),
+                }
             });
             offsets.extend(std::iter::repeat_n(at + start, character.len_utf8()));
             at += start + length;

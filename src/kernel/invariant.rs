@@ -78,8 +78,8 @@ pub struct Invariant {
     pub ahead: u32,
     /// The conjunction of its roots holds in every step.
     pub formula: Fragment,
-/// For reports. Nothing rests on it.
-pub found_by: String,
+    /// For reports. Nothing rests on it.
+    pub found_by: String,
 }
 
 /// Two formulas that have no solution if the invariant is right.

@@ -19,7 +19,7 @@ impl Witness {
         check_states(module.module(), run)?;
         // What is shown of the run must be so whatever the values are that a reader could not work out.
         let first = Run { variables: run.variables.clone(), states: run.states[..1].into(), ..Run::default() };
-let run = module.module().without_guesses(run);
+        let run = module.module().without_guesses(run);
         let holds = |formula: Term| run.satisfies(formula) == Some(true);
         for instance in module.module().instances() {
             let own = instance.module;
@@ -40,7 +40,8 @@ let run = module.module().without_guesses(run);
             targets.retain(|&target| run.repeats(instance.lift(target)));
             require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
             require(own.axioms.iter().all(|axiom| holds(instance.lift(axiom.formula))), "the run breaks an axiom")?;
-            let is_exact = || holds(instance.lift(Term::any(own.notation.dynamics.enclosed.iter().copied())).negated().always());
+            let is_exact =
+                || holds(instance.lift(Term::any(own.notation.dynamics.enclosed.iter().copied())).negated().always());
             require(formula == Term::truth(true) || is_exact(), "the run is one of an enclosure only")?;
         }
         require(holds(formula), "the run does not satisfy the formula")?;

@@ -55,9 +55,18 @@ impl Sum {
     pub fn plus(&self, factor: &Rational, other: &Sum) -> Sum {
         // Most factors are 1 or -1, and multiplying fractions is slow.
         let (is_one, is_minus_one) = (factor.is_one(), *factor == Rational::NEG_ONE);
-        let scaled = |its: &Rational| if is_one { its.clone() } else if is_minus_one { -its } else { its * factor };
+        let scaled = |its: &Rational| {
+            if is_one {
+                its.clone()
+            } else if is_minus_one {
+                -its
+            } else {
+                its * factor
+            }
+        };
         let own = self.summands().map(|(lit, own)| (lit, own.clone()));
-        let constant = if other.constant.is_zero() { self.constant.clone() } else { &self.constant + scaled(&other.constant) };
+        let constant =
+            if other.constant.is_zero() { self.constant.clone() } else { &self.constant + scaled(&other.constant) };
         Sum::new(constant, own.chain(other.summands().map(|(lit, its)| (lit, scaled(its)))))
     }
 

@@ -16,7 +16,9 @@ mod value;
 pub use claim::{Cite, Claim, ClaimKind, Item, Method, Proof, Step};
 pub use conjuncts::conjuncts;
 pub use module::{Assignment, Axiom, Constraint, Instance, Module, Named, Part, Rule, Signal};
-pub use notation::{Chart, ChartStep, ChartTransition, Attached, Clock, Diagram, Edge, Notation, Place, Strategy, Watch};
+pub use notation::{
+    Attached, Chart, ChartStep, ChartTransition, Clock, Diagram, Edge, Notation, Place, Strategy, Watch,
+};
 pub use run::Run;
 pub use table::{TermRow, TermTable};
 pub use term::{IllTyped, Op, Role, Term, Variable, subterms, variables};

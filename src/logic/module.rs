@@ -164,7 +164,9 @@ impl Module {
             let own = instance.module.signals.iter().map(|signal| signal.variable);
             let set_here = own.filter(|term| term.has_role(Role::Output) || term.has_role(Role::Var));
             let ranged = set_here.filter(|term| term.ty().is_integer() && term.ty().is_finite());
-            found.extend(ranged.filter(|term| !driven.contains(term) && !term.is_unnamed()).map(|term| instance.lift(term)));
+            found.extend(
+                ranged.filter(|term| !driven.contains(term) && !term.is_unnamed()).map(|term| instance.lift(term)),
+            );
         }
         found
     }

@@ -17,8 +17,8 @@ pub struct Notation {
     /// Conditions on the first state, one for each dialect. A `reachable` claim needs a run under each.
     pub variants: Vec<Term>,
     pub clock: Option<Clock>,
-/// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
-pub cycle: Option<Term>,
+    /// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
+    pub cycle: Option<Term>,
     pub watches: Vec<Watch>,
     pub charts: Vec<Chart>,
     pub diagram: Option<Diagram>,

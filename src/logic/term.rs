@@ -141,7 +141,16 @@ pub struct IllTyped;
 type Shard = Mutex<FxHashMap<(&'static Op, &'static [Term]), Term>>;
 static NODES: LazyLock<[Shard; 61]> = LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
 
+thread_local! {
+    static MADE: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
+}
+
 impl Term {
+    /// How many new terms this thread has made since it last asked. Terms are never freed.
+    pub fn newly_made() -> u64 {
+        MADE.take()
+    }
+
     /// Exactly this operator on exactly these operands.
     pub fn exact(op: Op, operands: &[Term]) -> Result<Term, IllTyped> {
         let shard = &NODES[FxBuildHasher.hash_one((&op, operands)) as usize % NODES.len()];
@@ -163,6 +172,7 @@ impl Term {
             op,
             ty,
         }));
+        MADE.set(MADE.get() + 1);
         nodes.insert((&node.op, &node.operands), Term(node));
         Ok(Term(node))
     }

@@ -50,7 +50,9 @@ pub mod decimal {
 
     /// For people: `0.25` where the decimals end, and `7/3` where they do not.
     pub fn shown(number: &Rational) -> String {
-        let scaled = |places: usize| Some((places, number * Rational::from(Integer::from(10).pow(places)))).filter(|each| each.1.is_int());
+        let scaled = |places: usize| {
+            Some((places, number * Rational::from(Integer::from(10).pow(places)))).filter(|each| each.1.is_int())
+        };
         let Some((places @ 1.., whole)) = (0..=40).find_map(scaled) else { return number.to_string() };
         let digits = format!("{:0>1$}", whole.to_string().trim_start_matches('-'), places + 1);
         let (before, after) = digits.split_at(digits.len() - places);

@@ -53,10 +53,16 @@ pub fn serve(engine: Arc<dyn Engine + Send>) -> Result<bool, Box<dyn std::error:
     for message in &connection.receiver {
         match message {
             Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(true),
-            Message::Request(request) => connection.sender.send(Message::Response(match server.answer(&request.method, &request.params) {
-                Some(result) => Response::new_ok(request.id, result),
-                None => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, format!("`{}` is not served", request.method)),
-            }))?,
+            Message::Request(request) => {
+                connection.sender.send(Message::Response(match server.answer(&request.method, &request.params) {
+                    Some(result) => Response::new_ok(request.id, result),
+                    None => Response::new_err(
+                        request.id,
+                        ErrorCode::MethodNotFound as i32,
+                        format!("`{}` is not served", request.method),
+                    ),
+                }))?
+            }
             Message::Notification(notification) => server.note(&notification.method, &notification.params),
             Message::Response(_) => {}
         }
@@ -78,7 +84,11 @@ impl Server {
             ("textDocument/didClose", _) => (self.documents.shift_remove(uri), publish(&self.connection, uri, &[])).1,
             // Other open scripts may import the one that was saved.
             ("textDocument/didSave", _) => {
-                let others = self.documents.iter().filter(|(other, _)| *other != uri).map(|(uri, document)| (uri.clone(), document.sources.files[0].text.clone()));
+                let others = self
+                    .documents
+                    .iter()
+                    .filter(|(other, _)| *other != uri)
+                    .map(|(uri, document)| (uri.clone(), document.sources.files[0].text.clone()));
                 Vec::from_iter(others).iter().for_each(|(uri, text)| self.open(uri, text));
             }
             _ => {}
@@ -90,9 +100,12 @@ impl Server {
         let mut sources = Sources::from_text(&path.file_name().unwrap_or_default().to_string_lossy(), text);
         sources.files[0].path = Some(path.clone());
         let errors = elaborate(&mut sources).err().unwrap_or_default();
-        let settings = Settings { cache: path.is_file().then(|| path.with_file_name(".plantproof")), ..Settings::default() };
-        let document = Document { sources: sources.clone(), called_off: settings.called_off.clone(), shown: Arc::default() };
-        let (connection, engine, shown, uri) = (self.connection.clone(), self.engine.clone(), document.shown.clone(), uri.to_string());
+        let settings =
+            Settings { cache: path.is_file().then(|| path.with_file_name(".plantproof")), ..Settings::default() };
+        let document =
+            Document { sources: sources.clone(), called_off: settings.called_off.clone(), shown: Arc::default() };
+        let (connection, engine, shown, uri) =
+            (self.connection.clone(), self.engine.clone(), document.shown.clone(), uri.to_string());
         self.documents.insert(uri.clone(), document);
         publish(&connection, &uri, &Vec::from_iter(errors.iter().map(|error| verdicts::diagnostic(&sources, error))));
         let show = move |diagnostics: &[Value]| {
@@ -109,7 +122,9 @@ impl Server {
 
     /// `None` if there is no such method.
     fn answer(&self, method: &str, parameters: &Value) -> Option<Value> {
-        let method = method.strip_prefix("textDocument/").filter(|method| ["hover", "definition", "completion", "formatting"].contains(method))?;
+        let method = method
+            .strip_prefix("textDocument/")
+            .filter(|method| ["hover", "definition", "completion", "formatting"].contains(method))?;
         let document = self.documents.get(parameters["textDocument"]["uri"].as_str().unwrap_or_default());
         Some(document.and_then(|document| document.answer(method, &parameters["position"])).unwrap_or_default())
     }
@@ -127,7 +142,15 @@ impl Document {
             let cites = symbols.cites(offset);
             let suits = |symbol: &&symbols::Symbol| symbol.kind == Kind::Part || (symbol.kind == Kind::Fact) == cites;
             let item = |symbol: &symbols::Symbol| json!({ "label": symbol.name, "kind": ([7, 6, 9, 21, 3][symbol.kind as usize]), "documentation": { "kind": "markdown", "value": symbols.describe(symbol) } });
-            return Some(symbols.in_scope(offset).into_iter().filter(suits).map(item).chain(cites.then(|| json!({ "label": "model", "kind": 14 }))).collect());
+            return Some(
+                symbols
+                    .in_scope(offset)
+                    .into_iter()
+                    .filter(suits)
+                    .map(item)
+                    .chain(cites.then(|| json!({ "label": "model", "kind": 14 })))
+                    .collect(),
+            );
         }
         let symbol = symbols.at(offset)?;
         let (source, range) = (&files[symbol.span.file], places::range(&files[symbol.span.file].text, symbol.span));
@@ -135,7 +158,10 @@ impl Document {
             return Some(json!({ "uri": places::uri_of(source.path.as_ref()?), "range": range }));
         }
         let shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
-        let verdicts = shown.iter().filter(|entry| symbol.span.file == 0 && entry["range"] == range).filter_map(|entry| entry["message"].as_str()?.lines().next());
+        let verdicts = shown
+            .iter()
+            .filter(|entry| symbol.span.file == 0 && entry["range"] == range)
+            .filter_map(|entry| entry["message"].as_str()?.lines().next());
         let value = Vec::from_iter([symbols.describe(symbol).as_str()].into_iter().chain(verdicts)).join("\n\n");
         Some(json!({ "contents": { "kind": "markdown", "value": value } }))
     }

@@ -17,14 +17,24 @@ pub fn path_of(uri: &str) -> PathBuf {
 }
 
 pub fn uri_of(path: &Path) -> String {
-    let plain = |byte: u8| if byte.is_ascii_alphanumeric() || b"/-._~:".contains(&byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") };
-    format!("file:///{}", path.to_string_lossy().replace('\\', "/").trim_start_matches('/').bytes().map(plain).collect::<String>())
+    let plain = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"/-._~:".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("%{byte:02X}")
+        }
+    };
+    format!(
+        "file:///{}",
+        path.to_string_lossy().replace('\\', "/").trim_start_matches('/').bytes().map(plain).collect::<String>()
+    )
 }
 
 pub fn offset(text: &str, position: &Value) -> Option<usize> {
     let start: usize = text.split_inclusive('\n').take(position["line"].as_u64()? as usize).map(str::len).sum();
     let (line, mut left) = (text[start..].lines().next().unwrap_or_default(), position["character"].as_u64()? as usize);
-    let before = line.chars().take_while(|character| left.checked_sub(character.len_utf16()).map(|rest| left = rest).is_some());
+    let before =
+        line.chars().take_while(|character| left.checked_sub(character.len_utf16()).map(|rest| left = rest).is_some());
     Some(start + before.map(char::len_utf8).sum::<usize>())
 }
 

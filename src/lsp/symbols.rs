@@ -45,11 +45,23 @@ fn is_name_part(character: char) -> bool {
 impl<'a> Symbols<'a> {
     pub fn of(sources: &'a Sources) -> Symbols<'a> {
         let mut all = Vec::new();
-        let scripts = sources.files.iter().enumerate().filter(|(_, source)| source.language() == crate::elaborate::Language::Script);
+        let scripts = sources
+            .files
+            .iter()
+            .enumerate()
+            .filter(|(_, source)| source.language() == crate::elaborate::Language::Script);
         for item in scripts.flat_map(|(file, source)| parse(file, &source.text).0.items) {
-            let symbol = |name: &Ident, kind: Kind| Symbol { name: name.text.clone(), span: name.span, kind, owner: None, instance_of: None };
+            let symbol = |name: &Ident, kind: Kind| Symbol {
+                name: name.text.clone(),
+                span: name.span,
+                kind,
+                owner: None,
+                instance_of: None,
+            };
             let module = match &item {
-                Top::Type(name, _) | Top::Def(crate::syntax::tree::Def { name, .. }) | Top::Law(crate::syntax::tree::Def { name, .. }) => {
+                Top::Type(name, _)
+                | Top::Def(crate::syntax::tree::Def { name, .. })
+                | Top::Law(crate::syntax::tree::Def { name, .. }) => {
                     all.push(symbol(name, Kind::Definition));
                     continue;
                 }
@@ -63,12 +75,18 @@ impl<'a> Symbols<'a> {
                     Item::Part(part) => names.push((&part.name, Kind::Part, Some(&part.module))),
                     Item::Def(def) => names.push((&def.name, Kind::Definition, None)),
                     Item::Axiom(name, _) => names.push((name, Kind::Fact, None)),
-                    Item::Claim(claim) => (names.push((&claim.name, Kind::Fact, None)), steps(&claim.proof, &mut names)).0,
+                    Item::Claim(claim) => {
+                        (names.push((&claim.name, Kind::Fact, None)), steps(&claim.proof, &mut names)).0
+                    }
                     _ => {}
                 }
             }
             all.push(symbol(&module.name, Kind::Module));
-            let inside = |(name, kind, of): (&Ident, Kind, Option<&Ident>)| Symbol { owner: Some(module.name.text.clone()), instance_of: of.map(|of| of.text.clone()), ..symbol(name, kind) };
+            let inside = |(name, kind, of): (&Ident, Kind, Option<&Ident>)| Symbol {
+                owner: Some(module.name.text.clone()),
+                instance_of: of.map(|of| of.text.clone()),
+                ..symbol(name, kind)
+            };
             all.extend(names.into_iter().map(inside));
         }
         Symbols { sources, all }
@@ -88,10 +106,20 @@ impl<'a> Symbols<'a> {
             before = rest.trim_end_matches(is_name_part);
             path.push(&rest[before.len()..]);
         }
-        let around = self.all.iter().rfind(|symbol| symbol.kind == Kind::Module && symbol.span.file == 0 && symbol.span.start <= offset);
-        let inner = |owner: Option<&String>, part: &&str| self.all.iter().find(|symbol| symbol.kind == Kind::Part && symbol.owner.as_ref() == owner && symbol.name == *part)?.instance_of.as_ref();
+        let around = self
+            .all
+            .iter()
+            .rfind(|symbol| symbol.kind == Kind::Module && symbol.span.file == 0 && symbol.span.start <= offset);
+        let inner = |owner: Option<&String>, part: &&str| {
+            self.all
+                .iter()
+                .find(|symbol| symbol.kind == Kind::Part && symbol.owner.as_ref() == owner && symbol.name == *part)?
+                .instance_of
+                .as_ref()
+        };
         let owner = path.iter().rfold(around.map(|module| &module.name), inner);
-        let is_visible = |symbol: &&Symbol| if symbol.owner.is_none() { path.is_empty() } else { symbol.owner.as_ref() == owner };
+        let is_visible =
+            |symbol: &&Symbol| if symbol.owner.is_none() { path.is_empty() } else { symbol.owner.as_ref() == owner };
         let mut found: Vec<&Symbol> = self.all.iter().filter(is_visible).collect();
         found.sort_by_key(|symbol| (symbol.owner.is_none(), (symbol.kind == Kind::Fact) != self.cites(offset)));
         found
@@ -101,7 +129,8 @@ impl<'a> Symbols<'a> {
         let text = &self.sources.files[0].text;
         let start = text[..offset].trim_end_matches(is_name_part).len();
         let word = text[start..].split(|character| !is_name_part(character)).next()?;
-        let declared_here = self.all.iter().find(|symbol| symbol.span.file == 0 && symbol.span.start == start && symbol.name == word);
+        let declared_here =
+            self.all.iter().find(|symbol| symbol.span.file == 0 && symbol.span.start == start && symbol.name == word);
         declared_here.or_else(|| self.in_scope(offset).into_iter().find(|symbol| symbol.name == word))
     }
 
@@ -112,6 +141,10 @@ impl<'a> Symbols<'a> {
         let start = text.len() - text[line..].trim_start().len();
         let ends = if symbol.kind == Kind::Module { "{" } else { ";" };
         let code = text[start..].split(ends).next().unwrap_or_default().split(" {\n").next().unwrap_or_default();
-        format!("```plantproof\n{}\n```\n{}", code.trim_end().replace('`', "'"), self.sources.doc_comment(symbol.span.file, start).unwrap_or_default())
+        format!(
+            "```plantproof\n{}\n```\n{}",
+            code.trim_end().replace('`', "'"),
+            self.sources.doc_comment(symbol.span.file, start).unwrap_or_default()
+        )
     }
 }

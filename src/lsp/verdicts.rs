@@ -22,17 +22,38 @@ fn entry(text: &str, span: Span, severity: u8, code: &str, lines: Vec<String>) -
 
 /// One in another file is shown at the top of this one.
 pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
-    let elsewhere = diagnostic.span.filter(|span| span.file != 0).map(|span| format!("in {}:{}", sources.files[span.file].name, sources.position(span).0));
+    let elsewhere = diagnostic
+        .span
+        .filter(|span| span.file != 0)
+        .map(|span| format!("in {}:{}", sources.files[span.file].name, sources.position(span).0));
     let lines = [diagnostic.message.clone()].into_iter().chain(elsewhere).chain(diagnostic.notes.clone()).collect();
     let severity = if diagnostic.severity == Severity::Error { ERROR } else { WARNING };
-    entry(&sources.files[0].text, diagnostic.span.filter(|span| span.file == 0).unwrap_or_default(), severity, diagnostic.code, lines)
+    entry(
+        &sources.files[0].text,
+        diagnostic.span.filter(|span| span.file == 0).unwrap_or_default(),
+        severity,
+        diagnostic.code,
+        lines,
+    )
 }
 
 fn verdict(text: &str, name: &str, span: Span, verdict: &Verdict) -> Value {
     let (status, reason) = (verdict.status(), verdict.outcome.as_ref().err());
-    let mut lines = vec![format!("{name} is {}{}", status.word(), reason.map_or(String::new(), |reason| format!(": {}", reason.message)))];
-    lines.extend(reason.iter().flat_map(|reason| reason.scenario.iter().map(|scenario| crate::report::table(scenario)).chain(reason.notes.clone())));
-    let severity = if status.is_good() { HINT } else if status == Status::Unknown { WARNING } else { ERROR };
+    let mut lines = vec![format!(
+        "{name} is {}{}",
+        status.word(),
+        reason.map_or(String::new(), |reason| format!(": {}", reason.message))
+    )];
+    lines.extend(reason.iter().flat_map(|reason| {
+        reason.scenario.iter().map(|scenario| crate::report::table(scenario)).chain(reason.notes.clone())
+    }));
+    let severity = if status.is_good() {
+        HINT
+    } else if status == Status::Unknown {
+        WARNING
+    } else {
+        ERROR
+    };
     entry(text, reason.and_then(|reason| reason.span).unwrap_or(span), severity, status.word(), lines)
 }
 
@@ -53,6 +74,10 @@ pub fn check(sources: Sources, settings: &Settings, engine: &dyn Engine, publish
     };
     let findings = prove::check(sources, settings, engine, &arrived);
     // A file of parts need not claim anything, nor use its own modules.
-    let remarks = findings.remarks.iter().map(|remark| &remark.diagnostic).filter(|each| !["no-claims", "unchecked-module"].contains(&each.code));
+    let remarks = findings
+        .remarks
+        .iter()
+        .map(|remark| &remark.diagnostic)
+        .filter(|each| !["no-claims", "unchecked-module"].contains(&each.code));
     add(remarks.map(|each| diagnostic(&findings.sources, each)).collect());
 }

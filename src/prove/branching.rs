@@ -36,25 +36,42 @@ impl Prover<'_> {
         for fact in self.pool(unit).definition() {
             for part in conjuncts([fact.formula]) {
                 let (body, reach) = if *part.op() == Op::Always { (part.operands()[0], 1) } else { (part, 0) };
-                let strong = if let (Op::Implies, &[p, q]) = part.view() { recurring(p).zip(recurring(q)) } else { None };
+                let strong =
+                    if let (Op::Implies, &[p, q]) = part.view() { recurring(p).zip(recurring(q)) } else { None };
                 match (recurring(part), strong) {
                     _ if !body.has_future() && body.lookahead() <= reach => facts.push(part),
                     (Some(condition), _) => justice.push(condition),
                     (_, Some(pair)) => compassion.push(pair.into()),
-                    _ => return Err(format!("`{}` is neither about single steps nor a fairness condition, and CTL knows no other axioms", fact.name)),
+                    _ => {
+                        return Err(format!(
+                            "`{}` is neither about single steps nor a fairness condition, and CTL knows no other axioms",
+                            fact.name
+                        ));
+                    }
                 }
             }
         }
         let whole = naming(facts, &[&formulas[..], &justice, <[[Term; 2]]>::as_flattened(&compassion)].concat());
         let slice = Slice::of(&whole);
-        let model = Obligation { drifting: Default::default(), ..slice.as_ref().map_or(&whole, |slice| &slice.obligation).clone() };
+        let model = Obligation {
+            drifting: Default::default(),
+            ..slice.as_ref().map_or(&whole, |slice| &slice.obligation).clone()
+        };
         if let Some(signal) = model.variables().iter().find(|signal| !signal.is_finite()) {
             return Err(format!("CTL needs finite types, and the claim depends on `{signal}: {}`", signal.ty()));
         }
         let questions = Questions { model: model.clone(), justice, compassion, formulas: formulas.clone() };
         let replies = self.searcher.on_a_core(|_| questions.replies(|| self.searcher.deadline(self.settings.timeout)));
-        let run = |trace: crate::engine::Trace| trace.run(&model).and_then(|run| slice.as_ref().map_or(Some(run.clone()), |slice| slice.completed(&run, &whole)));
-        let reply = |reply: Option<_>| reply.map(|(holds, trace): (bool, Option<_>)| (holds, trace.and_then(run))).ok_or(format!("{OUT_OF_TIME}, or the diagrams grew too large"));
+        let run = |trace: crate::engine::Trace| {
+            trace
+                .run(&model)
+                .and_then(|run| slice.as_ref().map_or(Some(run.clone()), |slice| slice.completed(&run, &whole)))
+        };
+        let reply = |reply: Option<_>| {
+            reply
+                .map(|(holds, trace): (bool, Option<_>)| (holds, trace.and_then(run)))
+                .ok_or(format!("{OUT_OF_TIME}, or the diagrams grew too large"))
+        };
         Ok(formulas.into_iter().zip(replies.into_iter().map(reply)).collect())
     }
 }
@@ -63,7 +80,8 @@ impl Attempt<'_> {
     /// The verdict, which is never `proved`.
     pub fn on_diagrams(&self, formula: Term) -> Reason {
         let (prover, unit) = (self.prover, self.id.0);
-        let branching = self.module.claims.iter().filter(|claim| claim.kind == ClaimKind::Branching).map(|claim| claim.formula);
+        let branching =
+            self.module.claims.iter().filter(|claim| claim.kind == ClaimKind::Branching).map(|claim| claim.formula);
         let formulas = Vec::from_iter(crate::logic::Set::from_iter(branching));
         let replies = match formulas.contains(&formula) {
             true => prover.units[unit].replies.get_or_init(|| prover.replies(unit, formulas)).clone(),
@@ -73,15 +91,30 @@ impl Attempt<'_> {
             Ok(reply) => reply,
             Err(why) => return self.unknown(why),
         };
-        let run = run.map(|run| completed(self.module, &run)).filter(|run| Witness::replay(&self.safety.proof, run, Term::truth(true)).is_ok());
+        let run = run
+            .map(|run| completed(self.module, &run))
+            .filter(|run| Witness::replay(&self.safety.proof, run, Term::truth(true)).is_ok());
         let (status, message, title) = match holds {
-            _ if !self.module.guesses().is_empty() => return self.unknown("the program has values that cannot be read from it".into()),
-            true => (Status::Holds, "the search on BDDs finds it true, and the kernel has no rule for it", "this run bears it out"),
-            false if run.is_none() => return self.unknown("the search on BDDs finds it false, and has no run that replays".into()),
+            _ if !self.module.guesses().is_empty() => {
+                return self.unknown("the program has values that cannot be read from it".into());
+            }
+            true => (
+                Status::Holds,
+                "the search on BDDs finds it true, and the kernel has no rule for it",
+                "this run bears it out",
+            ),
+            false if run.is_none() => {
+                return self.unknown("the search on BDDs finds it false, and has no run that replays".into());
+            }
             false => (Status::Refuted, "it is false of the module", "it fails on this run"),
         };
         let named = Term::all(variables([formula]).into_iter().map(|signal| signal.equals(signal)));
-        let shown = |run: Run| Box::new(Scenario { module: Some(self.module.clone()), ..scenario(title, Arc::new(run), named, &self.neighbours(named)) });
+        let shown = |run: Run| {
+            Box::new(Scenario {
+                module: Some(self.module.clone()),
+                ..scenario(title, Arc::new(run), named, &self.neighbours(named))
+            })
+        };
         Reason { scenario: run.map(shown), ..Reason::new(status, message) }
     }
 }

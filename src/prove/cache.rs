@@ -18,7 +18,14 @@ pub fn key(obligation: &Obligation, effort: Effort) -> Key {
     let terms: Set<Term> = subterms(obligation.formulas());
     let rows =
         |these: &mut dyn Iterator<Item = Term>| these.filter_map(|term| terms.get_index_of(&term)).collect::<Vec<_>>();
-    let header = (env!("CARGO_PKG_VERSION"), FORMAT_VERSION, obligation.task, obligation.takes_path, effort, rows(&mut obligation.formulas()));
+    let header = (
+        env!("CARGO_PKG_VERSION"),
+        FORMAT_VERSION,
+        obligation.task,
+        obligation.takes_path,
+        effort,
+        rows(&mut obligation.formulas()),
+    );
     let mut bytes = postcard::to_stdvec(&header).unwrap_or_default();
     for &term in &terms {
         let written = match term.op() {

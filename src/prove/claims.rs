@@ -56,10 +56,12 @@ impl Prover<'_> {
                 // A case with no run may have no first state that starts a run either, and then CTL does not count it.
                 let may_be_idle = |reason: &Reason| reason.status == Status::Refuted && !module.is_made_of_rules();
                 let runs = runs.collect::<Shown<_>>().map(Support::Runs);
-                runs.map_err(|reason| claim.ctl.filter(|_| may_be_idle(&reason)).map_or(reason, |formula| attempt.on_diagrams(formula)))
+                runs.map_err(|reason| {
+                    claim.ctl.filter(|_| may_be_idle(&reason)).map_or(reason, |formula| attempt.on_diagrams(formula))
+                })
             }
             ClaimKind::Synthesis => attempt.synthesise(claim.formula).map(Support::Theorem),
-ClaimKind::Branching => Err(attempt.on_diagrams(claim.formula)),
+            ClaimKind::Branching => Err(attempt.on_diagrams(claim.formula)),
             _ => attempt.block(&claim.name, &claim.proof, true).and_then(|derivation| {
                 let is_the_claim = derivation.theorem.states(module, claim.formula);
                 Ok(is_the_claim
@@ -67,7 +69,12 @@ ClaimKind::Branching => Err(attempt.on_diagrams(claim.formula)),
                     .ok_or(Rejected("the theorem is not the claim"))?)
             }),
         };
-        Verdict { outcome, rests_on: attempt.rests_on.into_iter().collect(), suggestions: attempt.suggestions, refinement: attempt.refinement }
+        Verdict {
+            outcome,
+            rests_on: attempt.rests_on.into_iter().collect(),
+            suggestions: attempt.suggestions,
+            refinement: attempt.refinement,
+        }
     }
 }
 
@@ -120,7 +127,8 @@ impl<'a> Attempt<'a> {
     pub fn everything(&self) -> Setting<'_> {
         // A claim in CTL, like one in a file of another tool, is no step of a proof. It builds on no claim above it.
         let stands_alone = self.module.notation.as_is || self.module.claims[self.id.1].ctl.is_some();
-        let (unit, before) = (self.id.0, if stands_alone { self.prover.bare(self.id.0, Effort::PEEK).before } else { self.id.1 });
+        let (unit, before) =
+            (self.id.0, if stands_alone { self.prover.bare(self.id.0, Effort::PEEK).before } else { self.id.1 });
         let (pool, most) = (self.prover.pool(unit), Effort::UNLIMITED);
         Setting {
             unit,
@@ -167,7 +175,8 @@ impl<'a> Attempt<'a> {
             }
             None => {
                 let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
-                let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto).then(|| self.by_a_walk(setting, proof.goal));
+                let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto)
+                    .then(|| self.by_a_walk(setting, proof.goal));
                 quickly.flatten().unwrap_or_else(|| self.by(proof.method, setting, proof.goal, outermost))
             }
         }?;

@@ -118,7 +118,9 @@ impl Attempt<'_> {
 
     /// The theorem, resting on no axiom that it can do without.
     pub fn cut(&self, setting: Setting<'_>, found: (Vec<&Fact>, Found)) -> Shown<Deduced> {
-        let (facts, proof) = self.prover.trim(setting, found, Effort::GLANCE, |fact| !self.module.notation.as_is && self.prover.rests_on_axioms(fact));
+        let (facts, proof) = self.prover.trim(setting, found, Effort::GLANCE, |fact| {
+            !self.module.notation.as_is && self.prover.rests_on_axioms(fact)
+        });
         let premises = facts.iter().map(|fact| self.prover.theorem(self.safety, fact)).collect::<Result<_, _>>()?;
         Ok(Deduced {
             derivation: Derivation::cut(self.safety, premises, &proof)?,

@@ -25,9 +25,14 @@ pub fn scenario(title: &str, run: Arc<Run>, goal: Term, others: &Set<Term>) -> S
     let shown = if broken.is_empty() { variables([goal]) } else { variables(broken) };
     let signals = shown
         .union(others)
-        .filter(|term| run.variables.contains(*term) && (!term.is_unnamed() || term.to_string().ends_with("#process"))).map(|term| (term.to_string(), *term))
+        .filter(|term| run.variables.contains(*term) && (!term.is_unnamed() || term.to_string().ends_with("#process")))
+        .map(|term| (term.to_string(), *term))
         .collect();
-    Scenario { failure, in_the_claim: shown.iter().filter(|term| run.variables.contains(*term)).count(), ..Scenario::new(title, run, signals) }
+    Scenario {
+        failure,
+        in_the_claim: shown.iter().filter(|term| run.variables.contains(*term)).count(),
+        ..Scenario::new(title, run, signals)
+    }
 }
 
 impl Attempt<'_> {

@@ -10,7 +10,11 @@ fn target(formula: Term) -> Option<Term> {
     let step = match formula.view() {
         (Op::Eventually, &[step]) => step,
         // A case of a `reachable` claim that is about a `param` holds in every state, if in the first.
-        (Op::And, &[case, rest]) if crate::logic::variables([case]).iter().all(|term| term.has_role(crate::logic::Role::Param)) => Term::all([case, target(rest)?]),
+        (Op::And, &[case, rest])
+            if crate::logic::variables([case]).iter().all(|term| term.has_role(crate::logic::Role::Param)) =>
+        {
+            Term::all([case, target(rest)?])
+        }
         _ => invariant_of(formula.negated())?.negated(),
     };
     (!step.has_future() && step.past_depth() == 0 && step.lookahead() <= 1).then_some(step)
@@ -20,7 +24,9 @@ impl Prover<'_> {
     /// Whether the module is of the kind whose runs can be too long for a bounded search.
     pub(super) fn is_explorable(&self, unit: usize) -> bool {
         let module = &self.script.units[unit].module;
-        let is_program = |module: &crate::logic::Module| !module.notation.notes.is_empty() || module.signals.iter().any(|signal| !signal.variable.is_finite());
+        let is_program = |module: &crate::logic::Module| {
+            !module.notation.notes.is_empty() || module.signals.iter().any(|signal| !signal.variable.is_finite())
+        };
         module.is_made_of_rules() && module.instances().iter().any(|instance| is_program(instance.module))
     }
 
@@ -32,12 +38,20 @@ impl Prover<'_> {
         let runs = self.units[unit].explored[usize::from(is_feared)].get_or_init(|| {
             let of_claims = module.claims.iter().flat_map(|claim| match claim.kind {
                 ClaimKind::Reachable if !is_feared => claim.wanted_of_runs(),
-                ClaimKind::Theorem | ClaimKind::Lemma if is_feared && claim.proof.cites.is_none() => vec![claim.formula.negated()],
+                ClaimKind::Theorem | ClaimKind::Lemma if is_feared && claim.proof.cites.is_none() => {
+                    vec![claim.formula.negated()]
+                }
                 _ => Vec::new(),
             });
-            let formulas = of_claims.chain(module.notation.watches.iter().filter(|_| !is_feared).map(|watch| watch.condition.eventually()));
+            let formulas = of_claims
+                .chain(module.notation.watches.iter().filter(|_| !is_feared).map(|watch| watch.condition.eventually()));
             let targets = Vec::from_iter(crate::logic::Set::from_iter(formulas.filter_map(target)));
-            targets.iter().copied().zip(explore(module, &targets, &self.searcher.deadline(self.settings.timeout))).filter_map(|(target, run)| Some((target, run?))).collect::<Map<_, _>>()
+            targets
+                .iter()
+                .copied()
+                .zip(explore(module, &targets, &self.searcher.deadline(self.settings.timeout)))
+                .filter_map(|(target, run)| Some((target, run?)))
+                .collect::<Map<_, _>>()
         });
         runs.get(&wanted)
     }

@@ -38,19 +38,39 @@ impl Fact {
         let (formula, origin) =
             (instance.lift(formula), Origin::Item { path: instance.path.clone(), unit: script.unit_of(module), item });
         let is_set_here = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
-        let own = || module.signals.iter().map(|signal| signal.variable).filter(is_set_here).map(|signal| instance.lift(signal)).collect();
+        let own = || {
+            module
+                .signals
+                .iter()
+                .map(|signal| signal.variable)
+                .filter(is_set_here)
+                .map(|signal| instance.lift(signal))
+                .collect()
+        };
         let sets = (item == Item::Model && module.inits.is_empty() && module.transitions.is_empty()).then(own);
         Fact { name: instance.qualify(name), formula, variables: variables([formula]), origin, sets }
     }
 
     pub fn derived(name: &str, derivation: Arc<Derivation>) -> Fact {
         let formula = derivation.theorem.formula();
-        Fact { name: name.into(), formula, variables: variables([formula]), origin: Origin::Derived(derivation), sets: None }
+        Fact {
+            name: name.into(),
+            formula,
+            variables: variables([formula]),
+            origin: Origin::Derived(derivation),
+            sets: None,
+        }
     }
 
     /// A conjunct of the fact, as a fact of the same name.
     pub fn part(&self, formula: Term) -> Fact {
-        Fact { name: self.name.clone(), formula, variables: variables([formula]), origin: self.origin.clone(), sets: None }
+        Fact {
+            name: self.name.clone(),
+            formula,
+            variables: variables([formula]),
+            origin: self.origin.clone(),
+            sets: None,
+        }
     }
 
     /// The fact as one for each of its conjuncts.

@@ -56,14 +56,22 @@ pub struct Settings {
     pub suggest: bool,
     /// `(i, n)`: every n-th claim, from the i-th.
     pub shard: Option<(usize, usize)>,
-/// Once this is set, every search gives up.
-pub called_off: Arc<AtomicBool>,
+    /// Once this is set, every search gives up.
+    pub called_off: Arc<AtomicBool>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        Settings { only: Vec::new(), timeout: Duration::from_secs(60), jobs, cache: None, suggest: false, shard: None, called_off: Arc::default() }
+        Settings {
+            only: Vec::new(),
+            timeout: Duration::from_secs(60),
+            jobs,
+            cache: None,
+            suggest: false,
+            shard: None,
+            called_off: Arc::default(),
+        }
     }
 }
 
@@ -72,8 +80,8 @@ pub struct Progress<'a> {
     pub done: usize,
     pub total: usize,
     pub name: &'a str,
-pub span: Span,
-pub verdict: &'a Verdict,
+    pub span: Span,
+    pub verdict: &'a Verdict,
 }
 
 pub fn check(
@@ -148,8 +156,8 @@ struct UnitState {
     health: OnceLock<Health>,
     pool: OnceLock<Pool>,
     replies: OnceLock<Result<branching::Replies, String>>,
-/// For the runs that are hoped for, and for those that are feared.
-explored: [OnceLock<Map<Term, Run>>; 2],
+    /// For the runs that are hoped for, and for those that are feared.
+    explored: [OnceLock<Map<Term, Run>>; 2],
     /// The theorems for the items of the module and its parts, by the path of parts.
     lifted: Mutex<Map<ItemPath, Arc<Derivation>>>,
     verdicts: Vec<OnceLock<Verdict>>,
@@ -186,9 +194,15 @@ impl Prover<'_> {
         let (jobs, done) = (if self.settings.jobs == 1 { 1 } else { self.settings.jobs + 1 }, AtomicUsize::new(0));
         threads::map(jobs, wanted, |&id| {
             let verdict = self.verdict(id);
-let module = &self.script.units[id.0].module;
+            let module = &self.script.units[id.0].module;
             let name = module.claim_name(&module.claims[id.1]);
-            progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total: wanted.len(), name: &name, span: module.claims[id.1].span, verdict });
+            progress(Progress {
+                done: done.fetch_add(1, Ordering::Relaxed) + 1,
+                total: wanted.len(),
+                name: &name,
+                span: module.claims[id.1].span,
+                verdict,
+            });
         });
         let (mut listed, mut seen): (Set<ClaimId>, usize) = (wanted.iter().copied().collect(), 0);
         while let Some(&id) = listed.get_index(seen) {

@@ -8,7 +8,12 @@ use crate::logic::{Attached, Item, Method, Run, Strategy, Term, Value};
 
 impl Attempt<'_> {
     /// Also gives the names of the equations that it added, round by round.
-    pub fn by_refinement(&self, whole: Setting<'_>, goal: Term, may_refute: bool) -> (Shown<Deduced>, Vec<Vec<String>>) {
+    pub fn by_refinement(
+        &self,
+        whole: Setting<'_>,
+        goal: Term,
+        may_refute: bool,
+    ) -> (Shown<Deduced>, Vec<Vec<String>>) {
         let all = &self.module.notation.dynamics.attached;
         let is_equation = |fact: &&Fact| matches!(&fact.origin, Origin::Item { item: Item::Axiom(index), .. } if all.iter().any(|each| each.axiom == *index));
         let pool = Pool::new(whole.pool.facts.iter().filter(|fact| !is_equation(fact)).cloned());
@@ -24,17 +29,27 @@ impl Attempt<'_> {
             if chosen.is_empty() {
                 return (self.by(Method::Auto, whole, goal, may_refute), rounds);
             }
-            let facts = chosen.iter().map(|each| Fact::of_item(self.prover.script, &self.module.instance(&[]), Item::Axiom(each.axiom)));
+            let facts = chosen
+                .iter()
+                .map(|each| Fact::of_item(self.prover.script, &self.module.instance(&[]), Item::Axiom(each.axiom)));
             rounds.push(facts.clone().map(|fact| fact.name).collect());
             given.extend(facts);
         }
     }
 
     /// Takes from `open` those to add next, and drops those that cannot apply in any state that is still reached.
-    fn next_equations<'e>(&self, setting: Setting<'_>, open: &mut Vec<&'e Attached>, run: Option<&Run>) -> Vec<&'e Attached> {
+    fn next_equations<'e>(
+        &self,
+        setting: Setting<'_>,
+        open: &mut Vec<&'e Attached>,
+        run: Option<&Run>,
+    ) -> Vec<&'e Attached> {
         let dynamics = &self.module.notation.dynamics;
-        let count = |formula: Term| run.map_or(0, |run| run.values(formula).iter().filter(|value| **value == Some(Value::Bool(true))).count());
-        let steps: Vec<Term> = self.module.notation.charts.iter().flat_map(|chart| &chart.steps).map(|step| step.active).collect();
+        let count = |formula: Term| {
+            run.map_or(0, |run| run.values(formula).iter().filter(|value| **value == Some(Value::Bool(true))).count())
+        };
+        let steps: Vec<Term> =
+            self.module.notation.charts.iter().flat_map(|chart| &chart.steps).map(|step| step.active).collect();
         let place = |each: &Attached| steps.iter().position(|&step| step == each.step).unwrap_or(0);
         open.sort_by_cached_key(|each| match dynamics.strategy {
             Strategy::ByOde => (each.level, 0, each.system, place(each)),
@@ -42,12 +57,15 @@ impl Attempt<'_> {
             Strategy::MostVisited => (each.level, usize::MAX - count(each.step), place(each), each.system),
         });
         let can_apply = |each: &Attached| {
-            let never = || self.prover.decide(Setting { most: Effort::GLANCE, ..setting }, each.applies.negated().always());
+            let never =
+                || self.prover.decide(Setting { most: Effort::GLANCE, ..setting }, each.applies.negated().always());
             count(each.applies) > 0 || !matches!(never(), Decision::Proved(..))
         };
         let mut chosen: Vec<&Attached> = Vec::new();
         open.retain(|each| {
-            let is_due = chosen.first().is_none_or(|first| first.level == each.level && (each.level > 0 || (dynamics.full_step && first.step == each.step)));
+            let is_due = chosen.first().is_none_or(|first| {
+                first.level == each.level && (each.level > 0 || (dynamics.full_step && first.step == each.step))
+            });
             chosen.extend((is_due && can_apply(each)).then_some(each));
             !is_due
         });

@@ -19,11 +19,15 @@ impl Prover<'_> {
     pub(super) fn paths(&self, unit: usize) -> Obligation {
         let stated = conjuncts(self.pool(unit).definition().iter().map(|fact| fact.formula));
         let never = Term::variable("#never", Type::Bool, Role::Param);
-        Obligation::new(stated.into_iter().filter(|&part| is_about_steps(part)).collect(), Term::new(Op::Or, &[never, never.negated()]).always())
+        Obligation::new(
+            stated.into_iter().filter(|&part| is_about_steps(part)).collect(),
+            Term::new(Op::Or, &[never, never.negated()]).always(),
+        )
     }
 
     pub(super) fn regions(&self, unit: usize) -> Option<Regions> {
-        let axes = Some(&self.script.units[unit].module.notation.axes).filter(|axes| !axes.is_empty() && self.health(unit).safety.is_ok())?;
+        let axes = Some(&self.script.units[unit].module.notation.axes)
+            .filter(|axes| !axes.is_empty() && self.health(unit).safety.is_ok())?;
         self.searcher.on_a_core(|_| shadows::reachable(&self.paths(unit), axes, &self.allowance(Effort(4))))
     }
 }
@@ -32,17 +36,21 @@ impl Attempt<'_> {
     /// Rules out the values with which the goal is seen to fail, until it can be proved of the rest. Nothing else is
     /// ruled out, so the condition is the weakest.
     pub fn synthesise(&self, goal: Term) -> Shown<Arc<Derivation>> {
-        let parameters: Vec<Term> = self.module.variables().into_iter().filter(|signal| signal.has_role(Role::Param)).collect();
+        let parameters: Vec<Term> =
+            self.module.variables().into_iter().filter(|signal| signal.has_role(Role::Param)).collect();
         let is_plain = invariant_of(goal).is_some_and(|body| !body.has_future()) && self.goes_on();
         if !is_plain || parameters.is_empty() || parameters.iter().any(|parameter| *parameter.ty() != Type::Real) {
             let message = "`synthesis` needs a goal `always p`, `param`s that are all reals, and no axioms but about the first state";
             return Err(Reason::new(Status::Unproved, message));
         }
-        let (obligation, deadline) = (Obligation { goal, ..self.prover.paths(self.id.0) }, self.prover.allowance(Effort::PEEK).deadline);
+        let (obligation, deadline) =
+            (Obligation { goal, ..self.prover.paths(self.id.0) }, self.prover.allowance(Effort::PEEK).deadline);
         for effort in (Effort::GLANCE.0..Effort::UNLIMITED.0).map(Effort).take_while(|_| !deadline.has_passed()) {
             let allowance = Allowance { effort, deadline: deadline.clone(), threads: 1 };
             match self.prover.searcher.on_a_core(|_| shadows::harmless(&obligation, &parameters, &allowance)) {
-                Some(condition) if condition == Term::truth(false) => return Err(Reason::new(Status::Refuted, "it fails whatever the `param`s are")),
+                Some(condition) if condition == Term::truth(false) => {
+                    return Err(Reason::new(Status::Refuted, "it fails whatever the `param`s are"));
+                }
                 Some(condition) => {
                     let setting = Setting { most: effort, explains: false, takes_prefix: true, ..self.everything() };
                     if let Ok(deduced) = self.deduce(setting, condition.implies(goal), false) {

@@ -4,12 +4,11 @@ use super::claims::{Attempt, Deduced, Shown};
 use super::facts::{Fact, Origin};
 use super::select::Setting;
 use crate::certificate::{Derivation, Reason, Rule, Status};
-use crate::engine::rewrite::{self, Equation, Start};
 use crate::engine::OUT_OF_TIME;
+use crate::engine::rewrite::{self, Equation, Start};
 use crate::kernel::{Checked, Rejected};
 use crate::logic::{Item, Op, Term, conjuncts};
 use std::sync::Arc;
-
 
 /// The two sides of `always (a <-> b)` or `always a == b`.
 fn sides(formula: Term) -> Option<(Term, Term)> {

@@ -46,11 +46,15 @@ pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> 
     Some(prefix(lengths.partition_point(|&length| !passes(&prefix(length))) + 1))
 }
 
-/// Where time is dense, first states go on as a run in which nothing more happens.
-fn at_rest(module: &Module, run: &Run) -> Option<Run> {
+/// Where time is dense, first states go on as a run in which nothing more happens. The stopwatch of a promise
+/// `restarts` if it has just run out.
+fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
     let (clock, mut run) = (module.notation.clock.filter(|clock| clock.dense)?, run.clone());
     let still = |(signal, value): (&Term, &Value)| match value {
         _ if *signal == clock.delay => Value::Number(0.into()),
+        _ if restarts && signal.as_variable().is_some_and(|own| own.name.ends_with(crate::elaborate::STOPWATCH)) => {
+            Value::Number(0.into())
+        }
         Value::Bool(_) if signal.has_role(Role::Event) || signal.has_role(Role::Input) => Value::Bool(false),
         _ => value.clone(),
     };
@@ -70,7 +74,9 @@ impl Prover<'_> {
         if let Some(replayed) = settled.clone().and_then(|run| Replayed::new(safety, run, formula).ok()) {
             return Some(replayed);
         }
-        if let Some(replayed) = settled.as_ref().and_then(|run| Replayed::new(safety, at_rest(module, run)?, formula).ok()) {
+        let resting =
+            |restarts: bool| Replayed::new(safety, at_rest(module, settled.as_ref()?, restarts)?, formula).ok();
+        if let Some(replayed) = resting(false).or_else(|| resting(true)) {
             return Some(replayed);
         }
         let run = settled.and_then(|_| shortest_prefix(&found, replays)).or_else(|| {
@@ -91,7 +97,8 @@ impl Attempt<'_> {
     /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
     pub fn goes_on(&self) -> bool {
         let lasts = |fact: &&Fact| !fact.is_model() && !is_settled_by_a_prefix(fact.formula, true);
-        let may_end = self.module.notation.as_is && self.module.has_constraints() && self.module.notation.clock.is_none();
+        let may_end =
+            self.module.notation.as_is && self.module.has_constraints() && self.module.notation.clock.is_none();
         !may_end && !self.prover.pool(self.id.0).definition().iter().any(lasts)
     }
 
@@ -118,7 +125,10 @@ impl Attempt<'_> {
         };
         let Some(run) = run else { return self.not_replayed(found) };
         let status = if may_refute { Status::Refuted } else { Status::Unproved };
-        let shown = Scenario { module: Some(self.module.clone()), ..scenario("this run breaks it", run, goal, &self.neighbours(goal)) };
+        let shown = Scenario {
+            module: Some(self.module.clone()),
+            ..scenario("this run breaks it", run, goal, &self.neighbours(goal))
+        };
         Reason { scenario: Some(Box::new(shown)), ..Reason::new(status, "it is false of the module") }
     }
 
@@ -131,7 +141,10 @@ impl Attempt<'_> {
             };
         }
         if self.module.instances().iter().any(|instance| !instance.module.notation.dynamics.enclosed.is_empty()) {
-            return Reason::new(Status::Unknown, "the run that was found keeps to the enclosure of a linear equation, and may not be a solution");
+            return Reason::new(
+                Status::Unknown,
+                "the run that was found keeps to the enclosure of a linear equation, and may not be a solution",
+            );
         }
         match found.loop_to.is_none() || !found.drifting.is_empty() {
             true => Reason::new(
@@ -152,7 +165,8 @@ impl Attempt<'_> {
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
         let is_dense = self.module.notation.clock.is_some_and(|clock| clock.dense);
-        let (setting, never) = (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
+        let (setting, never) =
+            (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
         let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());
         if let Some(replayed) = explored.and_then(|run| self.prover.replayed(self.id.0, self.safety, run, formula)) {
             return Ok(replayed);
@@ -160,7 +174,10 @@ impl Attempt<'_> {
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
         let quick = Setting { most: if is_dense { Effort::UNLIMITED } else { Effort::GLANCE }, ..setting };
         let decision = match self.prover.globally(quick, never, Vec::new(), &mut self.prover.searcher.clock()) {
-            Decision::Unknown(_) => self.prover.explored(self.id.0, formula).map_or_else(|| self.prover.decide(setting, never), |run| Decision::Run(run.clone())),
+            Decision::Unknown(_) => self
+                .prover
+                .explored(self.id.0, formula)
+                .map_or_else(|| self.prover.decide(setting, never), |run| Decision::Run(run.clone())),
             decision => decision,
         };
         match decision {

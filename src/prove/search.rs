@@ -7,7 +7,7 @@ use super::{Settings, lock};
 use crate::certificate::Stats;
 use crate::engine::memory::OUT_OF_MEMORY;
 use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, OUT_OF_TIME, Obligation, Task};
-use crate::kernel::{Entailment, Evidence, Rejected};
+use crate::kernel::{Entailment, Evidence, Invariant, Rejected};
 use crate::logic::{Map, Run, Set, Term, conjuncts};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -70,7 +70,9 @@ impl<'a> Searcher<'a> {
     pub fn solve(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
         let Some(slice) = Slice::of(obligation) else { return self.solve_whole(obligation, effort, clock) };
         match self.solve_whole(&slice.obligation, effort, clock) {
-            Outcome::Run(run) => slice.completed(&run, obligation).map_or_else(|| self.solve_whole(obligation, effort, clock), Outcome::Run),
+            Outcome::Run(run) => slice
+                .completed(&run, obligation)
+                .map_or_else(|| self.solve_whole(obligation, effort, clock), Outcome::Run),
             Outcome::Undecided(prefix) => Outcome::Undecided(prefix.and_then(|run| slice.completed(&run, obligation))),
             outcome => outcome,
         }
@@ -86,7 +88,7 @@ impl<'a> Searcher<'a> {
         }
     }
 
-fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
+    fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Outcome {
         let key = key(obligation, effort);
         let slot = lock(&self.known).entry(key).or_default().clone();
         let mut known = lock(&slot);
@@ -139,7 +141,8 @@ fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Out
             let start = Instant::now();
             let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads };
             let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
-            let answer = std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
+            let answer =
+                std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
             clock.0 = clock.0.saturating_sub(start.elapsed());
             // The engines stop for lack of memory as they do for lack of time.
             let answer = match answer {
@@ -147,7 +150,9 @@ fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Out
                 Answer::Undecided(_) if allowance.deadline.has_passed() => Answer::Failed(OUT_OF_TIME.into()),
                 answer => answer,
             };
-            if std::env::var_os("DBG").is_some() { eprintln!("DBG {:.3} {:?} {:?} vars={} {} {}", start.elapsed().as_secs_f64(), effort, obligation.task, obligation.variables().len(), match &answer { Answer::Proof(e) => format!("Proof[{} r{} n{}]", e.invariant.found_by, e.invariant.rounds, e.invariant.formula.nodes.len()), _ => format!("{answer:?}").chars().take(9).collect::<String>() }, obligation.goal.to_string().chars().take(110).collect::<String>()); } // DBG
+            if std::env::var_os("PLANTPROOF_LOG").is_some() {
+                log(obligation, effort, &answer, start.elapsed());
+            }
             Entry { answer, raced: threads > 1 && effort > Effort::GLANCE }
         })
     }
@@ -166,6 +171,25 @@ fn ask(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Out
         lock(&self.stats).searched += 1;
         found
     }
+}
+
+/// One line about a search, for those who tune the engines.
+fn log(obligation: &Obligation, effort: Effort, answer: &Answer, time: Duration) {
+    let found = match answer {
+        Answer::Proof(evidence) => {
+            let Invariant { found_by, rounds, formula, .. } = &evidence.invariant;
+            format!("proof ({found_by}; {rounds} rounds, {} gates)", formula.nodes.len())
+        }
+        Answer::Undecided(_) => "undecided".into(),
+        Answer::Failed(why) => why.clone(),
+        _ => "run".into(),
+    };
+    let (seconds, signals) = (time.as_secs_f64(), obligation.variables().len());
+    eprintln!(
+        "search {seconds:.3} s, effort {}, {signals} signals: {found}: {:.100}",
+        effort.0,
+        obligation.goal.to_string()
+    );
 }
 
 fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
@@ -193,9 +217,11 @@ fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
 /// Of a run with drifting signals, the last state only shows where the loop closes, and need not satisfy the facts.
 fn fits(obligation: &Obligation, run: &Run) -> bool {
     if run.drifting.is_empty() {
-        return run.satisfies(obligation.goal) == Some(false) && obligation.facts.iter().all(|&fact| run.satisfies(fact) == Some(true));
+        return run.satisfies(obligation.goal) == Some(false)
+            && obligation.facts.iter().all(|&fact| run.satisfies(fact) == Some(true));
     }
-    let is_open = |part: Term| part.has_future() && is_settled_by_a_prefix(part, true) && run.satisfies(part) != Some(true);
+    let is_open =
+        |part: Term| part.has_future() && is_settled_by_a_prefix(part, true) && run.satisfies(part) != Some(true);
     let wanted = conjuncts(obligation.facts.iter().copied().chain([obligation.goal.negated()]));
     run.satisfies(obligation.goal) != Some(true) && !wanted.into_iter().any(is_open)
 }

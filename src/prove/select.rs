@@ -50,9 +50,15 @@ pub enum Decision<'a> {
 impl Prover<'_> {
     pub(super) fn obligation(&self, setting: Setting<'_>, facts: &[&Fact], goal: Term) -> Obligation {
         let module = &self.script.units[setting.unit].module;
-let takes_path = setting.takes_prefix && module.notation.clock.is_some_and(|clock| clock.dense);
-let drifting = drifting(module, facts, goal, !setting.black_box);
-        Obligation { facts: facts.iter().map(|fact| fact.formula).collect(), goal, task: setting.task, drifting, takes_path }
+        let takes_path = setting.takes_prefix && module.notation.clock.is_some_and(|clock| clock.dense);
+        let drifting = drifting(module, facts, goal, !setting.black_box);
+        Obligation {
+            facts: facts.iter().map(|fact| fact.formula).collect(),
+            goal,
+            task: setting.task,
+            drifting,
+            takes_path,
+        }
     }
 
     fn is_in_scope(setting: Setting<'_>, fact: &Fact) -> bool {
@@ -153,8 +159,11 @@ let drifting = drifting(module, facts, goal, !setting.black_box);
         clock: &mut Clock,
     ) -> Decision<'a> {
         // Theorems add nothing to the module that they follow from, so the first attempt is spared them.
-        let is_hint = |(unit, index): (usize, usize)| self.script.units[unit].module.claims[index].kind == ClaimKind::Hint;
-        let is_needed = |fact: &&Fact| setting.black_box || fact.claim().is_none_or(|id| is_hint(id) && self.is_usable(setting, fact));
+        let is_hint =
+            |(unit, index): (usize, usize)| self.script.units[unit].module.claims[index].kind == ClaimKind::Hint;
+        let is_needed = |fact: &&Fact| {
+            setting.black_box || fact.claim().is_none_or(|id| is_hint(id) && self.is_usable(setting, fact))
+        };
         let whole: Vec<&Fact> = setting.given.iter().chain(setting.pool.facts.iter().filter(is_needed)).collect();
         let has_theorems =
             setting.pool.facts.iter().any(|fact| !is_needed(&fact) && Prover::is_in_scope(setting, fact));
@@ -174,7 +183,9 @@ let drifting = drifting(module, facts, goal, !setting.black_box);
                     Outcome::Failed(why) => return Decision::Unknown(why),
                     Outcome::Run(run) if *complete => return Decision::Run(run),
                     Outcome::Spurious if *complete => return Decision::Spurious,
-                    Outcome::Undecided(Some(prefix)) if *complete && setting.takes_prefix && (obligation.takes_path || effort >= Effort::LOOK) => {
+                    Outcome::Undecided(Some(prefix))
+                        if *complete && setting.takes_prefix && (obligation.takes_path || effort >= Effort::LOOK) =>
+                    {
                         return Decision::Run(prefix);
                     }
                     Outcome::Undecided(_) if all_out => effort = setting.most,

@@ -1,8 +1,8 @@
 //! Runs a module for some steps, with inputs that are given or drawn at random.
 
+use super::Settings;
 use super::runs::completed;
 use super::search::{Outcome, Searcher};
-use super::Settings;
 use crate::engine::explore::random_value;
 use crate::engine::stepper::{Definitions, State, Stepper};
 use crate::engine::{Effort, Engine, Obligation};
@@ -16,7 +16,8 @@ pub fn simulate(module: &Module, given: &Given, seed: u64, engine: &dyn Engine) 
     let (variables, definitions) = (module.variables(), Definitions::of_module(module));
     let stepper = Stepper::new(&variables, &definitions, &[]).filter(|_| definitions.constraints.is_empty());
     let Some(mut stepper) = stepper else { return searched(module, given, seed, engine) };
-    let (mut rng, guesses, constants) = (fastrand::Rng::with_seed(seed), module.guesses(), Vec::from_iter(stepper.constants()));
+    let (mut rng, guesses, constants) =
+        (fastrand::Rng::with_seed(seed), module.guesses(), Vec::from_iter(stepper.constants()));
     let (mut states, signals): (Vec<State>, _) = (Vec::new(), stepper.variables.clone());
     for (time, values) in given.iter().enumerate() {
         let value = |(column, signal): (usize, &Term)| match states.last() {
@@ -30,8 +31,15 @@ pub fn simulate(module: &Module, given: &Given, seed: u64, engine: &dyn Engine) 
             Some(before) => stepper.step(before, &mut state),
             None => stepper.start(&mut state),
         }
-        if let Some((signal, Some(value))) = signals.iter().zip(&state).find(|(signal, value)| value.as_ref().is_some_and(|value| !signal.ty().contains(value))) {
-            return Err(format!("in state {time}, `{signal}` would be {value}, which is outside its type `{}`", signal.ty()));
+        if let Some((signal, Some(value))) = signals
+            .iter()
+            .zip(&state)
+            .find(|(signal, value)| value.as_ref().is_some_and(|value| !signal.ty().contains(value)))
+        {
+            return Err(format!(
+                "in state {time}, `{signal}` would be {value}, which is outside its type `{}`",
+                signal.ty()
+            ));
         }
         states.push(state);
     }
@@ -42,19 +50,39 @@ pub fn simulate(module: &Module, given: &Given, seed: u64, engine: &dyn Engine) 
 /// Where axioms or `trans` have a say, an engine finds each next state. It heeds what they say of a single step.
 fn searched(module: &Module, given: &Given, seed: u64, engine: &dyn Engine) -> Result<Vec<State>, String> {
     let settings = Settings::default();
-    let (searcher, mut rng, variables) = (Searcher::new(engine, None, &settings), fastrand::Rng::with_seed(seed), module.variables());
-    let stated = module.instances().into_iter().flat_map(|at| at.module.axioms.iter().map(|axiom| axiom.formula).chain([at.module.own_model()]).map(|formula| at.lift(formula)).collect::<Vec<_>>());
+    let (searcher, mut rng, variables) =
+        (Searcher::new(engine, None, &settings), fastrand::Rng::with_seed(seed), module.variables());
+    let stated = module.instances().into_iter().flat_map(|at| {
+        at.module
+            .axioms
+            .iter()
+            .map(|axiom| axiom.formula)
+            .chain([at.module.own_model()])
+            .map(|formula| at.lift(formula))
+            .collect::<Vec<_>>()
+    });
     let is_plain = |term: &Term| !term.has_future() && term.past_depth() == 0;
-    let (lasting, first): (Vec<Term>, Vec<Term>) = crate::logic::conjuncts(stated).into_iter().partition(|part| *part.op() == Op::Always);
+    let (lasting, first): (Vec<Term>, Vec<Term>) =
+        crate::logic::conjuncts(stated).into_iter().partition(|part| *part.op() == Op::Always);
     let step = Term::all(lasting.into_iter().map(|part| part.operands()[0]).filter(is_plain));
     let is = |(signal, value): (&Term, &Value)| signal.equals(Term::of(value, signal.ty()));
     let mut states: Vec<Vec<Value>> = Vec::new();
     for (time, values) in given.iter().enumerate() {
         let at_its_time = |formula: Term| if time == 0 { formula } else { formula.next() };
-        let before = states.last().map_or_else(|| Term::all(first.iter().copied().filter(is_plain)), |state| Term::all(variables.iter().zip(state).map(is)));
+        let before = states.last().map_or_else(
+            || Term::all(first.iter().copied().filter(is_plain)),
+            |state| Term::all(variables.iter().zip(state).map(is)),
+        );
         let fixed = Term::all([before, step, at_its_time(step), at_its_time(Term::all(values.iter().map(is)))]);
-        let is_open = |signal: &&Term| !values.contains_key(*signal) && (signal.has_role(Role::Input) || (time == 0 && signal.has_role(Role::Param)));
-        let mut wishes: Vec<Term> = variables.iter().filter(is_open).filter_map(|signal| Some(is((signal, &random_value(&mut rng, signal.ty(), &[])?)))).collect();
+        let is_open = |signal: &&Term| {
+            !values.contains_key(*signal)
+                && (signal.has_role(Role::Input) || (time == 0 && signal.has_role(Role::Param)))
+        };
+        let mut wishes: Vec<Term> = variables
+            .iter()
+            .filter(is_open)
+            .filter_map(|signal| Some(is((signal, &random_value(&mut rng, signal.ty(), &[])?))))
+            .collect();
         rng.shuffle(&mut wishes);
         // As many of the random inputs are kept as the module allows.
         let run = loop {

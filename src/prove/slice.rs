@@ -20,10 +20,23 @@ impl Slice {
             return None;
         }
         // What speaks of defined signals alone, as a lemma does, is needed only if one of them is.
-        let about = |constraint: &Term| Some((*constraint, variables([*constraint]))).filter(|each| !each.1.is_empty() && each.1.iter().all(|signal| all.next.contains_key(signal)));
+        let about = |constraint: &Term| {
+            Some((*constraint, variables([*constraint])))
+                .filter(|each| !each.1.is_empty() && each.1.iter().all(|signal| all.next.contains_key(signal)))
+        };
         let mut idle: Map<Term, Set<Term>> = all.constraints.iter().filter_map(about).collect();
-        let mut open: Vec<Term> = all.constraints.iter().copied().filter(|constraint| !idle.contains_key(constraint)).chain([whole.goal]).collect();
-        open.extend(all.first.extract_if(.., |signal, first| !all.next.contains_key(signal) || first.0.has_variables()).map(|first| first.1.1));
+        let mut open: Vec<Term> = all
+            .constraints
+            .iter()
+            .copied()
+            .filter(|constraint| !idle.contains_key(constraint))
+            .chain([whole.goal])
+            .collect();
+        open.extend(
+            all.first
+                .extract_if(.., |signal, first| !all.next.contains_key(signal) || first.0.has_variables())
+                .map(|first| first.1.1),
+        );
         let mut needed = Set::default();
         while !open.is_empty() {
             while let Some(term) = open.pop() {
@@ -31,15 +44,27 @@ impl Slice {
                     open.extend(term.operands().iter().chain(all.next.get(&term).map(|next| &next.0)));
                 }
             }
-            open.extend(idle.extract_if(.., |_, signals| signals.iter().any(|signal| needed.contains(signal))).map(|each| each.0));
+            open.extend(
+                idle.extract_if(.., |_, signals| signals.iter().any(|signal| needed.contains(signal)))
+                    .map(|each| each.0),
+            );
         }
         all.next.retain(|signal, _| !needed.contains(signal));
         all.first.retain(|signal, _| all.next.contains_key(signal));
         all.constraints = idle.into_keys().collect();
-        let dropped: Set<Term> = all.first.values().chain(all.next.values()).map(|each| each.1).chain(all.constraints.iter().copied()).collect();
-        let kept = Term::all(conjuncts(whole.facts.iter().copied()).into_iter().filter(|conjunct| !dropped.contains(conjunct)));
+        let dropped: Set<Term> = all
+            .first
+            .values()
+            .chain(all.next.values())
+            .map(|each| each.1)
+            .chain(all.constraints.iter().copied())
+            .collect();
+        let kept = Term::all(
+            conjuncts(whole.facts.iter().copied()).into_iter().filter(|conjunct| !dropped.contains(conjunct)),
+        );
         let drifting = whole.drifting.iter().copied().filter(|signal| needed.contains(signal)).collect();
-        (!all.next.is_empty()).then(|| Slice { obligation: Obligation { facts: vec![kept], drifting, ..*whole }, left_out: all })
+        (!all.next.is_empty())
+            .then(|| Slice { obligation: Obligation { facts: vec![kept], drifting, ..*whole }, left_out: all })
     }
 
     /// A run of the slice, with the other signals of the whole obligation.
@@ -47,7 +72,12 @@ impl Slice {
         let mut stepper = Stepper::new(&whole.variables(), &self.left_out, &[])?;
         let signals = stepper.variables.clone();
         let given = |time: usize| -> State {
-            let value = |signal: &Term| run.variables.get_index_of(signal).map(|column| run.states[time][column].clone()).or_else(|| signal.ty().sample());
+            let value = |signal: &Term| {
+                run.variables
+                    .get_index_of(signal)
+                    .map(|column| run.states[time][column].clone())
+                    .or_else(|| signal.ty().sample())
+            };
             signals.iter().map(value).collect()
         };
         let (mut states, mut waits) = (vec![given(0)], std::collections::BTreeMap::new());
@@ -61,8 +91,10 @@ impl Slice {
         };
         let last = run.states.len() - 1;
         (0..last).for_each(|time| follow(&mut states, time, time + 1));
-        let may_drift = self.left_out.next.keys().all(|signal| whole.drifting.contains(signal));
-        let (mut loop_to, mut drifting): (_, Set<Term>) = (run.loop_to, run.drifting.iter().chain(self.left_out.next.keys()).copied().collect());
+        let may_drift =
+            run.loop_to.is_none() || self.left_out.next.keys().all(|signal| whole.drifting.contains(signal));
+        let (mut loop_to, mut drifting): (_, Set<Term>) =
+            (run.loop_to, run.drifting.iter().chain(self.left_out.next.keys()).copied().collect());
         if let (Some(start), true) = (run.loop_to, run.drifting.is_empty()) {
             let mut laps: Set<State> = Set::from_iter([states[start].clone()]);
             let repeated = (0..MAX_LAPS[usize::from(may_drift)]).find_map(|_| {
@@ -78,13 +110,30 @@ impl Slice {
                 None => states.truncate(last + 1),
             }
         }
+        drifting.retain(|_| loop_to.is_some());
         waits.retain(|at, _| at + 1 < states.len());
-        let typed = |state: State| state.into_iter().zip(&signals).map(|(value, signal)| value.filter(|value| signal.ty().contains(value))).collect();
-        let run = Run { states: states.into_iter().map(typed).collect::<Option<_>>()?, variables: signals, loop_to, drifting, waits };
+        let typed = |state: State| {
+            state
+                .into_iter()
+                .zip(&signals)
+                .map(|(value, signal)| value.filter(|value| signal.ty().contains(value)))
+                .collect()
+        };
+        let run = Run {
+            states: states.into_iter().map(typed).collect::<Option<_>>()?,
+            variables: signals,
+            loop_to,
+            drifting,
+            waits,
+        };
         let kept = self.left_out.constraints.iter().all(|&constraint| run.satisfies(constraint).unwrap_or(may_drift));
         let mut steps = run.values(Term::all(self.left_out.next.values().map(|next| next.1.operands()[0])));
         steps.pop();
-        (kept && (may_drift || run.drifting.is_empty()) && !steps.contains(&None) && !steps.contains(&Some(Value::Bool(false)))).then_some(run)
+        (kept
+            && (may_drift || run.drifting.is_empty())
+            && !steps.contains(&None)
+            && !steps.contains(&Some(Value::Bool(false))))
+        .then_some(run)
     }
 }
 

@@ -41,12 +41,17 @@ fn clause(term: Term, holds: bool, room: &mut usize) -> String {
         ((op @ (Op::And | Op::Or), _), _) => {
             let mut found = Vec::new();
             operands(term, &mut found);
-            Vec::from_iter(found.into_iter().map(|operand| part(operand, holds))).join(if (*op == Op::And) == holds { " and " } else { " or " })
+            Vec::from_iter(found.into_iter().map(|operand| part(operand, holds))).join(if (*op == Op::And) == holds {
+                " and "
+            } else {
+                " or "
+            })
         }
         ((Op::Eq, &[a, b]), _) => format!("{} {} {}", quantity(a), pick("is", "is not"), quantity(b)),
         ((op @ (Op::Lt | Op::Le), &[a, b]), _) => {
             let (flipped, strict) = (!a.has_variables(), (*op == Op::Lt) == holds);
-            let relation = [["at least", "above"], ["at most", "below"]][usize::from(holds != flipped)][usize::from(strict)];
+            let relation =
+                [["at least", "above"], ["at most", "below"]][usize::from(holds != flipped)][usize::from(strict)];
             let (a, b) = if flipped { (b, a) } else { (a, b) };
             format!("{} is {relation} {}", quantity(a), quantity(b))
         }
@@ -60,13 +65,19 @@ fn clause(term: Term, holds: bool, room: &mut usize) -> String {
         ((Op::Always | Op::Eventually, &[p]), _) => format!("sooner or later {}", part(p, holds)),
         ((Op::Implies, &[p, q]), true) => format!("if {}, then {}", part(p, true), part(q, true)),
         ((Op::Iff, &[p, q]), _) => format!("{} exactly when {}", part(p, true), part(q, holds)),
-        ((Op::If, &[test, p, q]), _) => format!("if {}, then {}, and otherwise {}", part(test, true), part(p, holds), part(q, holds)),
+        ((Op::If, &[test, p, q]), _) => {
+            format!("if {}, then {}, and otherwise {}", part(test, true), part(p, holds), part(q, holds))
+        }
         (_, false) => format!("it is not so that {}", part(term, true)),
         ((Op::Until, &[p, q]), _) => format!("{} until {}, which must come", part(p, true), part(q, true)),
         ((Op::Unless, &[p, q]), _) => format!("{} until {}, or for ever", part(p, true), part(q, true)),
-        ((Op::Release, &[p, q]), _) => format!("{} up to and including the first time that {}", part(q, true), part(p, true)),
+        ((Op::Release, &[p, q]), _) => {
+            format!("{} up to and including the first time that {}", part(q, true), part(p, true))
+        }
         ((Op::Since, &[p, q]), _) => format!("{} ever since a time when {}", part(p, true), part(q, true)),
-        ((Op::Outlasts, &[p, q]), _) => format!("{} at first, and for one step longer than {}", part(q, true), part(p, true)),
+        ((Op::Outlasts, &[p, q]), _) => {
+            format!("{} at first, and for one step longer than {}", part(q, true), part(p, true))
+        }
         ((Op::Prev, &[p]), _) => format!("one step earlier {}", part(p, true)),
         ((Op::Once, &[p]), _) => format!("now or at some earlier time {}", part(p, true)),
         ((Op::Historically, &[p]), _) => format!("now and at all earlier times {}", part(p, true)),
@@ -80,14 +91,24 @@ fn sentence(start: &str, formula: Term) -> String {
     let text = format!("{start}{}", clause(formula, true, &mut 60));
     let mut characters = text.chars();
     let capital: String = characters.next().into_iter().flat_map(char::to_uppercase).collect();
-    format!("{capital}{}{}", String::from_iter(characters.take(MAX_LENGTH)), if text.len() > MAX_LENGTH { " …" } else { "." })
+    format!(
+        "{capital}{}{}",
+        String::from_iter(characters.take(MAX_LENGTH)),
+        if text.len() > MAX_LENGTH { " …" } else { "." }
+    )
 }
 
 /// A sentence for each conjunct.
 pub fn reading(formula: Term) -> Vec<String> {
     let parts = conjuncts([formula]);
     let parts = if parts.is_empty() || *formula.op() == Op::All { vec![formula] } else { Vec::from_iter(parts) };
-    let start = |part: Term| if matches!(part.op(), Op::Always | Op::Eventually | Op::Implies | Op::All | Op::Exists) { "" } else { "at the start, " };
+    let start = |part: Term| {
+        if matches!(part.op(), Op::Always | Op::Eventually | Op::Implies | Op::All | Op::Exists) {
+            ""
+        } else {
+            "at the start, "
+        }
+    };
     let more = parts.len().checked_sub(MAX_SENTENCES + 1).map(|more| format!("And {} more of the kind.", more + 1));
     parts.iter().take(MAX_SENTENCES).map(|&part| sentence(start(part), part)).chain(more).collect()
 }

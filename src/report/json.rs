@@ -17,7 +17,8 @@ pub fn document(findings: &Findings) -> Json {
     document["unchecked"] = findings.script.unchecked_claims.into();
     for (&unit, regions) in &findings.regions {
         let sets = Vec::from_iter(regions.sets.iter().map(|set| set.0.to_string()));
-        document["regions"][&findings.script.units[unit].module.name] = json!({ "sets": sets, "complete": regions.complete });
+        document["regions"][&findings.script.units[unit].module.name] =
+            json!({ "sets": sets, "complete": regions.complete });
     }
     if findings.audited {
         let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
@@ -44,7 +45,7 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
         ClaimKind::Branching => "ctl",
         ClaimKind::Reachable => "reachable",
         ClaimKind::Law => "law",
-ClaimKind::Synthesis => "synthesis",
+        ClaimKind::Synthesis => "synthesis",
     };
     let mut object = json!({ "name": findings.name(id), "status": verdict.status(), "kind": kind });
     place(findings, Some(claim.span), &mut object);
@@ -56,7 +57,10 @@ ClaimKind::Synthesis => "synthesis",
         Ok(_) => {
             object["assumptions"] = verdict.assumptions(module).into();
             object["modules"] = verdict.modules(module).into();
-            verdict.condition(claim).into_iter().for_each(|condition| object["condition"] = condition.to_string().into());
+            verdict
+                .condition(claim)
+                .into_iter()
+                .for_each(|condition| object["condition"] = condition.to_string().into());
             object["assumed_ranges"] = ranges.into();
             object["consistency"] = json!(Consistency::of(findings, id.0));
         }

@@ -8,7 +8,11 @@ use crate::logic::ClaimKind;
 /// Text that stays text, on one line.
 fn plain(text: &str) -> String {
     let characters: Vec<char> = text.chars().collect();
-    let is_inside_a_word = |at: usize| at > 0 && characters[at - 1].is_alphanumeric() && characters.get(at + 1).is_some_and(|next| next.is_alphanumeric());
+    let is_inside_a_word = |at: usize| {
+        at > 0
+            && characters[at - 1].is_alphanumeric()
+            && characters.get(at + 1).is_some_and(|next| next.is_alphanumeric())
+    };
     let starts_a_list = |at: usize| characters[..at].iter().all(char::is_ascii_digit);
     let escape = |(at, &character): (usize, &char)| match character {
         '<' => "&lt;".into(),
@@ -39,7 +43,10 @@ fn claim(outline: &Outline<'_>, id: ClaimId, blocks: &mut Vec<String>) {
     let (module, claim) = findings.claim(id);
     blocks.push(format!("### {}: {}", plain(&findings.name(id)), verdict.status().word()));
     blocks.extend(claim.doc.as_deref().map(plain));
-    blocks.extend([fenced(&shortened(claim.written())), bullets(english::of_claim(claim).iter().map(|sentence| plain(sentence)))]);
+    blocks.extend([
+        fenced(&shortened(claim.written())),
+        bullets(english::of_claim(claim).iter().map(|sentence| plain(sentence))),
+    ]);
     blocks.extend(verdict.condition(claim).map(|condition| format!("It holds if {}.", plain(&condition.to_string()))));
     if let Err(reason) = &verdict.outcome {
         blocks.push(format!("Why: {}.", plain(&reason.message)));
@@ -50,8 +57,15 @@ fn claim(outline: &Outline<'_>, id: ClaimId, blocks: &mut Vec<String>) {
     blocks.extend((!assumptions.is_empty()).then(|| format!("It assumes {}.", plain(&list(&assumptions)))));
     let step = |(at, step): (usize, &super::outline::Step)| {
         let used = Vec::from_iter(step.used.iter().map(|&basis| outline.name(basis)));
-        let (name, from) = (step.name.as_ref().map_or(String::new(), |name| format!("{name}: ")), if used.is_empty() { "" } else { ", from " });
-        format!("{}. {}", at + 1, plain(&format!("{name}{}. {}{from}{}.", shortened(step.formula), step.how, list(&used))))
+        let (name, from) = (
+            step.name.as_ref().map_or(String::new(), |name| format!("{name}: ")),
+            if used.is_empty() { "" } else { ", from " },
+        );
+        format!(
+            "{}. {}",
+            at + 1,
+            plain(&format!("{name}{}. {}{from}{}.", shortened(step.formula), step.how, list(&used)))
+        )
     };
     blocks.push(Vec::from_iter(outline.proofs.get(&id).into_iter().flatten().enumerate().map(step)).join("\n"));
 }
@@ -59,23 +73,45 @@ fn claim(outline: &Outline<'_>, id: ClaimId, blocks: &mut Vec<String>) {
 pub fn report(findings: &Findings) -> String {
     let outline = Outline::new(findings);
     let (heading, sentences) = outline.verdict();
-    let mut blocks = vec![format!("# Proof report: {}", plain(&outline.title())), format!("**{heading}**"), bullets(sentences)];
+    let mut blocks =
+        vec![format!("# Proof report: {}", plain(&outline.title())), format!("**{heading}**"), bullets(sentences)];
     let line = |id: ClaimId| format!("{}: {}", plain(&findings.name(id)), findings.verdicts[&id].status().word());
-    let (failed, mut main) = (outline.with_status(|status| !status.is_good()), outline.with_status(|status| status.is_good()));
+    let (failed, mut main) =
+        (outline.with_status(|status| !status.is_good()), outline.with_status(|status| status.is_good()));
     main.retain(|&id| findings.claim(id).1.kind != ClaimKind::Lemma);
     let axiom = |(&key, claims): (&(usize, usize), &crate::logic::Set<ClaimId>)| {
         let (axiom, doc) = outline.axiom(key);
-        let (said, falling) = (doc.unwrap_or_else(|| english::reading(axiom.formula).join(" ")), Vec::from_iter(claims.iter().map(|&id| findings.name(id))));
-        format!("**{}** {} With it would fall: {}.", plain(&outline.name(Basis::Axiom(key.0, key.1))), plain(&said), plain(&list(&falling)))
+        let (said, falling) = (
+            doc.unwrap_or_else(|| english::reading(axiom.formula).join(" ")),
+            Vec::from_iter(claims.iter().map(|&id| findings.name(id))),
+        );
+        format!(
+            "**{}** {} With it would fall: {}.",
+            plain(&outline.name(Basis::Axiom(key.0, key.1))),
+            plain(&said),
+            plain(&list(&falling))
+        )
     };
-    let remark = |remark: &crate::certificate::Remark| plain(&format!("{}: {}{}", remark.diagnostic.code, remark.diagnostic.message, super::whereabouts(findings, remark.diagnostic.span)));
+    let remark = |remark: &crate::certificate::Remark| {
+        plain(&format!(
+            "{}: {}{}",
+            remark.diagnostic.code,
+            remark.diagnostic.message,
+            super::whereabouts(findings, remark.diagnostic.span)
+        ))
+    };
     let sections = [
         ("What failed", bullets(failed.into_iter().map(line))),
         ("What was proved", bullets(main.into_iter().map(line))),
         ("What it assumes", bullets(outline.axioms.iter().map(axiom))),
         ("Findings", bullets(findings.remarks.iter().map(remark))),
     ];
-    blocks.extend(sections.into_iter().filter(|section| !section.1.is_empty()).flat_map(|(heading, body)| [format!("## {heading}"), body]));
+    blocks.extend(
+        sections
+            .into_iter()
+            .filter(|section| !section.1.is_empty())
+            .flat_map(|(heading, body)| [format!("## {heading}"), body]),
+    );
     for (unit, claims) in outline.units() {
         let module = &findings.script.units[unit].module;
         blocks.extend((!module.name.is_empty()).then(|| format!("## Module {}", plain(&module.name))));
@@ -83,7 +119,11 @@ pub fn report(findings: &Findings) -> String {
         claims.into_iter().for_each(|id| claim(&outline, id, &mut blocks));
     }
     let hashes = findings.sources.files.iter().map(|source| format!("{}  {}", source.sha256(), source.name));
-    blocks.extend(["## Sources".into(), fenced(&Vec::from_iter(hashes).join("\n")), "To check the proofs again, with no solver:".into()]);
+    blocks.extend([
+        "## Sources".into(),
+        fenced(&Vec::from_iter(hashes).join("\n")),
+        "To check the proofs again, with no solver:".into(),
+    ]);
     blocks.push(fenced(&outline.audit_commands().join("\n")));
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n") + "\n"

@@ -56,7 +56,9 @@ pub fn escaped(text: &str) -> String {
 
 /// " (plant.proof:12)", or nothing.
 fn whereabouts(findings: &Findings, span: Option<crate::logic::Span>) -> String {
-    span.map_or(String::new(), |span| format!(" ({}:{})", findings.sources.files[span.file].name, findings.sources.position(span).0))
+    span.map_or(String::new(), |span| {
+        format!(" ({}:{})", findings.sources.files[span.file].name, findings.sources.position(span).0)
+    })
 }
 
 /// "1 claim", "2 claims".

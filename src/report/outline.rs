@@ -61,7 +61,10 @@ impl Numbering<'_> {
         };
         let mut used = Set::from_iter(cited);
         let mut premises = if cited.is_some() { Vec::new() } else { derivation.premises.clone() };
-        while let Some(earlier) = premises.first().filter(|first| matches!((&derivation.rule, &first.rule), (Rule::Rewrite(_), Rule::Rewrite(_))) && !self.claims.contains_key(&Arc::as_ptr(first))) {
+        while let Some(earlier) = premises.first().filter(|first| {
+            matches!((&derivation.rule, &first.rule), (Rule::Rewrite(_), Rule::Rewrite(_)))
+                && !self.claims.contains_key(&Arc::as_ptr(first))
+        }) {
             premises.splice(..1, earlier.clone().premises.clone());
         }
         premises.iter().for_each(|premise| used.extend(self.basis(premise, false)));
@@ -72,7 +75,9 @@ impl Numbering<'_> {
             Rule::Rewrite(_) if cited.is_none() => Some("Found by rewriting with egg".into()),
             Rule::Suppose(_) => Some("Supposed for the steps that follow".into()),
             Rule::Discharge(_) if cited.is_none() => Some("What was supposed becomes a condition".into()),
-            _ if is_last || (cited.is_none() && self.names.contains_key(&formula) && used.len() > 1) => Some("Put together".into()),
+            _ if is_last || (cited.is_none() && self.names.contains_key(&formula) && used.len() > 1) => {
+                Some("Put together".into())
+            }
             _ => None,
         };
         if let Some(how) = how {
@@ -85,17 +90,29 @@ impl Numbering<'_> {
 
 impl<'a> Outline<'a> {
     pub fn new(findings: &'a Findings) -> Outline<'a> {
-        let proved: Map<ClaimId, &Arc<Derivation>> = findings.verdicts.iter().filter_map(|(&id, verdict)| Some((id, verdict.derivation()?))).collect();
+        let proved: Map<ClaimId, &Arc<Derivation>> =
+            findings.verdicts.iter().filter_map(|(&id, verdict)| Some((id, verdict.derivation()?))).collect();
         let claims = proved.iter().rev().map(|(&id, derivation)| (Arc::as_ptr(derivation), id)).collect();
         let mut outline = Outline { findings, proofs: Map::default(), axioms: Map::default() };
         for (&own, derivation) in &proved {
             let (module, claim) = findings.claim(own);
-            let mut numbering = Numbering { findings, claims: &claims, own, names: Map::default(), steps: Vec::new(), known: Map::default() };
+            let mut numbering = Numbering {
+                findings,
+                claims: &claims,
+                own,
+                names: Map::default(),
+                steps: Vec::new(),
+                known: Map::default(),
+            };
             step_names(&claim.proof, &mut numbering.names);
             numbering.basis(derivation, true);
             outline.proofs.insert(own, numbering.steps);
             for (path, index) in derivation.theorem.axioms() {
-                outline.axioms.entry((findings.script.unit_of(module.instance(path).module), *index)).or_default().insert(own);
+                outline
+                    .axioms
+                    .entry((findings.script.unit_of(module.instance(path).module), *index))
+                    .or_default()
+                    .insert(own);
             }
         }
         outline.axioms.sort_keys();
@@ -105,15 +122,25 @@ impl<'a> Outline<'a> {
     pub fn axiom(&self, (unit, index): (usize, usize)) -> (&'a Axiom, Option<String>) {
         let axiom = &self.findings.script.units[unit].module.axioms[index];
         let before = &self.findings.sources.files[axiom.span.file].text[..axiom.span.start];
-        (axiom, before.trim_end().strip_suffix("axiom").and_then(|above| self.findings.sources.doc_comment(axiom.span.file, above.len())))
+        (
+            axiom,
+            before
+                .trim_end()
+                .strip_suffix("axiom")
+                .and_then(|above| self.findings.sources.doc_comment(axiom.span.file, above.len())),
+        )
     }
 
     pub fn name(&self, basis: Basis) -> String {
         let module = |unit: usize| &self.findings.script.units[unit].module.name;
         match basis {
             Basis::Claim(id) => self.findings.name(id),
-            Basis::Axiom(unit, index) => format!("{}.{}", module(unit), self.axiom((unit, index)).0.name).trim_start_matches('.').into(),
-            Basis::Model(unit) => format!("the model of {}", if module(unit).is_empty() { "the file" } else { module(unit) }),
+            Basis::Axiom(unit, index) => {
+                format!("{}.{}", module(unit), self.axiom((unit, index)).0.name).trim_start_matches('.').into()
+            }
+            Basis::Model(unit) => {
+                format!("the model of {}", if module(unit).is_empty() { "the file" } else { module(unit) })
+            }
             Basis::Step(number) => format!("step {number}"),
         }
     }
@@ -131,19 +158,27 @@ impl<'a> Outline<'a> {
     }
 
     pub fn title(&self) -> String {
-        Vec::from_iter(self.findings.sources.roots.iter().map(|&root| self.findings.sources.files[root].name.as_str())).join(", ")
+        Vec::from_iter(self.findings.sources.roots.iter().map(|&root| self.findings.sources.files[root].name.as_str()))
+            .join(", ")
     }
 
     /// The verdict, in a heading and a few sentences.
     pub fn verdict(&self) -> (String, Vec<String>) {
         let (findings, count) = (self.findings, |status: Status| self.with_status(|own| own == status).len());
-        let severe = |severity: Severity| findings.remarks.iter().filter(|remark| remark.diagnostic.severity == severity).count();
+        let severe = |severity: Severity| {
+            findings.remarks.iter().filter(|remark| remark.diagnostic.severity == severity).count()
+        };
         let (total, good) = (findings.verdicts.len(), count(Status::Proved) + count(Status::Holds));
         let heading = match super::exit_code(findings) {
             0 if total == 1 => "The claim is true.".into(),
             0 if good == count(Status::Proved) => format!("All {total} claims are proved."),
             0 => format!("All {total} claims are true."),
-            _ if good < total => format!("{} of {} {} not proved.", total - good, counted(total, "claim"), if total - good == 1 { "is" } else { "are" }),
+            _ if good < total => format!(
+                "{} of {} {} not proved.",
+                total - good,
+                counted(total, "claim"),
+                if total - good == 1 { "is" } else { "are" }
+            ),
             _ => "There are errors.".into(),
         };
         let sentences = [
@@ -156,7 +191,10 @@ impl<'a> Outline<'a> {
             (self.axioms.len(), "Assumptions that the proofs rest on, which someone who knows the plant must confirm"),
             (severe(Severity::Error), "Errors"),
             (severe(Severity::Warning), "Warnings"),
-            (findings.not_covered().len() + findings.script.unchecked_claims, "Claims of the script that this report does not cover"),
+            (
+                findings.not_covered().len() + findings.script.unchecked_claims,
+                "Claims of the script that this report does not cover",
+            ),
         ];
         (heading, sentences.iter().filter(|each| each.0 > 0).map(|(count, what)| format!("{what}: {count}.")).collect())
     }
@@ -165,19 +203,30 @@ impl<'a> Outline<'a> {
     pub fn module_notes(&self, unit: usize) -> Vec<String> {
         let module = &self.findings.script.units[unit].module;
         let ranges = super::assumed_ranges(module);
-        let assumed = (!ranges.is_empty()).then(|| format!("These ranges are assumed, since no rule drives the signals: {}.", super::list(&ranges)));
+        let assumed = (!ranges.is_empty())
+            .then(|| format!("These ranges are assumed, since no rule drives the signals: {}.", super::list(&ranges)));
         let consistency = super::Consistency::of(self.findings, unit);
-        let shown = (consistency != super::Consistency::ByConstruction).then(|| format!("Consistency: {}.", consistency.sentence()));
+        let shown = (consistency != super::Consistency::ByConstruction)
+            .then(|| format!("Consistency: {}.", consistency.sentence()));
         module.notation.notes.iter().cloned().chain(assumed).chain(shown).collect()
     }
 
     pub fn audit_commands(&self) -> [String; 2] {
         let sources = &self.findings.sources;
-        let (files, quoted) = (sources.roots.iter().map(|&root| &sources.files[root].name), |name: &String| if name.contains(' ') { format!("\"{name}\"") } else { name.clone() });
-        let options: String = sources.options.iter().map(|(key, value)| format!(" --{} {value}", key.replace('_', "-"))).collect();
+        let (files, quoted) = (sources.roots.iter().map(|&root| &sources.files[root].name), |name: &String| {
+            if name.contains(' ') { format!("\"{name}\"") } else { name.clone() }
+        });
+        let options: String =
+            sources.options.iter().map(|(key, value)| format!(" --{} {value}", key.replace('_', "-"))).collect();
         [
-            format!("plantproof check {}{options} --certificate proof.pcert", Vec::from_iter(files.clone().map(quoted)).join(" ")),
-            format!("plantproof audit proof.pcert{}", files.map(|name| format!(" --source {}", quoted(name))).collect::<String>()),
+            format!(
+                "plantproof check {}{options} --certificate proof.pcert",
+                Vec::from_iter(files.clone().map(quoted)).join(" ")
+            ),
+            format!(
+                "plantproof audit proof.pcert{}",
+                files.map(|name| format!(" --source {}", quoted(name))).collect::<String>()
+            ),
         ]
     }
 }

@@ -19,7 +19,10 @@ pub fn has_programs(module: &Module) -> bool {
 
 /// Whether a signal is one that the reader of a program has added.
 pub fn is_internal(name: &str) -> bool {
-    name.ends_with(".T") || name.ends_with(".ready") || name == "Δt" || name.split('.').any(|part| part == "plc" || part == "plc_")
+    name.ends_with(".T")
+        || name.ends_with(".ready")
+        || name == "Δt"
+        || name.split('.').any(|part| part == "plc" || part == "plc_")
 }
 
 pub fn shown(value: &Value) -> String {
@@ -41,27 +44,56 @@ pub fn times(scenario: &Scenario, module: &Module) -> Option<Vec<Rational>> {
 pub fn rows(scenario: &Scenario, module: &Module) -> Vec<Row> {
     let (run, instances, times) = (&scenario.run, module.instances(), times(scenario, module));
     let mut steps: Map<Term, String> = Map::default();
-    for (instance, chart) in instances.iter().flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart))) {
+    for (instance, chart) in
+        instances.iter().flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart)))
+    {
         steps.extend(chart.steps.iter().map(|step| (instance.lift(step.active), instance.qualify(&step.name))));
     }
     // The reader's own signals and the times of steps are shown only if the claim speaks of them.
     let asked: Set<Term> = scenario.signals[..scenario.in_the_claim].iter().map(|signal| signal.1).collect();
     let mut signals = module.all_signals();
-    signals.retain(|each| !steps.contains_key(&each.term) && (asked.contains(&each.term) || each.name.ends_with(".dialect") || !is_internal(&each.name)));
+    signals.retain(|each| {
+        !steps.contains_key(&each.term)
+            && (asked.contains(&each.term) || each.name.ends_with(".dialect") || !is_internal(&each.name))
+    });
     let values = run.values_of(&Vec::from_iter(signals.iter().map(|signal| signal.term)));
     let actives = run.values_of(&Vec::from_iter(steps.keys().copied()));
-    let changed = |state: usize| Vec::from_iter((0..signals.len()).filter(|&at| state > 0 && values[at][state] != values[at][state - 1]));
-    let active = |state: usize| Vec::from_iter(steps.values().zip(&actives).filter(|each| each.1[state] == Some(Value::Bool(true))).map(|each| each.0.as_str())).join(", ");
+    let changed = |state: usize| {
+        Vec::from_iter((0..signals.len()).filter(|&at| state > 0 && values[at][state] != values[at][state - 1]))
+    };
+    let active = |state: usize| {
+        Vec::from_iter(
+            steps
+                .values()
+                .zip(&actives)
+                .filter(|each| each.1[state] == Some(Value::Bool(true)))
+                .map(|each| each.0.as_str()),
+        )
+        .join(", ")
+    };
     let is_quiet = |state: usize| {
-        let only_numbers = changed(state).iter().all(|&at| signals[at].declared.is_number() && !signals[at].term.has_role(crate::logic::Role::Input));
-        state > 0 && only_numbers && active(state) == active(state - 1) && scenario.failure != Some(state) && run.loop_to != Some(state)
+        let only_numbers = changed(state)
+            .iter()
+            .all(|&at| signals[at].declared.is_number() && !signals[at].term.has_role(crate::logic::Role::Input));
+        state > 0
+            && only_numbers
+            && active(state) == active(state - 1)
+            && scenario.failure != Some(state)
+            && run.loop_to != Some(state)
     };
     let (mut rows, mut first) = (Vec::new(), 0);
     while first < run.states.len() {
-        let last = (first..run.states.len()).take_while(|&state| is_quiet(state) && changed(state) == changed(first)).last().unwrap_or(first);
-        let is_plain = |at: &usize| !matches!(signals[*at].declared, Type::Enum(_)) && matches!(&values[*at][0], Some(value) if shown(value) == "0" || *value == Value::Bool(false));
+        let last = (first..run.states.len())
+            .take_while(|&state| is_quiet(state) && changed(state) == changed(first))
+            .last()
+            .unwrap_or(first);
+        let is_plain = |at: &usize| {
+            !matches!(signals[*at].declared, Type::Enum(_))
+                && matches!(&values[*at][0], Some(value) if shown(value) == "0" || *value == Value::Bool(false))
+        };
         let listed = if first == 0 { (0..signals.len()).filter(|at| !is_plain(at)).collect() } else { changed(first) };
-        let change = |at: usize| format!("{} = {}", signals[at].name, values[at][last].as_ref().map_or("?".into(), shown));
+        let change =
+            |at: usize| format!("{} = {}", signals[at].name, values[at][last].as_ref().map_or("?".into(), shown));
         let (from, to) = (first.checked_sub(1).map_or(0, |before| run.time_of(before) + 1), run.time_of(last));
         rows.push(Row {
             states: first..=last,

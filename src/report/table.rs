@@ -1,7 +1,7 @@
 //! A scenario as a table of signals over time, in plain text.
 
-use crate::certificate::Scenario;
 use super::scans;
+use crate::certificate::Scenario;
 use crate::logic::{Module, Role, Term, decimal};
 
 const MAX_SIGNALS: usize = 16;
@@ -27,19 +27,32 @@ fn by_scan(scenario: &Scenario, module: &Module) -> Vec<String> {
     let found = scans::rows(scenario, module);
     for (at, row) in found.iter().enumerate() {
         let marks = [(scenario.run.loop_to, "↻"), (scenario.failure, "▲")];
-        let mark: String = marks.iter().filter(|mark| mark.0.is_some_and(|state| row.states.contains(&state))).map(|mark| mark.1).collect();
+        let mark: String = marks
+            .iter()
+            .filter(|mark| mark.0.is_some_and(|state| row.states.contains(&state)))
+            .map(|mark| mark.1)
+            .collect();
         let is_shown = at < MAX_ROWS / 2 || at + MAX_ROWS / 2 >= found.len() || !mark.is_empty();
-        rows.push(if is_shown { [mark, row.scans.clone(), row.time.clone(), row.steps.clone(), row.changes.clone()] } else { ["", "…", "", "", ""].map(String::from) });
+        rows.push(if is_shown {
+            [mark, row.scans.clone(), row.time.clone(), row.steps.clone(), row.changes.clone()]
+        } else {
+            ["", "…", "", "", ""].map(String::from)
+        });
     }
     rows.dedup();
-    let [mark, scans, time, steps] = [0, 1, 2, 3].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; 5]| format!("{:mark$} {:>scans$}  {:>time$}  {:steps$}  {}", row[0], row[1], row[2], row[3], row[4]).trim_end().into();
+    let [mark, scans, time, steps] =
+        [0, 1, 2, 3].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; 5]| {
+        format!("{:mark$} {:>scans$}  {:>time$}  {:steps$}  {}", row[0], row[1], row[2], row[3], row[4])
+            .trim_end()
+            .into()
+    };
     rows.iter().map(line).collect()
 }
 
 /// A column for each state.
 fn by_signal(scenario: &Scenario) -> Vec<String> {
-let (run, columns) = (&scenario.run, columns(scenario));
+    let (run, columns) = (&scenario.run, columns(scenario));
     let row = |name: &str, cell: &dyn Fn(usize) -> String| -> Vec<String> {
         [name.to_string()].into_iter().chain(columns.iter().map(|time| time.map_or("…".into(), cell))).collect()
     };
@@ -49,9 +62,9 @@ let (run, columns) = (&scenario.run, columns(scenario));
         row(name, &|time| values[time].as_ref().filter(|_| exists(time)).map_or("-".into(), scans::shown))
     };
     let mut rows = vec![row("state", &|time| heading(scenario, time))];
-if let Some(times) = scenario.module.as_ref().and_then(|module| scans::times(scenario, module)) {
-rows.push(row("time", &|state| decimal::shown(&times[state])));
-}
+    if let Some(times) = scenario.module.as_ref().and_then(|module| scans::times(scenario, module)) {
+        rows.push(row("time", &|state| decimal::shown(&times[state])));
+    }
     rows.extend(scenario.signals.iter().take(MAX_SIGNALS).map(signal));
     let mark = |time: usize| {
         let (fails, loops) = (scenario.failure == Some(time), run.loop_to == Some(time));
@@ -65,7 +78,11 @@ rows.push(row("time", &|state| decimal::shown(&times[state])));
         let cells = row.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
         format!("  {:<1$}{2}", row[0], widths[0], cells.collect::<String>()).trim_end().to_string()
     };
-    let more = scenario.signals.len().checked_sub(MAX_SIGNALS + 1).map(|more| format!("{} more signals are in the output of `--json`", more + 1));
+    let more = scenario
+        .signals
+        .len()
+        .checked_sub(MAX_SIGNALS + 1)
+        .map(|more| format!("{} more signals are in the output of `--json`", more + 1));
     rows.iter().map(line).filter(|line| !line.is_empty()).chain(more).collect()
 }
 
@@ -81,14 +98,23 @@ pub fn heading(scenario: &Scenario, state: usize) -> String {
 /// Where it goes wrong, where it waits, and where it loops.
 pub fn legend(scenario: &Scenario, noun: &str) -> Vec<String> {
     let (run, number) = (&scenario.run, |state: usize| heading(scenario, state));
-    let mut lines = Vec::from_iter(scenario.failure.map(|state| format!("▲ it goes wrong in {noun} {}", number(state))));
+    let mut lines =
+        Vec::from_iter(scenario.failure.map(|state| format!("▲ it goes wrong in {noun} {}", number(state))));
     if noun == "state" && !run.waits.is_empty() {
         lines.push("where states are left out, numbers change evenly and nothing else does".into());
     }
     if let Some(start) = run.loop_to {
         let drifting: Vec<String> = run.drifting.iter().take(4).map(|term| format!("`{term}`")).collect();
-        let apart = if drifting.is_empty() { String::new() } else { format!(", apart from signals such as {}", drifting.join(", ")) };
-        lines.push(format!("↻ after {noun} {} it goes back to {noun} {}, for ever{apart}", number(run.states.len() - 1), number(start)));
+        let apart = if drifting.is_empty() {
+            String::new()
+        } else {
+            format!(", apart from signals such as {}", drifting.join(", "))
+        };
+        lines.push(format!(
+            "↻ after {noun} {} it goes back to {noun} {}, for ever{apart}",
+            number(run.states.len() - 1),
+            number(start)
+        ));
     }
     lines
 }

@@ -16,7 +16,6 @@ use std::io;
 /// A line of a source that is longer than this is named, and not quoted.
 const MAX_QUOTED: usize = 400;
 
-
 struct Printer<'a, W> {
     out: &'a mut W,
     findings: &'a Findings,
@@ -29,7 +28,7 @@ pub fn print_messages<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Re
 
 pub fn print<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Result<()> {
     let mut printer = Printer::new(out, findings);
-if findings.audited { printer.theorems() } else { printer.verdicts() }?;
+    if findings.audited { printer.theorems() } else { printer.verdicts() }?;
     printer.suggestions()?;
     printer.failures()?;
     printer.summary()
@@ -68,21 +67,37 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 (_, axioms) if !axioms.is_empty() && claim.kind != ClaimKind::Lemma => {
                     write!(self.out, "  (assumes {})", list(&axioms))?
                 }
-                _ if module.instances().iter().skip(1).any(|at| at.module.notation.diagram.is_some()) && !verdict.modules(module).is_empty() => {
+                _ if module.instances().iter().skip(1).any(|at| at.module.notation.diagram.is_some())
+                    && !verdict.modules(module).is_empty() =>
+                {
                     write!(self.out, "  (needs {})", list(&verdict.modules(module)))?
                 }
                 _ => {}
             }
             writeln!(self.out)?;
-            verdict.condition(claim).map_or(Ok(()), |condition| writeln!(self.out, "         if and only if {condition}"))?;
+            verdict
+                .condition(claim)
+                .map_or(Ok(()), |condition| writeln!(self.out, "         if and only if {condition}"))?;
             for (round, added) in verdict.refinement.iter().enumerate() {
                 writeln!(self.out, "         refinement {}: {}", round + 1, list(added))?;
             }
         }
         for (&unit, regions) in &self.findings.regions {
-            let (name, axes) = (&self.findings.script.units[unit].module.name, Vec::from_iter(regions.axes.iter().map(Term::to_string)));
-            writeln!(self.out, "\n{} of {} in {name}:", if regions.complete { "The regions" } else { "Some regions" }, axes.join(", "))?;
-            regions.sets.iter().enumerate().try_for_each(|(at, set)| writeln!(self.out, "{:>8} {}", format!("{}.", at + 1), set.0))?;
+            let (name, axes) = (
+                &self.findings.script.units[unit].module.name,
+                Vec::from_iter(regions.axes.iter().map(Term::to_string)),
+            );
+            writeln!(
+                self.out,
+                "\n{} of {} in {name}:",
+                if regions.complete { "The regions" } else { "Some regions" },
+                axes.join(", ")
+            )?;
+            regions
+                .sets
+                .iter()
+                .enumerate()
+                .try_for_each(|(at, set)| writeln!(self.out, "{:>8} {}", format!("{}.", at + 1), set.0))?;
         }
         if self.findings.verdicts.is_empty() { Ok(()) } else { writeln!(self.out) }
     }
@@ -99,7 +114,12 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 self.status(verdict.status())?;
                 let some_run =
                     if findings.claim(*id).1.kind == ClaimKind::Reachable { "some run satisfies " } else { "" };
-                writeln!(self.out, "{}: {some_run}{}", findings.name(*id), verdict.derivation().map_or(findings.claim(*id).1.formula, |own| own.theorem.formula()))?;
+                writeln!(
+                    self.out,
+                    "{}: {some_run}{}",
+                    findings.name(*id),
+                    verdict.derivation().map_or(findings.claim(*id).1.formula, |own| own.theorem.formula())
+                )?;
                 if let Some(derivation) = verdict.derivation() {
                     let names = verdict.assumptions(module);
                     writeln!(
@@ -114,7 +134,7 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 writeln!(self.out, "  module {}: {}", module.name, Consistency::of(findings, unit).sentence())?;
             }
             module.notation.notes.iter().try_for_each(|note| writeln!(self.out, "         {note}"))?;
-for (path, index) in axioms {
+            for (path, index) in axioms {
                 let instance = module.instance(path);
                 let axiom = &instance.module.axioms[*index];
                 writeln!(self.out, "   axiom {}: {}", instance.qualify(&axiom.name), instance.lift(axiom.formula))?;

@@ -29,7 +29,13 @@ impl Layout {
         loop {
             let comment = gap.trim_start();
             let breaks = gap[..gap.len() - comment.len()].matches('\n').count();
-            let Some(end) = (if comment.starts_with("//") { comment.find('\n').or(Some(comment.len())) } else { comment.get(2..).and_then(|rest| rest.find("*/")).map(|end| end + 4) }) else { return breaks };
+            let Some(end) = (if comment.starts_with("//") {
+                comment.find('\n').or(Some(comment.len()))
+            } else {
+                comment.get(2..).and_then(|rest| rest.find("*/")).map(|end| end + 4)
+            }) else {
+                return breaks;
+            };
             self.put(comment[..end].trim_end(), breaks, true);
             gap = &comment[end..];
         }
@@ -40,7 +46,8 @@ impl Layout {
 fn spaced(earlier: Option<Token<'_>>, before: Token<'_>, token: Token<'_>, in_set: bool) -> bool {
     let is_name = matches!(before, Token::Name(_) | Token::Quantifier(_) | Token::Fixed(")" | "]" | "'"));
     match (before, token) {
-        (_, Token::Fixed("," | ";" | ")" | "]" | "." | ".." | "'" | ":")) | (Token::Fixed("(" | "[" | "." | ".." | "!"), _) => false,
+        (_, Token::Fixed("," | ";" | ")" | "]" | "." | ".." | "'" | ":"))
+        | (Token::Fixed("(" | "[" | "." | ".." | "!"), _) => false,
         (_, Token::Fixed("(" | "[")) if is_name => false,
         (Token::Fixed("{"), _) | (_, Token::Fixed("}")) => !in_set,
         (Token::Fixed("-"), _) => earlier.is_some_and(ends_expression),
@@ -58,11 +65,13 @@ pub fn format(file: usize, text: &str) -> Result<String, Vec<Diagnostic>> {
     for (at, &(start, token, stop)) in tokens.iter().enumerate() {
         let back = |by: usize| Some(tokens[at.checked_sub(by)?].1);
         let gap = text[end..start].trim_start_matches('\u{feff}');
-        let (breaks, closes) = (layout.comments(gap), matches!(token, Token::Fixed("}") | Token::ModuleEnd) && sets == 0);
+        let (breaks, closes) =
+            (layout.comments(gap), matches!(token, Token::Fixed("}") | Token::ModuleEnd) && sets == 0);
         layout.depth -= usize::from(closes);
         let is_empty_block = closes && back(1) == Some(Token::Fixed("{")) && gap.trim().is_empty();
         let breaks = if is_empty_block { 0 } else { breaks.max(usize::from(!layout.inside)) };
-        let space = back(1).is_none_or(|before| spaced(back(2), before, token, sets > 0 || is_empty_block)) || !gap.trim().is_empty();
+        let space = back(1).is_none_or(|before| spaced(back(2), before, token, sets > 0 || is_empty_block))
+            || !gap.trim().is_empty();
         layout.put(&text[start..stop], breaks, space);
         layout.inside = !closes;
         match token {

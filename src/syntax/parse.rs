@@ -76,7 +76,7 @@ fn explain(file: usize, text: &str, tokens: &[Spanned<'_>], error: &Error<'_>) -
     match token {
         Token::OpenComment => error(start, start + 2, "this comment is never closed".into()).note("end it with `*/`"),
         Token::Stray => stray(spelt.chars().next().unwrap_or_default(), Span { file, start, end }),
-Token::Fixed(_) | Token::ModuleEnd if expected.contains(&";") && text[previous_end..start].contains('\n') => {
+        Token::Fixed(_) | Token::ModuleEnd if expected.contains(&";") && text[previous_end..start].contains('\n') => {
             error(previous_end, previous_end, format!("expected `;` before `{spelt}`"))
         }
         _ => {
@@ -102,7 +102,8 @@ Token::Fixed(_) | Token::ModuleEnd if expected.contains(&";") && text[previous_e
 /// The error for a character that starts no word.
 pub fn stray(character: char, span: Span) -> Diagnostic {
     let (shown, code) = (character.escape_debug(), u32::from(character));
-    Diagnostic::error("syntax", span, format!("`{shown}` (U+{code:04X}) has no meaning here")).notes(stray_hint(character))
+    Diagnostic::error("syntax", span, format!("`{shown}` (U+{code:04X}) has no meaning here"))
+        .notes(stray_hint(character))
 }
 
 fn stray_hint(character: char) -> Option<String> {
@@ -132,7 +133,8 @@ fn summary(expected: &[&str]) -> String {
         return "`module`, `law`, `def`, `const`, `type` or `import`".into();
     }
     let operator = has("'") || has("+") || has("&&");
-    let closers = [";", ",", ")", "]", "}", "{", "..", ":=", "by", "using", "do", "then", "else", "of", "for", "goto", "flow"];
+    let closers =
+        [";", ",", ")", "]", "}", "{", "..", ":=", "by", "using", "do", "then", "else", "of", "for", "goto", "flow"];
     let shown = expected.iter().filter(|word| !operator || closers.contains(word));
     let word = |word: &&str| match *word {
         "NAME" => "a name".into(),

@@ -99,7 +99,8 @@ const OTHER_WORDS: [&str; 35] = [
 ];
 
 /// These start an item too, and are names anywhere else.
-const PLACED_WORDS: [&str; 10] = ["ctl", "synthesis", "send", "receive", "sync", "initial", "location", "flow", "regions", "ode"];
+const PLACED_WORDS: [&str; 10] =
+    ["ctl", "synthesis", "send", "receive", "sync", "initial", "location", "flow", "regions", "ode"];
 
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     ITEM_WORDS.into_iter().chain(OTHER_WORDS)
@@ -144,13 +145,18 @@ struct Context<'a> {
 impl<'a> Context<'a> {
     fn classify(&mut self, before: Token<'a>, token: Token<'a>, after: Token<'a>) -> Token<'a> {
         let starts = matches!(before, Token::Fixed(";" | "{" | "}" | "initial") | Token::ModuleEnd);
-        let (names_next, in_place) = (matches!(after, Token::Name(_)), self.item == "location" && self.depth == Some(2));
+        let (names_next, in_place) =
+            (matches!(after, Token::Name(_)), self.item == "location" && self.depth == Some(2));
         let mut token = match (token, self.depth) {
-            (Token::Name(word @ ("block" | "automaton" | "specification")), None) if starts && names_next => Token::Fixed(word),
+            (Token::Name(word @ ("block" | "automaton" | "specification")), None) if starts && names_next => {
+                Token::Fixed(word)
+            }
             (Token::Name("state"), Some(1)) if starts && names_next => Token::Fixed("location"),
             (Token::Name(word), Some(1)) if starts && names_next && PLACED_WORDS.contains(&word) => Token::Fixed(word),
             (Token::Name(word @ ("flow" | "on" | "send" | "goto")), _) if in_place && names_next => Token::Fixed(word),
-            (Token::Name("invariant"), _) if in_place && starts && after != Token::Fixed("=") => Token::Fixed("invariant"),
+            (Token::Name("invariant"), _) if in_place && starts && after != Token::Fixed("=") => {
+                Token::Fixed("invariant")
+            }
             (Token::Name("flow"), _) if self.item == "ode" && names_next => Token::Fixed("flow"),
             _ if self.item != "ctl" || matches!(before, Token::Fixed("." | "ctl")) => token,
             (Token::Name(word @ ("AG" | "AF" | "AX" | "EG" | "EF" | "EX")), _) => Token::PathWord(word),
@@ -158,9 +164,15 @@ impl<'a> Context<'a> {
             _ => token,
         };
         match (token, self.depth) {
-            (Token::Fixed("module" | "block" | "automaton" | "specification"), _) => (self.depth, self.item) = (Some(0), ""),
+            (Token::Fixed("module" | "block" | "automaton" | "specification"), _) => {
+                (self.depth, self.item) = (Some(0), "")
+            }
             (Token::Fixed(word), Some(_)) if ITEM_WORDS.contains(&word) => (self.depth, self.item) = (Some(1), word),
-            (Token::Fixed(word), Some(1)) if starts && (PLACED_WORDS.contains(&word) || word == "def" || word == "const") => self.item = word,
+            (Token::Fixed(word), Some(1))
+                if starts && (PLACED_WORDS.contains(&word) || word == "def" || word == "const") =>
+            {
+                self.item = word
+            }
             (Token::Fixed(";"), Some(0)) => self.depth = None,
             (Token::Fixed("{"), Some(open)) => self.depth = Some(open + 1),
             (Token::Fixed("}"), Some(0 | 1)) => (token, self.depth, self.item) = (Token::ModuleEnd, None, ""),

@@ -58,9 +58,12 @@ pub enum Origin {
 impl Module {
     /// Declares what goes without saying: the signal that holds the place, and whether a specification is met.
     pub fn with_places(name: Ident, constants: Vec<Ident>, origin: Origin, mut items: Vec<Item>) -> Module {
-        let places = items.iter().filter_map(|item| if let Item::Place(place) = item { Some(place.name.clone()) } else { None });
+        let places =
+            items.iter().filter_map(|item| if let Item::Place(place) = item { Some(place.name.clone()) } else { None });
         let (places, word) = (Vec::from_iter(places), |text: &str| Ident { text: text.into(), span: name.span });
-        let output = |name: Ident, ty: Type| Item::Signals(Signals { role: Role::Output, names: vec![name], ty: Some(ty), first: None, label: None });
+        let output = |name: Ident, ty: Type| {
+            Item::Signals(Signals { role: Role::Output, names: vec![name], ty: Some(ty), first: None, label: None })
+        };
         // A declaration is known by its span, so each gets its own.
         let (before, after) = (Span { end: name.span.start, ..name.span }, Span { start: name.span.end, ..name.span });
         if matches!(origin, Origin::Specification) {
@@ -316,7 +319,10 @@ impl Expr {
             "X" => Op::Next,
             _ => Op::Until,
         };
-        (Kind::Op(if word.starts_with('A') { Op::All } else { Op::Exists }), vec![Expr::new(Kind::Op(op), operands, span)])
+        (
+            Kind::Op(if word.starts_with('A') { Op::All } else { Op::Exists }),
+            vec![Expr::new(Kind::Op(op), operands, span)],
+        )
     }
 
     pub fn binary(kind: Kind, left: Expr, right: Expr) -> Expr {

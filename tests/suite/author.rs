@@ -31,8 +31,14 @@ fn init_starts_a_project_that_passes_and_overwrites_nothing() {
 fn explain_knows_every_code_in_the_source() {
     let (folder, mut count) = (Folder::new(), 0);
     let known = folder.run("explain").out;
-    for text in files_in(&in_project("src"), ".rs").iter().map(|file| std::fs::read_to_string(file).unwrap().replace(char::is_whitespace, "")) {
-        for code in ["fail(\"", "Diagnostic::error(\"", "Diagnostic::warning(\"", "code:\""].iter().flat_map(|start| text.split(start).skip(1)) {
+    for text in files_in(&in_project("src"), ".rs")
+        .iter()
+        .map(|file| std::fs::read_to_string(file).unwrap().replace(char::is_whitespace, ""))
+    {
+        for code in ["fail(\"", "Diagnostic::error(\"", "Diagnostic::warning(\"", "code:\""]
+            .iter()
+            .flat_map(|start| text.split(start).skip(1))
+        {
             let code = code.split('"').next().unwrap();
             assert!(known.lines().any(|line| line == code), "{code}");
             count += 1;
@@ -58,13 +64,17 @@ fn watch_checks_again_when_an_import_changes() {
 
 #[test]
 fn simulate_follows_its_inputs_or_its_seed() {
-    let folder = Folder::with("m.proof", "module M { input go: bool; output n: 0..9 = 0; rule up: when go do n := min(n + 1, 9); }");
+    let folder = Folder::with(
+        "m.proof",
+        "module M { input go: bool; output n: 0..9 = 0; rule up: when go do n := min(n + 1, 9); }",
+    );
     folder.write("in.csv", "go\n1\n0\n1\n1\n");
     assert_eq!(folder.run("simulate m.proof --inputs in.csv").out, "go,n\n1,0\n0,1\n1,1\n1,2\n");
     let run = |seed: u32| folder.run(&format!("simulate m.proof --seed {seed}")).out;
     assert!(run(1) == run(1) && run(1) != run(2));
     let table = Folder::copy_of("examples/starter").run("simulate plant.proof --steps 30").out;
     let column = table.lines().next().unwrap().split(',').position(|name| name == "tank.level").unwrap();
-    let levels: Vec<i32> = table.lines().skip(1).map(|row| row.split(',').nth(column).unwrap().parse().unwrap()).collect();
+    let levels: Vec<i32> =
+        table.lines().skip(1).map(|row| row.split(',').nth(column).unwrap().parse().unwrap()).collect();
     assert!(levels.len() == 30 && levels.windows(2).all(|pair| pair[1] <= 3 && (pair[0] - pair[1]).abs() <= 1));
 }

@@ -22,11 +22,18 @@ const TANK: &str = "
 
 #[test]
 fn a_label_is_taken_at_the_instant_at_which_it_is_sent() {
-    let plant = |name: &str, time: u32, claims: &str| format!("module {name} {{ part timer = Timer(time = {time}); part tank = Tank(open = timer.open, close = timer.close); {claims} }}");
+    let plant = |name: &str, time: u32, claims: &str| {
+        format!(
+            "module {name} {{ part timer = Timer(time = {time}); part tank = Tank(open = timer.open, close = timer.close); {claims} }}"
+        )
+    };
     let short = "theorem proved_bounded: always tank.volume <= 2.95; theorem refuted_tighter: always tank.volume < 2.95;
         theorem proved_gets_there: eventually tank.volume >= 2.9; theorem refuted_not_further: eventually tank.volume > 2.9;
         reachable proved_between: tank.volume == 1.2345; reachable refuted_spills: tank.location == spilling;";
-    let checked = check(&[TANK, &plant("Short", 39, short), &plant("Long", 40, "reachable proved_spills: tank.location == spilling;")].concat());
+    let checked = check(
+        &[TANK, &plant("Short", 39, short), &plant("Long", 40, "reachable proved_spills: tank.location == spilling;")]
+            .concat(),
+    );
     assert!(checked.is_as_named().diagnostics().is_empty());
 }
 
@@ -42,7 +49,11 @@ fn rates_may_be_ranges_or_hang_on_signals_and_a_reset_may_overflow() {
           theorem refuted_below: always x < 20;
         }";
     check(script).is_as_named();
-    assert_eq!(check("automaton A { var n: 0..2 = 0; location a { do n := n + 1 goto a; } theorem t: always n <= 2; }").codes(), ["out-of-range"]);
+    assert_eq!(
+        check("automaton A { var n: 0..2 = 0; location a { do n := n + 1 goto a; } theorem t: always n <= 2; }")
+            .codes(),
+        ["out-of-range"]
+    );
 }
 
 #[test]
@@ -65,7 +76,11 @@ fn a_shared_label_waits_for_all_that_have_it() {
 
 #[test]
 fn time_that_cannot_go_on_is_a_timelock() {
-    let automaton = |edges: &str| format!("automaton A {{ var t: real = 0; location a {{ flow t: 1; invariant t <= 1; {edges} }} location b {{ invariant t <= 1; flow t: 1; goto a; }} theorem t1: always t <= 1; }}");
+    let automaton = |edges: &str| {
+        format!(
+            "automaton A {{ var t: real = 0; location a {{ flow t: 1; invariant t <= 1; {edges} }} location b {{ invariant t <= 1; flow t: 1; goto a; }} theorem t1: always t <= 1; }}"
+        )
+    };
     for edges in ["", "when t >= 2 do t := 0 goto a;", "when t == 1 goto a;", "when t == 1 goto b;"] {
         let checked = check(&automaton(edges));
         assert_eq!((checked.codes(), checked.status("A.t1")), (vec!["timelock"], "unproved"), "{edges}");
@@ -77,14 +92,22 @@ fn time_that_cannot_go_on_is_a_timelock() {
 
 #[test]
 fn a_specification_fails_on_a_wrong_label_and_on_a_missed_deadline() {
-    let plant = |name: &str, time: u32, claim: &str| format!("module {name} {{ part timer = Timer(time = {time}); part test = Dose(open = timer.open, close = timer.close); theorem {claim}: always test.ok; }}");
+    let plant = |name: &str, time: u32, claim: &str| {
+        format!(
+            "module {name} {{ part timer = Timer(time = {time}); part test = Dose(open = timer.open, close = timer.close); theorem {claim}: always test.ok; }}"
+        )
+    };
     let dose = "specification Dose {
           send open, close;
           var t: real = 0;
           location shut { send open do t := 0 goto running; }
           location running { flow t: 1; invariant t <= 20; when t >= 18 send close goto shut; }
         }";
-    check(&[TANK, dose, &plant("A", 20, "proved"), &plant("B", 21, "refuted_late"), &plant("C", 18, "refuted_early")].concat()).is_as_named();
+    check(
+        &[TANK, dose, &plant("A", 20, "proved"), &plant("B", 21, "refuted_late"), &plant("C", 18, "refuted_early")]
+            .concat(),
+    )
+    .is_as_named();
 }
 
 #[test]
@@ -98,7 +121,10 @@ fn a_program_beside_an_automaton_reacts_within_its_cycle() {
           theorem refuted_overshoots: always vessel.level < 6;
         }";
     let folder = Folder::with("m.proof", script);
-    folder.write("control.st", "PROGRAM Control VAR_INPUT high : BOOL; END_VAR VAR_OUTPUT pump : BOOL; END_VAR pump := NOT high; END_PROGRAM");
+    folder.write(
+        "control.st",
+        "PROGRAM Control VAR_INPUT high : BOOL; END_VAR VAR_OUTPUT pump : BOOL; END_VAR pump := NOT high; END_PROGRAM",
+    );
     folder.certified("m.proof").is_as_named();
 }
 
@@ -111,7 +137,9 @@ fn reached_at_whole_times(edges: &[Edge]) -> HashSet<usize> {
     while let Some((at, clocks)) = open.pop() {
         if seen.insert((at, clocks)) {
             open.push((at, clocks.map(|clock| (clock + 1).min(7))));
-            for &(_, to, _, _, _, reset) in edges.iter().filter(|edge| edge.0 == at && (edge.3..=edge.4).contains(&clocks[edge.2])) {
+            for &(_, to, _, _, _, reset) in
+                edges.iter().filter(|edge| edge.0 == at && (edge.3..=edge.4).contains(&clocks[edge.2]))
+            {
                 open.push((to, [0, 1].map(|clock| if clock == reset { 0 } else { clocks[clock] })));
             }
         }
@@ -122,12 +150,26 @@ fn reached_at_whole_times(edges: &[Edge]) -> HashSet<usize> {
 /// A timed automaton `A` with a claim for each location, and whether that claim is true.
 pub fn random_automaton(seed: u64) -> (String, Vec<bool>) {
     let mut rng = Rng::with_seed(seed);
-    let mut edge = |at: usize| Some(rng.u8(..5)).map(|least| (at % 4, (at + rng.usize(..2) + 1) % 4, rng.usize(..2), least, least + rng.u8(..2), rng.usize(..3))).unwrap();
+    let mut edge = |at: usize| {
+        Some(rng.u8(..5))
+            .map(|least| {
+                (at % 4, (at + rng.usize(..2) + 1) % 4, rng.usize(..2), least, least + rng.u8(..2), rng.usize(..3))
+            })
+            .unwrap()
+    };
     let edges: Vec<Edge> = (0..6).map(&mut edge).collect();
     let mut text = String::from("automaton A {\n  var x0, x1: real = 0;\n  flow x0: 1, x1: 1;\n");
     for at in 0..4 {
-        let written = |&(_, to, clock, least, most, reset): &Edge| format!("when {least} <= x{clock} && x{clock} <= {most} {} goto q{to};", if reset < 2 { format!("do x{reset} := 0") } else { String::new() });
-        text += &format!("  location q{at} {{ {} }}\n", edges.iter().filter(|edge| edge.0 == at).map(written).collect::<String>());
+        let written = |&(_, to, clock, least, most, reset): &Edge| {
+            format!(
+                "when {least} <= x{clock} && x{clock} <= {most} {} goto q{to};",
+                if reset < 2 { format!("do x{reset} := 0") } else { String::new() }
+            )
+        };
+        text += &format!(
+            "  location q{at} {{ {} }}\n",
+            edges.iter().filter(|edge| edge.0 == at).map(written).collect::<String>()
+        );
     }
     text.extend((1..4).map(|at| format!("  theorem t{at}: always location != q{at};\n")));
     let reached = reached_at_whole_times(&edges);
@@ -141,7 +183,11 @@ fn random_timed_automata_agree_with_a_search_at_whole_times() {
         let (text, truths) = random_automaton(seed);
         let checked = check(&text);
         for (at, &truth) in truths.iter().enumerate() {
-            assert_eq!(checked.status(&format!("A.t{}", at + 1)), if truth { "proved" } else { "refuted" }, "seed {seed}\n{text}");
+            assert_eq!(
+                checked.status(&format!("A.t{}", at + 1)),
+                if truth { "proved" } else { "refuted" },
+                "seed {seed}\n{text}"
+            );
             seen.insert(truth);
         }
     }

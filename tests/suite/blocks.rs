@@ -56,7 +56,9 @@ fn each_case_of_example_a22_is_an_algebraic_loop() {
 #[test]
 fn a_cycle_of_events_is_an_algebraic_loop() {
     let relay = "block Relay { receive heard; send told; state ready { on heard send told goto ready; } }";
-    let checked = check(&format!("{relay} module M {{ part a = Relay(heard = b.told); part b = Relay(heard = a.told); theorem t: true; }}"));
+    let checked = check(&format!(
+        "{relay} module M {{ part a = Relay(heard = b.told); part b = Relay(heard = a.told); theorem t: true; }}"
+    ));
     assert_eq!(checked.codes(), ["algebraic-loop"]);
 }
 

@@ -3,7 +3,8 @@
 use crate::program::{Folder, files_in, in_project};
 
 fn pages() -> Vec<(std::path::PathBuf, String)> {
-    let files = files_in(&in_project("book/src"), ".md").into_iter().chain(["README.md", "CONTRIBUTING.md"].map(in_project));
+    let files =
+        files_in(&in_project("book/src"), ".md").into_iter().chain(["README.md", "CONTRIBUTING.md"].map(in_project));
     files.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap())).collect()
 }
 
@@ -13,8 +14,13 @@ fn pages() -> Vec<(std::path::PathBuf, String)> {
 fn every_script_passes_or_fails_as_it_is_said_to() {
     let mut count = 0;
     for (page, text) in pages() {
-        let (folder, blocks) = (Folder::new(), Vec::from_iter(text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())));
-        for (at, &(kind, script)) in blocks.iter().enumerate().filter(|(_, block)| ["st", "proof", "proof,fails"].contains(&block.0)) {
+        let (folder, blocks) = (
+            Folder::new(),
+            Vec::from_iter(text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())),
+        );
+        for (at, &(kind, script)) in
+            blocks.iter().enumerate().filter(|(_, block)| ["st", "proof", "proof,fails"].contains(&block.0))
+        {
             folder.write(if kind == "st" { "program.st" } else { "plant.proof" }, script);
             if kind != "st" {
                 let output = folder.run("check plant.proof --jobs 1 --no-cache");
@@ -33,9 +39,19 @@ fn every_link_leads_to_a_file_and_every_page_is_in_the_summary() {
     let summary = std::fs::read_to_string(in_project("book/src/SUMMARY.md")).unwrap();
     for (page, text) in pages() {
         let prose: String = text.split("```").step_by(2).flat_map(|part| part.split('`').step_by(2)).collect();
-        for target in prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|target| !target.is_empty()) {
+        for target in prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.is_empty())
+        {
             assert!(page.with_file_name(target).exists(), "{page:?}: {target}");
         }
-        assert!(!page.starts_with(in_project("book")) || page.ends_with("SUMMARY.md") || summary.contains(page.file_name().unwrap().to_str().unwrap()), "{page:?}");
+        assert!(
+            !page.starts_with(in_project("book"))
+                || page.ends_with("SUMMARY.md")
+                || summary.contains(page.file_name().unwrap().to_str().unwrap()),
+            "{page:?}"
+        );
     }
 }

@@ -21,11 +21,15 @@ fn not(p: &[bool]) -> Vec<bool> {
 
 impl Graph {
     fn next(&self, p: &[bool]) -> Vec<bool> {
-        (0..p.len()).map(|from| (0..p.len()).any(|to| p[to] && self.fair[to] && self.sources[to].contains(&from))).collect()
+        (0..p.len())
+            .map(|from| (0..p.len()).any(|to| p[to] && self.fair[to] && self.sources[to].contains(&from)))
+            .collect()
     }
 
     fn until(&self, p: &[bool], q: &[bool]) -> Vec<bool> {
-        (0..p.len()).fold(each(q, &self.fair, |q, fair| q && fair), |set, _| each(&set, &each(p, &self.next(&set), |p, next| p && next), |a, b| a || b))
+        (0..p.len()).fold(each(q, &self.fair, |q, fair| q && fair), |set, _| {
+            each(&set, &each(p, &self.next(&set), |p, next| p && next), |a, b| a || b)
+        })
     }
 
     fn always(&self, p: &[bool]) -> Vec<bool> {
@@ -61,11 +65,13 @@ impl Graph {
 pub fn script(seed: u64) -> Option<(String, Vec<bool>)> {
     let (rng, states) = (&mut Rng::with_seed(seed), states());
     let (module, often) = (Module { axiom: None, ..Module::random(rng) }, rng.bool().then(|| Formula::of_a_state(rng)));
-    let sources: Vec<Vec<usize>> = states.iter().map(|&to| (0..states.len()).filter(|&from| module.steps(states[from], to)).collect()).collect();
+    let sources: Vec<Vec<usize>> =
+        states.iter().map(|&to| (0..states.len()).filter(|&from| module.steps(states[from], to)).collect()).collect();
     let justice = vec![states.iter().map(|&state| often.as_ref().is_none_or(|often| holds_in(often, state))).collect()];
     let graph = Graph { fair: fair_nodes(&sources, &justice, vec![true; states.len()]), sources, justice };
     let firsts: Vec<usize> = (0..states.len()).filter(|&at| graph.fair[at] && module.starts_in(states[at])).collect();
-    let (mut items, mut truths) = (often.map_or(String::new(), |often| format!("  axiom fair: always eventually {often};\n")), Vec::new());
+    let (mut items, mut truths) =
+        (often.map_or(String::new(), |often| format!("  axiom fair: always eventually {often};\n")), Vec::new());
     for at in 0..8 {
         let (text, holds) = graph.formula(rng, 1 + at % 3);
         items += &format!("  ctl t{at}: {text};\n");
@@ -81,7 +87,10 @@ fn random_formulas_agree_with_explicit_states() {
         let checked = check(&text);
         for (claim, truth) in checked.claims().iter().zip(truths) {
             let status = claim["status"].as_str().unwrap();
-            assert!(if truth { ["proved", "holds"].contains(&status) } else { status == "refuted" }, "seed {seed}: {claim}\n{text}");
+            assert!(
+                if truth { ["proved", "holds"].contains(&status) } else { status == "refuted" },
+                "seed {seed}: {claim}\n{text}"
+            );
             seen.insert(status.to_string());
         }
     }
@@ -101,7 +110,11 @@ fn five_forms_go_through_the_kernel_and_the_others_have_a_witness() {
           ctl refuted_eg: EG n == 0;  ctl refuted_ax: AG AX n != 2;  ctl refuted_ef: EF n == 3;
         }";
     let checked = check(script);
-    assert!(["M.holds_until", "M.refuted_ax"].iter().all(|claim| checked.is_as_named().values(claim, "n").contains(&2.into())));
+    assert!(
+        ["M.holds_until", "M.refuted_ax"]
+            .iter()
+            .all(|claim| checked.is_as_named().values(claim, "n").contains(&2.into()))
+    );
 }
 
 #[test]
@@ -111,7 +124,8 @@ fn ef_speaks_of_every_first_state() {
 
 #[test]
 fn strong_fairness_and_promises_are_heeded() {
-    let module = |axiom: &str, name: &str| format!("module M {{ input a, b: bool; {axiom} ctl {name}: !EG (a && !b); }}");
+    let module =
+        |axiom: &str, name: &str| format!("module M {{ input a, b: bool; {axiom} ctl {name}: !EG (a && !b); }}");
     check(&module("axiom strong: (always eventually a) -> always eventually b;", "holds")).is_as_named();
     check(&module("axiom answered: always (a -> eventually b);", "holds")).is_as_named();
     check(&module("", "refuted")).is_as_named();

@@ -116,13 +116,20 @@ fn the_reactor_opens_v2_and_v4_together_until_it_is_repaired() {
 
 #[test]
 fn the_evaporator_is_safe_unless_it_answers_a_fault_late() {
-    assert!(Folder::copy_of("examples/timed-evaporator").certified("evaporator.proof").passes().diagnostics().is_empty());
+    assert!(
+        Folder::copy_of("examples/timed-evaporator").certified("evaporator.proof").passes().diagnostics().is_empty()
+    );
     let delays = [
         ("NoCooling.T >= T#100s", "NoCooling.T >= T#160s", "Evaporator.no_overpressure"),
-        ("NOT concentrated AND heater_fault;", "NOT concentrated AND heater_fault AND Evaporate.T >= T#700s;", "Evaporator.no_crystallising"),
+        (
+            "NOT concentrated AND heater_fault;",
+            "NOT concentrated AND heater_fault AND Evaporate.T >= T#700s;",
+            "Evaporator.no_crystallising",
+        ),
     ];
     for (old, new, theorem) in delays {
-        let checked = broken("timed-evaporator", ("evaporator.st", old, new), &format!("evaporator.proof --only {theorem}"));
+        let checked =
+            broken("timed-evaporator", ("evaporator.st", old, new), &format!("evaporator.proof --only {theorem}"));
         assert_eq!(checked.with_status("refuted"), [theorem]);
     }
 }
@@ -134,15 +141,27 @@ fn the_evaporation_plant_has_the_two_faults_of_the_thesis() {
     assert_eq!(checked.with_status("refuted"), ["B5.valves_closed", "SP1.inlet_outlet_apart"]);
     assert_eq!(checked.with_status("proved").len() + 2, checked.claims().len());
     let last = |claim: &str, signal: &str| checked.values(claim, signal).pop().unwrap();
-    assert!(last("B5.valves_closed", "program.state") == "q6" && last("B5.valves_closed", "plant.valve[13].is_open") == true);
-    assert!([9, 10].iter().all(|valve| last("SP1.inlet_outlet_apart", &format!("plant.valve[{valve}].is_open")) == true));
-    assert_eq!(checked.claim("B5.condenser_cooled")["modules"], serde_json::json!(["program", "plant.valve[13]", "plant.heater"]));
+    assert!(
+        last("B5.valves_closed", "program.state") == "q6"
+            && last("B5.valves_closed", "plant.valve[13].is_open") == true
+    );
+    assert!(
+        [9, 10].iter().all(|valve| last("SP1.inlet_outlet_apart", &format!("plant.valve[{valve}].is_open")) == true)
+    );
+    assert_eq!(
+        checked.claim("B5.condenser_cooled")["modules"],
+        serde_json::json!(["program", "plant.valve[13]", "plant.heater"])
+    );
     folder.certified("repaired.proof").passes();
 }
 
 #[test]
 fn three_cooling_units_run_at_once_if_the_programs_do() {
-    let checked = broken("evaporation", ("programs.proof", "when done[chosen] goto", "goto"), "repaired.proof --only Plant.cooling");
+    let checked = broken(
+        "evaporation",
+        ("programs.proof", "when done[chosen] goto", "goto"),
+        "repaired.proof --only Plant.cooling",
+    );
     assert_eq!(checked.status("Plant.cooling"), "refuted");
 }
 

@@ -10,9 +10,15 @@ fn random_modules_keep_their_verdicts_through_smv_and_aiger() {
         for (format, file) in [("smv", "m.smv"), ("aiger", if seed % 2 == 0 { "m.aig" } else { "m.aag" })] {
             assert_eq!(folder.run(&format!("export m.proof --to {format} --module M -o {file}")).code, 0);
             let checked = folder.json(&format!("check {file} --no-cache"));
-            for (name, status) in expected.iter().filter_map(|(name, status)| Some((name.strip_prefix("M.")?, *status))) {
-                let found = if name == "r" { checked.status("never_r") == "refuted" } else { checked.status(name) == "proved" };
-                assert_eq!(found, status == "proved" || (status == "vacuous" && name != "r"), "seed {seed}, {name} as {format}\n{text}");
+            for (name, status) in expected.iter().filter_map(|(name, status)| Some((name.strip_prefix("M.")?, *status)))
+            {
+                let found =
+                    if name == "r" { checked.status("never_r") == "refuted" } else { checked.status(name) == "proved" };
+                assert_eq!(
+                    found,
+                    status == "proved" || (status == "vacuous" && name != "r"),
+                    "seed {seed}, {name} as {format}\n{text}"
+                );
             }
         }
     }
@@ -24,7 +30,11 @@ fn automata_keep_their_verdict_through_spaceex() {
         let (text, truths) = crate::automata::random_automaton(seed);
         let folder = Folder::with("a.proof", text);
         assert_eq!(folder.run("export a.proof --to spaceex -o a.xml").code, 0);
-        assert_eq!(folder.json("check a.xml").status("safe"), if truths.contains(&false) { "refuted" } else { "proved" }, "seed {seed}");
+        assert_eq!(
+            folder.json("check a.xml").status("safe"),
+            if truths.contains(&false) { "refuted" } else { "proved" },
+            "seed {seed}"
+        );
     }
     let folder = Folder::copy_of("examples/hybrid");
     for (pause, status) in [("pause = 11", "proved"), ("pause = 3", "refuted")] {
@@ -37,9 +47,14 @@ fn automata_keep_their_verdict_through_spaceex() {
 #[test]
 fn the_uppaal_file_has_the_elements_of_its_document_type_in_order() {
     let text = Folder::copy_of("examples/hybrid").run("export tank.proof --module OneUnitEvery21 --to uppaal").out;
-    let document = roxmltree::Document::parse_with_options(&text, roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap();
+    let document = roxmltree::Document::parse_with_options(
+        &text,
+        roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() },
+    )
+    .unwrap();
     let kinds = |node: roxmltree::Node| {
-        let mut names = Vec::from_iter(node.children().filter(|child| child.is_element()).map(|child| child.tag_name().name()));
+        let mut names =
+            Vec::from_iter(node.children().filter(|child| child.is_element()).map(|child| child.tag_name().name()));
         names.dedup();
         names.join(" ")
     };
@@ -55,7 +70,12 @@ fn the_uppaal_file_has_the_elements_of_its_document_type_in_order() {
 #[test]
 fn a_format_that_cannot_hold_the_module_says_so() {
     let folder = Folder::copy_of("examples/starter");
-    for (format, message) in [("smv", "needs finite types"), ("aiger", "needs finite types"), ("uppaal", "automata"), ("spaceex", "automata")] {
+    for (format, message) in [
+        ("smv", "needs finite types"),
+        ("aiger", "needs finite types"),
+        ("uppaal", "automata"),
+        ("spaceex", "automata"),
+    ] {
         let output = folder.run(&format!("export plant.proof --to {format} -o out"));
         assert!(output.code == 2 && output.err.contains(message) && !folder.path("out").exists(), "{}", output.err);
     }

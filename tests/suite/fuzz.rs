@@ -4,14 +4,37 @@ use crate::program::{Folder, Output, PROGRAM, cases};
 use fastrand::Rng;
 use std::process::Command;
 
-const PIECES: [&str; 20] = ["(", ")", "[", "{", "}", ";", "'", "\"", "-", "0", "99999999999999999999", ".", "..", ",", "é", "\0", "<", "next", "any", "TRUE"];
+const PIECES: [&str; 20] = [
+    "(",
+    ")",
+    "[",
+    "{",
+    "}",
+    ";",
+    "'",
+    "\"",
+    "-",
+    "0",
+    "99999999999999999999",
+    ".",
+    "..",
+    ",",
+    "é",
+    "\0",
+    "<",
+    "next",
+    "any",
+    "TRUE",
+];
 
 fn mutated(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let mut words = Vec::from_iter(bytes.chunk_by(|a, b| is_word(a) && is_word(b)));
     for _ in 0..rng.usize(1..3) {
         let (at, from) = (rng.usize(..words.len()), rng.usize(..words.len()));
-        let alike = words[from..].iter().find(|word| word[0].is_ascii_digit() == words[at][0].is_ascii_digit() && is_word(&word[0]) == is_word(&words[at][0]));
+        let alike = words[from..].iter().find(|word| {
+            word[0].is_ascii_digit() == words[at][0].is_ascii_digit() && is_word(&word[0]) == is_word(&words[at][0])
+        });
         match rng.u8(..16) {
             0 => words.truncate(at + 1),
             1..=2 => drop(words.drain(at.max(1)..(at + rng.usize(1..12)).min(words.len()))),

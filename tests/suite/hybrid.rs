@@ -14,49 +14,85 @@ fn the_tank_has_five_regions_and_two_thresholds() {
     let regions = &checked.json["regions"]["Scenario"];
     assert_eq!((regions["sets"].as_array().unwrap().len(), &regions["complete"]), (5, &json!(true)));
     assert_eq!(regions["sets"][4], "tank.vol == 1.7 && 42 <= user.g");
-    for (old, new, claim) in [("pause = 11", "pause = 10.9", "OneUnitEvery21.safe"), ("pause = 22", "pause = 21.5", "TwoUnitsEvery42.safe"), ("g >= 42", "g >= 43", "Scenario.five_regions")] {
-        assert_eq!(broken("hybrid", ("tank.proof", old, new), &format!("tank.proof --only {claim}")).status(claim), "refuted");
+    for (old, new, claim) in [
+        ("pause = 11", "pause = 10.9", "OneUnitEvery21.safe"),
+        ("pause = 22", "pause = 21.5", "TwoUnitsEvery42.safe"),
+        ("g >= 42", "g >= 43", "Scenario.five_regions"),
+    ] {
+        assert_eq!(
+            broken("hybrid", ("tank.proof", old, new), &format!("tank.proof --only {claim}")).status(claim),
+            "refuted"
+        );
     }
 }
 
 #[test]
 fn synthesis_finds_the_two_inequalities() {
     let checked = examples().certified("parameters.proof");
-    assert_eq!(checked.passes().claim("B31.timing")["condition"], "t_drain < h_drain && 3 * h_fill + 7 * t_fill < 3 * h_max");
+    assert_eq!(
+        checked.passes().claim("B31.timing")["condition"],
+        "t_drain < h_drain && 3 * h_fill + 7 * t_fill < 3 * h_max"
+    );
     for (old, new) in [("h_drain > r1", "h_drain >= r1"), ("h_fill < h_max -", "h_fill <= h_max -")] {
-        assert_eq!(broken("hybrid", ("parameters.proof", old, new), "parameters.proof").with_status("refuted"), ["B31.as_in_the_paper"]);
+        assert_eq!(
+            broken("hybrid", ("parameters.proof", old, new), "parameters.proof").with_status("refuted"),
+            ["B31.as_in_the_paper"]
+        );
     }
 }
 
 #[test]
 fn the_chain_closes_and_a_late_valve_breaks_it() {
     assert_eq!(examples().certified("chain.proof").passes().claims().len(), 18);
-    let checked = broken("hybrid", ("chain.proof", "Timer(from = 20, to = 32", "Timer(from = 27, to = 39"), "chain.proof");
+    let checked =
+        broken("hybrid", ("chain.proof", "Timer(from = 20, to = 32", "Timer(from = 27, to = 39"), "chain.proof");
     assert_eq!(checked.with_status("unproved"), ["Chain.step15", "Chain.b31_in_bounds"]);
     // With plain implications all round, each step holds and the circle proves nothing.
-    let checked = broken("hybrid", ("chain.proof", "as_planned +> b11del_6.ok", "always (as_planned -> b11del_6.ok)"), "chain.proof");
+    let checked = broken(
+        "hybrid",
+        ("chain.proof", "as_planned +> b11del_6.ok", "always (as_planned -> b11del_6.ok)"),
+        "chain.proof",
+    );
     assert_eq!(checked.with_status("unproved"), ["Chain.b31_in_bounds"]);
 }
 
 #[test]
 fn one_tank_is_safe_under_openplc_with_its_guard_and_not_otherwise() {
     let checked = examples().certified("one-tank.proof");
-    assert_eq!(checked.passes().claim("OneTank.safe")["assumptions"], json!(["rests_in_off1", "drains_in_on1", "first"]));
-    assert_eq!(examples().json("check one-tank-faults.proof").with_status("refuted"), ["Late.safe", "LateInFull.safe", "Unguarded.safe"]);
+    assert_eq!(
+        checked.passes().claim("OneTank.safe")["assumptions"],
+        json!(["rests_in_off1", "drains_in_on1", "first"])
+    );
+    assert_eq!(
+        examples().json("check one-tank-faults.proof").with_status("refuted"),
+        ["Late.safe", "LateInFull.safe", "Unguarded.safe"]
+    );
 }
 
 #[test]
 fn where_no_equation_applies_the_level_is_free() {
-    let checked = broken("hybrid", ("one-tank.proof", "on1 when pump flow", "on1 when pump && h1 >= 30 flow"), "one-tank.proof --only OneTank.safe");
+    let checked = broken(
+        "hybrid",
+        ("one-tank.proof", "on1 when pump flow", "on1 when pump && h1 >= 30 flow"),
+        "one-tank.proof --only OneTank.safe",
+    );
     assert_eq!(checked.status("OneTank.safe"), "refuted");
 }
 
 #[test]
 fn each_strategy_refutes_the_two_tanks_in_its_own_order() {
-    let orders = [("by_ode", false, ["ode1_in_off1", "ode1_in_off2"]), ("by_step", false, ["ode1_in_off1", "ode3_in_off1"]), ("most_visited", true, ["ode1_in_off1", "ode1_in_off2"])];
+    let orders = [
+        ("by_ode", false, ["ode1_in_off1", "ode1_in_off2"]),
+        ("by_step", false, ["ode1_in_off1", "ode3_in_off1"]),
+        ("most_visited", true, ["ode1_in_off1", "ode1_in_off2"]),
+    ];
     for (strategy, full, first) in orders {
         let settings = format!("strategy = {strategy}, full_step = {full}");
-        let checked = broken("hybrid", ("two-tanks.proof", "strategy = most_visited, full_step = true", &settings), "two-tanks.proof");
+        let checked = broken(
+            "hybrid",
+            ("two-tanks.proof", "strategy = most_visited, full_step = true", &settings),
+            "two-tanks.proof",
+        );
         let rounds = checked.claim("TwoTanks.safe")["refinement"].as_array().unwrap();
         assert_eq!(checked.status("TwoTanks.safe"), "refuted");
         assert_eq!(rounds.len(), if full { 4 } else { 8 }, "{rounds:?}");

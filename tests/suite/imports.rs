@@ -3,7 +3,13 @@
 use crate::program::{Checked, Folder, in_project};
 
 fn statuses(checked: &Checked) -> String {
-    Vec::from_iter(checked.claims().iter().map(|claim| format!("{} {}", claim["name"].as_str().unwrap(), claim["status"].as_str().unwrap()))).join(", ")
+    Vec::from_iter(
+        checked
+            .claims()
+            .iter()
+            .map(|claim| format!("{} {}", claim["name"].as_str().unwrap(), claim["status"].as_str().unwrap())),
+    )
+    .join(", ")
 }
 
 fn as_it_is(name: &str, text: &str) -> Checked {
@@ -13,7 +19,10 @@ fn as_it_is(name: &str, text: &str) -> Checked {
 #[test]
 fn a_model_with_processes_gets_its_verdicts_in_the_order_written() {
     let checked = as_it_is("m.smv", &std::fs::read_to_string(in_project("tests/samples/tanks.smv")).unwrap());
-    assert_eq!(statuses(&checked), "spec0 holds, spec1 holds, apart proved, spec3 refuted, spec4 proved, spec5 proved, spec6 refuted");
+    assert_eq!(
+        statuses(&checked),
+        "spec0 holds, spec1 holds, apart proved, spec3 refuted, spec4 proved, spec5 proved, spec6 refuted"
+    );
 }
 
 #[test]
@@ -33,7 +42,10 @@ fn a_bad_state_at_a_dead_end_refutes_an_invarspec_and_no_other_kind() {
 
 #[test]
 fn an_smv_file_can_be_a_part() {
-    let folder = Folder::with("valve.smv", "MODULE main VAR asked : boolean; at : {shut, open}; ASSIGN init(at) := shut; next(at) := asked ? open : {at, shut};");
+    let folder = Folder::with(
+        "valve.smv",
+        "MODULE main VAR asked : boolean; at : {shut, open}; ASSIGN init(at) := shut; next(at) := asked ? open : {at, shut};",
+    );
     let script = "module Valve = smv(\"valve.smv\") { theorem proved_obeys: always (asked -> next (at == open)); }
         module M { part v = Valve(asked = false); theorem proved_shut: always v.at == shut; reachable refuted_open: v.at == open; }";
     folder.write("m.proof", script);
@@ -66,7 +78,8 @@ fn what_smv_leaves_undefined_is_an_error() {
 #[test]
 fn aiger_has_outputs_bad_states_constraints_and_justice() {
     let toggle = "2\n4 10\n{}6 5 3\n8 4 2\n10 9 7\n";
-    let file = |counts: &str, lines: &str, names: &str| format!("aag 5 1 1 {counts}\n{}{names}", toggle.replace("{}", lines));
+    let file =
+        |counts: &str, lines: &str, names: &str| format!("aag 5 1 1 {counts}\n{}{names}", toggle.replace("{}", lines));
     let verdicts = [
         (file("2 3", "4\n0\n", ""), "spec0 refuted, spec1 proved"),
         (file("1 3 1", "1\n0\n", "b0 fine\n"), "fine proved"),
@@ -79,7 +92,11 @@ fn aiger_has_outputs_bad_states_constraints_and_justice() {
         ("aag 1 0 1 1 0\n2 2 2\n2\n".into(), "spec0 refuted"),
     ];
     verdicts.iter().for_each(|(text, expected)| assert_eq!(statuses(&as_it_is("m.aag", text)), *expected, "{text}"));
-    for (text, code) in [("aag 2 0 0 1 2\n2\n2 4 1\n4 2 1\n", "algebraic-loop"), ("aag 1 0 0 1 0\n2\n", "unknown-name"), ("aig 4000000000 0 0 0 4000000000\n", "limit")] {
+    for (text, code) in [
+        ("aag 2 0 0 1 2\n2\n2 4 1\n4 2 1\n", "algebraic-loop"),
+        ("aag 1 0 0 1 0\n2\n", "unknown-name"),
+        ("aig 4000000000 0 0 0 4000000000\n", "limit"),
+    ] {
         assert_eq!(as_it_is("m.aag", text).codes(), [code]);
     }
 }

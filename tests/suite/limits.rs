@@ -4,7 +4,10 @@ use crate::program::{Checked, Folder, Output, PROGRAM};
 use std::process::{Command, Stdio};
 
 fn confined(name: &str, text: &str, options: &str) -> Checked {
-    let (folder, line) = (Folder::with(name, text), format!("ulimit -v 4000000; exec timeout 60 \"$0\" check {name} --json --jobs 2 {options}"));
+    let (folder, line) = (
+        Folder::with(name, text),
+        format!("ulimit -v 4000000; exec timeout 60 \"$0\" check {name} --json --jobs 2 {options}"),
+    );
     Output::of(Command::new("sh").args(["-c", &line, PROGRAM]).current_dir(folder.path(""))).parsed()
 }
 
@@ -19,7 +22,8 @@ fn theorem(formula: &str) -> String {
 #[test]
 fn formulas_nest_ten_thousand_deep() {
     confined("m.proof", &theorem(&nested("(p -> ", "p", ")", 10_000)), "").passes();
-    confined("m.smv", &format!("MODULE main VAR p : boolean; INVARSPEC {}", nested("(p -> ", "p", ")", 10_000)), "").passes();
+    confined("m.smv", &format!("MODULE main VAR p : boolean; INVARSPEC {}", nested("(p -> ", "p", ")", 10_000)), "")
+        .passes();
 }
 
 #[test]
@@ -78,13 +82,28 @@ fn every_engine_keeps_to_the_time_and_the_memory() {
 #[test]
 fn an_interrupt_leaves_no_process_and_keeps_the_cache() {
     let folder = Folder::with("m.proof", HARD.replace("true || false", "a + b >= 4"));
-    let mut child = folder.command("check m.proof --jobs 1 --only M.easy --only N.square").stdout(Stdio::null()).spawn().unwrap();
-    let until = |done: &dyn Fn() -> bool| assert!((0..3000).any(|_| done() || (std::thread::sleep(std::time::Duration::from_millis(10)), false).1));
-    let children = || Vec::from_iter(std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten().filter_map(|task| std::fs::read_to_string(task.path().join("children")).ok())).concat();
+    let mut child =
+        folder.command("check m.proof --jobs 1 --only M.easy --only N.square").stdout(Stdio::null()).spawn().unwrap();
+    let until = |done: &dyn Fn() -> bool| {
+        assert!((0..3000).any(|_| done() || (std::thread::sleep(std::time::Duration::from_millis(10)), false).1))
+    };
+    let children = || {
+        Vec::from_iter(
+            std::fs::read_dir(format!("/proc/{}/task", child.id()))
+                .unwrap()
+                .flatten()
+                .filter_map(|task| std::fs::read_to_string(task.path().join("children")).ok()),
+        )
+        .concat()
+    };
     until(&|| !children().is_empty());
     let workers = children();
     assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
     assert!(!child.wait().unwrap().success());
-    until(&|| workers.split_whitespace().all(|worker| std::fs::read_to_string(format!("/proc/{worker}/stat")).ok().is_none_or(|stat| stat.contains(") Z "))));
+    until(&|| {
+        workers.split_whitespace().all(|worker| {
+            std::fs::read_to_string(format!("/proc/{worker}/stat")).ok().is_none_or(|stat| stat.contains(") Z "))
+        })
+    });
     assert_eq!(folder.json("check m.proof --jobs 1 --only M.easy").passes().json["stats"]["searched"], 0);
 }

@@ -14,11 +14,17 @@ fn ask(folder: &Folder, program: &str, arguments: &[&str]) -> String {
 /// Whether each claim holds, by its name in the export. A claim that the peer does not decide in time is missing.
 fn nusmv(folder: &Folder) -> BTreeMap<String, bool> {
     let text = folder.text("out.smv");
-    let names = Vec::from_iter(text.lines().filter_map(|line| Some((line.split_once("SPEC NAME ")?, line.starts_with("CTL")))).map(|((_, rest), ctl)| (rest.split(' ').next().unwrap(), ctl)));
-    let commands: String = names.iter().map(|(name, ctl)| format!("check_{}spec -P {name}\n", if *ctl { "ctl" } else { "ltl" })).collect();
+    let names = Vec::from_iter(
+        text.lines()
+            .filter_map(|line| Some((line.split_once("SPEC NAME ")?, line.starts_with("CTL"))))
+            .map(|((_, rest), ctl)| (rest.split(' ').next().unwrap(), ctl)),
+    );
+    let commands: String =
+        names.iter().map(|(name, ctl)| format!("check_{}spec -P {name}\n", if *ctl { "ctl" } else { "ltl" })).collect();
     folder.write("commands", format!("set on_failure_script_quits\ngo\n{commands}quit\n"));
     let said = ask(folder, "NuSMV", &["-dcx", "-dynamic", "-source", "commands", "out.smv"]);
-    let verdicts = said.lines().filter(|line| line.starts_with("-- specification")).map(|line| line.trim_end().ends_with("true"));
+    let verdicts =
+        said.lines().filter(|line| line.starts_with("-- specification")).map(|line| line.trim_end().ends_with("true"));
     names.iter().map(|name| name.0.trim_end_matches('_').to_string()).zip(verdicts).collect()
 }
 
@@ -26,8 +32,13 @@ fn abc(folder: &Folder) -> BTreeMap<String, bool> {
     let text = String::from_utf8_lossy(&folder.bytes("out.aig")).into_owned();
     let count: usize = text.split(' ').nth(4).unwrap().parse().unwrap();
     let verdict = |(at, line): (usize, &&str)| {
-        let said = ask(folder, "berkeley-abc", &["-c", &format!("read out.aig; cone -O {at} -s; scleanup; dprove -T 5")]);
-        let holds = if said.contains("NOT EQUIVALENT") || said.contains("asserted") { false } else { said.contains("are equivalent").then_some(true)? };
+        let said =
+            ask(folder, "berkeley-abc", &["-c", &format!("read out.aig; cone -O {at} -s; scleanup; dprove -T 5")]);
+        let holds = if said.contains("NOT EQUIVALENT") || said.contains("asserted") {
+            false
+        } else {
+            said.contains("are equivalent").then_some(true)?
+        };
         Some((line.split_once(' ').unwrap().1.to_string(), holds))
     };
     let lines = Vec::from_iter(text.lines());
@@ -36,7 +47,11 @@ fn abc(folder: &Folder) -> BTreeMap<String, bool> {
 
 fn z3(folder: &Folder) -> BTreeMap<String, bool> {
     let said = ask(folder, "z3", &["out.smt2"]);
-    Vec::from_iter(said.lines()).chunks_exact(2).filter(|pair| pair[1] != "unknown").map(|pair| (pair[0].trim_matches('"').to_string(), pair[1] == "sat")).collect()
+    Vec::from_iter(said.lines())
+        .chunks_exact(2)
+        .filter(|pair| pair[1] != "unknown")
+        .map(|pair| (pair[0].trim_matches('"').to_string(), pair[1] == "sat"))
+        .collect()
 }
 
 type Peer = (&'static str, &'static str, fn(&Folder) -> BTreeMap<String, bool>);
@@ -46,19 +61,40 @@ const FINITE: [Peer; 2] = [("smv", "out.smv", nusmv), ("aiger", "out.aig", abc)]
 fn compare(folder: &Folder, script: &Path, peers: &[Peer]) -> [usize; 2] {
     let (checked, mut counts) = (Output::of(folder.command("check --json --no-cache").arg(script)).parsed(), [0, 0]);
     let mut modules: BTreeMap<&str, Vec<(String, bool)>> = BTreeMap::new();
-    for claim in checked.claims().iter().filter(|claim| ["proved", "refuted", "holds"].iter().any(|word| claim["status"] == *word)) {
-        let (Some((module, name)), is_true) = (claim["name"].as_str().unwrap().rsplit_once('.'), claim["status"] != "refuted") else { continue };
-        modules.entry(module).or_default().push(if claim["kind"] == "reachable" { (format!("never_{name}"), !is_true) } else { (name.into(), is_true) });
+    for claim in checked
+        .claims()
+        .iter()
+        .filter(|claim| ["proved", "refuted", "holds"].iter().any(|word| claim["status"] == *word))
+    {
+        let (Some((module, name)), is_true) =
+            (claim["name"].as_str().unwrap().rsplit_once('.'), claim["status"] != "refuted")
+        else {
+            continue;
+        };
+        modules.entry(module).or_default().push(if claim["kind"] == "reachable" {
+            (format!("never_{name}"), !is_true)
+        } else {
+            (name.into(), is_true)
+        });
     }
-    for ((module, claims), (format, file, peer)) in modules.iter().flat_map(|module| peers.iter().map(move |peer| (module, peer))) {
-        let exported = Output::of(folder.command(&format!("export --to {format} -o {file} --module")).arg(module).arg(script));
+    for ((module, claims), (format, file, peer)) in
+        modules.iter().flat_map(|module| peers.iter().map(move |peer| (module, peer)))
+    {
+        let exported =
+            Output::of(folder.command(&format!("export --to {format} -o {file} --module")).arg(module).arg(script));
         if exported.code != 0 {
             assert!(exported.err.contains("needs finite types"), "{}", exported.err);
             continue;
         }
         let theirs = peer(folder);
-        for (name, is_true) in claims.iter().filter(|claim| !exported.err.contains(claim.0.trim_start_matches("never_"))) {
-            assert!(theirs.get(name).is_none_or(|said| said == is_true), "{script:?}: {module}.{name} as {format}\n{}", std::fs::read_to_string(script).unwrap());
+        for (name, is_true) in
+            claims.iter().filter(|claim| !exported.err.contains(claim.0.trim_start_matches("never_")))
+        {
+            assert!(
+                theirs.get(name).is_none_or(|said| said == is_true),
+                "{script:?}: {module}.{name} as {format}\n{}",
+                std::fs::read_to_string(script).unwrap()
+            );
             counts[usize::from(!theirs.contains_key(name))] += 1;
         }
     }
@@ -74,7 +110,9 @@ fn total(what: &str, counts: impl Iterator<Item = [usize; 2]>) {
 #[test]
 #[ignore = "needs NuSMV and ABC"]
 fn they_agree_on_random_modules() {
-    let on = |text: String, peers: &[Peer]| Some(Folder::with("m.proof", text)).map(|folder| compare(&folder, &folder.path("m.proof"), peers)).unwrap();
+    let on = |text: String, peers: &[Peer]| {
+        Some(Folder::with("m.proof", text)).map(|folder| compare(&folder, &folder.path("m.proof"), peers)).unwrap()
+    };
     total("LTL", cases(15).map(|seed| on(crate::properties::script(seed, "0..2", "").0, &FINITE)));
     total("CTL", cases(30).filter_map(crate::branching::script).map(|script| on(script.0, &FINITE[..1])));
 }
@@ -92,7 +130,12 @@ fn they_agree_on_whole_scripts() {
 fn z3_agrees_on_horn_clauses() {
     let folder = Folder::copy_of("examples/starter");
     folder.write("faulty.proof", folder.text("plant.proof").replace("when level <", "when level <="));
-    total("Horn clauses", ["plant.proof", "faulty.proof"].iter().map(|file| compare(&folder, &folder.path(file), &[("smtlib", "out.smt2", z3)])));
+    total(
+        "Horn clauses",
+        ["plant.proof", "faulty.proof"]
+            .iter()
+            .map(|file| compare(&folder, &folder.path(file), &[("smtlib", "out.smt2", z3)])),
+    );
 }
 
 #[test]

@@ -25,15 +25,29 @@ pub fn simulated(folder: &Folder, arguments: &str, signal: &str) -> Vec<String> 
 #[test]
 fn expressions_have_the_values_that_the_standard_gives() {
     let cases = [
-        ("SINT", "SINT#100 + SINT#100", "-56"), ("USINT", "USINT#3 - USINT#5", "254"), ("INT", "-7 / 2", "-3"),
-        ("INT", "-7 MOD 2", "-1"), ("INT", "7 MOD -2", "1"), ("BYTE", "NOT BYTE#16#0F", "240"),
-        ("WORD", "WORD#16#FF0F AND 2#1111_1111", "15"), ("BYTE", "ROL(BYTE#16#81, 1)", "3"), ("BYTE", "SHL(BYTE#16#81, 1)", "2"),
-        ("BYTE", "ROR(IN := BYTE#1, N := 1)", "128"), ("INT", "LIMIT(MX := 5, MN := 1, IN := 9)", "5"), ("INT", "MUX(1, 4, 5, 6)", "5"),
-        ("INT", "SEL(TRUE, 4, 5)", "5"), ("INT", "BCD_TO_INT(WORD#16#1234)", "1234"), ("SINT", "INT_TO_SINT(300)", "44"),
-        ("BOOL", "1 + 2 * 3 = 7 AND NOT FALSE OR FALSE XOR TRUE", "1"), ("TIME", "T#1m30s + T#500ms * 3", "91.5"),
-        ("DINT", "TIME_TO_DINT(T#1.5s)", "1500"), ("REAL", "0.5", "0.5"), ("BOOL", "REAL#0.1 = LREAL#0.1", "0"),
+        ("SINT", "SINT#100 + SINT#100", "-56"),
+        ("USINT", "USINT#3 - USINT#5", "254"),
+        ("INT", "-7 / 2", "-3"),
+        ("INT", "-7 MOD 2", "-1"),
+        ("INT", "7 MOD -2", "1"),
+        ("BYTE", "NOT BYTE#16#0F", "240"),
+        ("WORD", "WORD#16#FF0F AND 2#1111_1111", "15"),
+        ("BYTE", "ROL(BYTE#16#81, 1)", "3"),
+        ("BYTE", "SHL(BYTE#16#81, 1)", "2"),
+        ("BYTE", "ROR(IN := BYTE#1, N := 1)", "128"),
+        ("INT", "LIMIT(MX := 5, MN := 1, IN := 9)", "5"),
+        ("INT", "MUX(1, 4, 5, 6)", "5"),
+        ("INT", "SEL(TRUE, 4, 5)", "5"),
+        ("INT", "BCD_TO_INT(WORD#16#1234)", "1234"),
+        ("SINT", "INT_TO_SINT(300)", "44"),
+        ("BOOL", "1 + 2 * 3 = 7 AND NOT FALSE OR FALSE XOR TRUE", "1"),
+        ("TIME", "T#1m30s + T#500ms * 3", "91.5"),
+        ("DINT", "TIME_TO_DINT(T#1.5s)", "1500"),
+        ("REAL", "0.5", "0.5"),
+        ("BOOL", "REAL#0.1 = LREAL#0.1", "0"),
     ];
-    let names = cases.iter().enumerate().map(|(at, case)| (format!("v{at} : {};", case.0), format!("v{at} := {};", case.1)));
+    let names =
+        cases.iter().enumerate().map(|(at, case)| (format!("v{at} : {};", case.0), format!("v{at} := {};", case.1)));
     let (variables, body): (String, String) = names.unzip();
     let folder = Folder::with("p.st", format!("PROGRAM P VAR {variables} END_VAR {body} END_PROGRAM"));
     for (at, case) in cases.iter().enumerate() {
@@ -69,15 +83,20 @@ fn structured_text_with_types_loops_and_blocks() {
 #[test]
 fn an_instruction_list_jumps_forwards() {
     let body = "LD a\n AND( b\n ORN c\n )\n JMPC big\n LD 1\n JMP done\n big: LD n\n MUL 2\n done: ST out\n";
-    let claims = "theorem proved: next always out == (if a && (b || !c) then 2 * n else 1); theorem refuted: always out <= 1;";
+    let claims =
+        "theorem proved: next always out == (if a && (b || !c) then 2 * n else 1); theorem refuted: always out <= 1;";
     text("VAR_INPUT a, b, c : BOOL; n : SINT (0..9); END_VAR VAR out : INT; END_VAR\n", body, "", claims).is_as_named();
-    assert_eq!(text("VAR a : BOOL; END_VAR\n", "again: LD a\n JMPC again\n", "", "reachable r: a;").codes(), ["unsupported"]);
+    assert_eq!(
+        text("VAR a : BOOL; END_VAR\n", "again: LD a\n JMPC again\n", "", "reachable r: a;").codes(),
+        ["unsupported"]
+    );
 }
 
 #[test]
 fn a_division_by_zero_and_a_bad_index_are_findings() {
     let variables = "VAR_INPUT d : INT; END_VAR VAR q : INT; a : ARRAY [0..3] OF INT; END_VAR";
-    let faulty = Folder::with("p.st", format!("PROGRAM P {variables} q := 100 / d; a[d] := 1; END_PROGRAM")).certified("p.st");
+    let faulty =
+        Folder::with("p.st", format!("PROGRAM P {variables} q := 100 / d; a[d] := 1; END_PROGRAM")).certified("p.st");
     assert_eq!(faulty.with_status("refuted"), ["P.no_division_by_zero", "P.indices_in_bounds"]);
     assert_eq!(faulty.codes(), ["division-by-zero", "index-out-of-bounds"]);
     let guarded = format!("PROGRAM P {variables} IF d > 0 AND d < 4 THEN q := 100 / d; a[d] := 1; END_IF; END_PROGRAM");
@@ -86,7 +105,8 @@ fn a_division_by_zero_and_a_bad_index_are_findings() {
 
 #[test]
 fn what_cannot_be_read_is_free_and_refutes_nothing() {
-    let variables = "VAR_INPUT x : REAL; go : BOOL; END_VAR VAR hot, plain, shared, exact : BOOL; pid : PID; n : INT; END_VAR";
+    let variables =
+        "VAR_INPUT x : REAL; go : BOOL; END_VAR VAR hot, plain, shared, exact : BOOL; pid : PID; n : INT; END_VAR";
     let body = "hot := x * 1.8 > 100.0 AND go; plain := go; exact := x > 2.5; pid(IO := shared); WHILE n < REAL_TO_INT(x) DO n := n + 1; END_WHILE;";
     let claims = "theorem proved_guarded: always (hot -> go); theorem unknown_hot: always !hot; reachable unknown_reach: hot;
         theorem refuted_plain: always !plain; theorem unknown_in_out: always !shared; theorem proved_exact: next always (exact <-> x > 2.5);";
@@ -102,7 +122,13 @@ fn globals_and_addresses() {
     let code = "PROGRAM P VAR_EXTERNAL g : BOOL; END_VAR VAR_EXTERNAL CONSTANT LIMIT_ : INT; END_VAR
         VAR a AT %IX0.0 : BOOL; b AT %QX0.0 : BOOL; n : INT; END_VAR b := %IX0.0 AND g; g := FALSE; n := LIMIT_; END_PROGRAM
         CONFIGURATION C VAR_GLOBAL g : BOOL; END_VAR VAR_GLOBAL CONSTANT LIMIT_ : INT := 7; END_VAR END_CONFIGURATION";
-    program("p.st", code, "", "theorem proved: next always ((b <-> a && g) && n == 7); theorem refuted: next next always !b;").is_as_named();
+    program(
+        "p.st",
+        code,
+        "",
+        "theorem proved: next always ((b <-> a && g) && n == 7); theorem refuted: next next always !b;",
+    )
+    .is_as_named();
 }
 
 const CHOICE: &str = "INITIAL_STEP S: END_STEP STEP A: Zed(N); Alpha(N); END_STEP STEP B: END_STEP STEP C: END_STEP
@@ -122,7 +148,8 @@ fn each_column_of_a_dialect_can_be_set_by_itself() {
         ("dialect = codesys, final_scan = false, action_order = declared", "eventually always (n == 1 && last == 2)"),
     ];
     for (settings, claim) in cases {
-        text("VAR n, last : SINT; END_VAR", CHOICE, &format!(", {settings}"), &format!("theorem proved: {claim};")).is_as_named();
+        text("VAR n, last : SINT; END_VAR", CHOICE, &format!(", {settings}"), &format!("theorem proved: {claim};"))
+            .is_as_named();
     }
     let claims = "theorem proved: eventually C.X; theorem refuted: always n < 2; reachable proved_in_each: A.X; reachable refuted_in_two: B.X;";
     let checked = text("VAR n, last : SINT; END_VAR", CHOICE, ", dialect = every", claims);
@@ -135,7 +162,9 @@ fn a_nested_chart_keeps_its_place_only_with_history() {
         TRANSITION FROM Off TO On := go; END_TRANSITION TRANSITION FROM On TO Off := NOT go; END_TRANSITION
         ACTION Inner: INITIAL_STEP One: END_STEP STEP Two: END_STEP TRANSITION FROM One TO Two := TRUE; END_TRANSITION END_ACTION";
     for (history, status) in [(true, "refuted"), (false, "proved")] {
-        let claims = format!("theorem proved_inside: always (Two.X -> On.X); theorem {status}_anew: always (Off.X -> !next Two.X);");
+        let claims = format!(
+            "theorem proved_inside: always (Two.X -> On.X); theorem {status}_anew: always (Off.X -> !next Two.X);"
+        );
         text("VAR_INPUT go : BOOL; END_VAR", chart, &format!(", history = {history}"), &claims).is_as_named();
     }
 }
@@ -144,7 +173,10 @@ fn a_nested_chart_keeps_its_place_only_with_history() {
 fn a_long_wait_is_proved_and_skipped_whatever_its_length() {
     let chart = "INITIAL_STEP Idle: END_STEP STEP Run: motor(N); END_STEP STEP Late: END_STEP
         TRANSITION FROM Idle TO Run := go; END_TRANSITION TRANSITION FROM Run TO Late := Run.T >= T#100h; END_TRANSITION";
-    let folder = Folder::with("p.st", format!("PROGRAM P VAR_INPUT go : BOOL; END_VAR VAR_OUTPUT motor : BOOL; END_VAR {chart} END_PROGRAM"));
+    let folder = Folder::with(
+        "p.st",
+        format!("PROGRAM P VAR_INPUT go : BOOL; END_VAR VAR_OUTPUT motor : BOOL; END_VAR {chart} END_PROGRAM"),
+    );
     folder.write("p.proof", "module P = plc(\"p.st\", cycle = 0.001) { theorem proved: always Run.T <= 360000; theorem refuted: always !Late.X; }
         module Tank { input on: bool; output level: real = 0; axiom flow: always level' == level + (if on then 0.002 else 0); }
         module Loop { part p = P(go = any); part tank = Tank(on = p.motor);
@@ -156,7 +188,8 @@ fn a_long_wait_is_proved_and_skipped_whatever_its_length() {
 
 #[test]
 fn programs_with_different_cycles_share_a_clock() {
-    let folder = Folder::with("p.st", "PROGRAM P VAR_OUTPUT n : USINT; END_VAR IF n < 9 THEN n := n + 1; END_IF; END_PROGRAM");
+    let folder =
+        Folder::with("p.st", "PROGRAM P VAR_OUTPUT n : USINT; END_VAR IF n < 9 THEN n := n + 1; END_IF; END_PROGRAM");
     folder.write("p.proof", "module Fast = plc(\"p.st\", cycle = 0.1) { theorem proved_counts: always (n < 9 -> n' > n); }
         module Slow = plc(\"p.st\", cycle = 0.3);
         module Same { part a = Fast(); part b = Fast(); theorem proved: always a.n == b.n; }
@@ -169,9 +202,14 @@ fn programs_with_different_cycles_share_a_clock() {
 #[test]
 fn a_survey_finds_dead_steps_conflicts_and_malformed_charts() {
     let survey = |transitions: &[(&str, &str, &str)], actions: &str| {
-        let transitions = transitions.iter().map(|(from, to, when)| format!("TRANSITION FROM {from} TO {to} := {when}; END_TRANSITION\n"));
+        let transitions = transitions
+            .iter()
+            .map(|(from, to, when)| format!("TRANSITION FROM {from} TO {to} := {when}; END_TRANSITION\n"));
         let steps = format!("INITIAL_STEP S: END_STEP STEP A: {actions} END_STEP STEP B: {actions} END_STEP");
-        let code = format!("PROGRAM P VAR_INPUT x, y : BOOL; END_VAR VAR v : BOOL; END_VAR {steps} {} END_PROGRAM", transitions.collect::<String>());
+        let code = format!(
+            "PROGRAM P VAR_INPUT x, y : BOOL; END_VAR VAR v : BOOL; END_VAR {steps} {} END_PROGRAM",
+            transitions.collect::<String>()
+        );
         Folder::with("p.st", code).certified("p.st")
     };
     let sound = [("S", "(A, B)", "x"), ("(A, B)", "S", "y")];
@@ -181,19 +219,25 @@ fn a_survey_finds_dead_steps_conflicts_and_malformed_charts() {
     assert_eq!((jump.with_status("refuted"), jump.codes()), (vec!["P.one_token"], vec!["malformed-chart"]));
     let join = survey(&[("S", "A", "x"), ("S", "B", "y"), sound[1]], "");
     assert_eq!(join.codes(), ["transition-conflict", "never-left", "never-left", "malformed-chart"]);
-    assert_eq!(survey(&[("S", "A", "x"), ("A", "B", "x AND NOT x"), ("A", "S", "y")], "").with_status("refuted"), ["P.can_reach_B"]);
+    assert_eq!(
+        survey(&[("S", "A", "x"), ("A", "B", "x AND NOT x"), ("A", "S", "y")], "").with_status("refuted"),
+        ["P.can_reach_B"]
+    );
 }
 
 #[test]
 fn diagrams_in_plcopen_xml_mean_what_their_text_would() {
     let folder = Folder::copy_of("tests/samples");
-    folder.write("p.proof", "module P = plc(\"press.xml\", pou = \"Press\") {
+    folder.write(
+        "p.proof",
+        "module P = plc(\"press.xml\", pou = \"Press\") {
         theorem proved_ladder: next always (permit <-> (left && right || service) && !stop);
         theorem proved_wired: always (Idle.X && next Down.X -> next permit);
         theorem proved_named: always (Down.X && next Idle.X -> next (bottom || stop));
         theorem proved_entry: always (strokes' != strokes -> Down.X);
         theorem refuted_counts: always strokes < 2;
-        theorem proved_boolean: always (ram <-> Down.X); }");
+        theorem proved_boolean: always (ram <-> Down.X); }",
+    );
     folder.certified("p.proof").is_as_named();
     folder.certified("press.xml --dialect every").passes();
     let text = folder.text("press.xml");
@@ -209,8 +253,11 @@ fn diagrams_in_plcopen_xml_mean_what_their_text_would() {
 #[test]
 fn a_chart_of_twincat_is_read_with_its_actions() {
     let folder = Folder::copy_of("tests/samples");
-    folder.write("p.proof", "module P = plc(\"Lamp.TcPOU\") { theorem proved: always (lit <-> On.X); theorem refuted: always count == 0;
-        theorem proved_exit: always (count' != count -> Off.X); }");
+    folder.write(
+        "p.proof",
+        "module P = plc(\"Lamp.TcPOU\") { theorem proved: always (lit <-> On.X); theorem refuted: always count == 0;
+        theorem proved_exit: always (count' != count -> Off.X); }",
+    );
     folder.certified("p.proof").is_as_named();
     assert_eq!(folder.certified("Lamp.TcPOU").passes().claims().len(), 3);
 }

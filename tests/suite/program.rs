@@ -177,7 +177,11 @@ impl Checked {
 pub fn files_in(folder: &Path, ending: &str) -> Vec<PathBuf> {
     let mut found = Vec::new();
     for path in folder.read_dir().unwrap().flatten().map(|entry| entry.path()) {
-        if path.is_dir() { found.extend(files_in(&path, ending)) } else { found.extend(path.to_str().unwrap().ends_with(ending).then_some(path)) }
+        if path.is_dir() {
+            found.extend(files_in(&path, ending))
+        } else {
+            found.extend(path.to_str().unwrap().ends_with(ending).then_some(path))
+        }
     }
     found.sort();
     found

@@ -8,7 +8,10 @@ pub const MARKUP: &str = "<img src=x onerror=alert(1)> **bold** & [link](x)";
 /// A script and a program with markup in a doc comment and in the name of a step.
 pub fn with_markup() -> Folder {
     let folder = Folder::copy_of("tests/samples");
-    folder.write("plant.proof", FAULTY.replace("It comes to rest.", MARKUP).replace("It never pumps into a full tank.", MARKUP));
+    folder.write(
+        "plant.proof",
+        FAULTY.replace("It comes to rest.", MARKUP).replace("It never pumps into a full tank.", MARKUP),
+    );
     let program = folder.text("press.xml");
     let step = program.split("<step ").nth(2).unwrap().split("name=\"").nth(1).unwrap().split('"').next().unwrap();
     folder.write("press.xml", program.replace(&format!("\"{step}\""), "\"&lt;img src=x&gt;\""));

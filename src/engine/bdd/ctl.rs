@@ -24,7 +24,8 @@ pub type Reply = (bool, Option<Trace>);
 
 /// The same formula with no path quantifiers but `EX`, `EG` and `E(p until q)`.
 fn existential(formula: Term) -> Term {
-    let some = |op: Op, operands: &[Term]| Term::new(Op::Exists, &[Term::exact(op, operands).expect("these are formulas")]);
+    let some =
+        |op: Op, operands: &[Term]| Term::new(Op::Exists, &[Term::exact(op, operands).expect("these are formulas")]);
     let rewritten = formula.rebuild(&mut |term, operands| {
         Ok(match (term.op(), operands.first().map(|path| path.view())) {
             (Op::Exists, Some((Op::Eventually, &[p]))) => some(Op::Until, &[Term::truth(true), p]),
@@ -130,10 +131,19 @@ impl Checker {
 impl Questions {
     fn work_out(&self, pace: Pace, found: &dyn Fn(Reply)) -> Going<()> {
         let formulas: Vec<Term> = self.formulas.iter().copied().map(existential).collect();
-        let is_branching = |term: &Term| term.has_future() && !term.op().is_future() && *term.op() != Op::Next || *term.op() == Op::Exists;
-        let mut atoms: Set<Term> = subterms(formulas.iter().copied()).into_iter().filter(is_branching).flat_map(parts).copied().chain(formulas.clone()).collect();
+        let is_branching = |term: &Term| {
+            term.has_future() && !term.op().is_future() && *term.op() != Op::Next || *term.op() == Op::Exists
+        };
+        let mut atoms: Set<Term> = subterms(formulas.iter().copied())
+            .into_iter()
+            .filter(is_branching)
+            .flat_map(parts)
+            .copied()
+            .chain(formulas.clone())
+            .collect();
         atoms.retain(|atom| !atom.has_future());
-        let watched = [&self.justice[..], self.compassion.as_flattened(), &Vec::from_iter(atoms.iter().copied())].concat();
+        let watched =
+            [&self.justice[..], self.compassion.as_flattened(), &Vec::from_iter(atoms.iter().copied())].concat();
         let observing = System::observing(&self.model.facts, Term::truth(false), &Set::default(), &watched);
         let (mut system, lits) = observing.map_err(|_| super::errand::Halted)?;
         let mut space = Space::new(&mut system, &lits, pace)?;

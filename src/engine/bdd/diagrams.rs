@@ -62,7 +62,6 @@ impl Diagrams {
                 self.reorder_at = self.reorder_at.max(3 * count(&self.store));
             }
             self.nodes = count(&self.store);
- if std::env::var_os("DBB").is_some() { eprintln!("gc {nodes} -> {}", self.nodes); } // DBG
             self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(CAPACITY / 2);
         }
         Ok(())
@@ -76,9 +75,14 @@ impl Diagrams {
                 for edge in level.iter() {
                     let node = manager.get_node(edge).unwrap_inner();
                     let children = [0, 1].map(|at| node.child(at));
-                    let children = children.map(|child| 2 * indices.get(&child.node_id()).unwrap_or(&0) + child.tag().as_usize() as u32);
+                    let children = children
+                        .map(|child| 2 * indices.get(&child.node_id()).unwrap_or(&0) + child.tag().as_usize() as u32);
                     indices.insert(edge.node_id(), nodes.len() as u32);
-                    nodes.push(sift::Node { variable: manager.level_to_var(level.level_no()), children, references: node.ref_count() as u32 });
+                    nodes.push(sift::Node {
+                        variable: manager.level_to_var(level.level_no()),
+                        children,
+                        references: node.ref_count() as u32,
+                    });
                 }
             }
             sift::Copy::new(nodes, (0..manager.num_levels()).map(|level| manager.level_to_var(level)).collect())
@@ -99,8 +103,12 @@ impl Diagrams {
         };
         for (at, node) in cone.into_iter().enumerate() {
             made[node] = Some(match circuit.node(node) {
-                Node::Bit { variable, time } => self.variable(2 * self.variables.get_index_of(variable).unwrap_or(0) as u32 + time)?,
-                Node::And(lits) => lits.iter().try_fold(self.constant(true), |all, &lit| Going::Ok(all.and(&take(&mut made, lit)?)?))?,
+                Node::Bit { variable, time } => {
+                    self.variable(2 * self.variables.get_index_of(variable).unwrap_or(0) as u32 + time)?
+                }
+                Node::And(lits) => lits
+                    .iter()
+                    .try_fold(self.constant(true), |all, &lit| Going::Ok(all.and(&take(&mut made, lit)?)?))?,
                 _ => self.constant(false),
             });
             if at % 16 == 0 {
@@ -113,7 +121,11 @@ impl Diagrams {
     /// The top variable, and what is left if it is true and if it is false.
     fn split(diagram: &Bdd) -> Option<(u32, Bdd, Bdd)> {
         let (high, low) = diagram.cofactors()?;
-        Some((diagram.with_manager_shared(|manager, edge| manager.level_to_var(manager.get_node(edge).level())), high, low))
+        Some((
+            diagram.with_manager_shared(|manager, edge| manager.level_to_var(manager.get_node(edge).level())),
+            high,
+            low,
+        ))
     }
 
     pub fn support(diagram: &Bdd) -> Set<u32> {

@@ -54,7 +54,8 @@ impl<T: Send + 'static> Errand<T> {
         crate::threads::detached(move || {
             let (tell, allowed) = (say.clone(), queue.recv().unwrap_or(0));
             let pause = Box::new(move |done| drop(tell.send(Message::Paused(done))));
-            let _ = work(Pace { done: 0, allowed, shares: queue, pause }, &|found| drop(say.send(Message::Found(found))));
+            let _ =
+                work(Pace { done: 0, allowed, shares: queue, pause }, &|found| drop(say.send(Message::Found(found))));
         });
         Errand { shares, messages, is_paused: true, work: 0 }
     }

@@ -39,7 +39,8 @@ impl Space {
             let before = (core.states.clone(), core.steps.clone());
             core.states = self.before(&core.steps, &core.states)?;
             let wanted = fairness.justice.iter().map(|often| (None, often));
-            for (unless, often) in wanted.chain(fairness.compassion.iter().map(|[first, second]| (Some(first), second))) {
+            for (unless, often) in wanted.chain(fairness.compassion.iter().map(|[first, second]| (Some(first), second)))
+            {
                 let at_once = self.before(&core.steps.and(often)?, &core.states)?;
                 let able = self.leading_to(&core.steps, &at_once)?;
                 core.steps = core.steps.and(&unless.map_or(Ok(able.clone()), |first| first.imp(&able))?)?;
@@ -74,7 +75,8 @@ impl Space {
         let always = self.diagrams.constant(true);
         loop {
             let start = path.len() - 1;
-            for often in fairness.justice.iter().chain(fairness.compassion.iter().map(|pair| &pair[1])).chain([&always]) {
+            for often in fairness.justice.iter().chain(fairness.compassion.iter().map(|pair| &pair[1])).chain([&always])
+            {
                 let steps = core.steps.and(often)?;
                 let able = self.before(&steps, &core.states)?;
                 if (*often != always || path.len() == start + 1) && self.walk(path, &core.steps, &able)? {
@@ -91,7 +93,12 @@ impl Space {
     }
 
     pub fn trace(&self, obligation: &Obligation, system: &System, path: &[State], start: usize) -> Trace {
-        let is_set = |variable: u32, time: usize| self.diagrams.variables.get_index_of(&variable).is_some_and(|at| path[time][at]);
-        Trace::read(obligation, system, path.len(), |variable, _, time| Rational::from(u8::from(is_set(variable, time)))).looped(obligation, start)
+        let is_set = |variable: u32, time: usize| {
+            self.diagrams.variables.get_index_of(&variable).is_some_and(|at| path[time][at])
+        };
+        Trace::read(obligation, system, path.len(), |variable, _, time| {
+            Rational::from(u8::from(is_set(variable, time)))
+        })
+        .looped(obligation, start)
     }
 }

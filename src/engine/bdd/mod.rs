@@ -76,14 +76,25 @@ fn decide(obligation: &Obligation, mut system: System, pace: Pace) -> Going<Answ
             }
         }
     }
+    // A last round can be ruled out by the state that it leads to, which only the step after it shows.
+    let ahead = u32::from(sets[sets.len() - 1].and(&round)?.satisfiable());
     #[expect(clippy::mutable_key_type, reason = "a diagram hashes as its place in the store, which never changes")]
     let mut known = rustc_hash::FxHashMap::default();
     let mut roots = vec![space.diagrams.formula(&sets[0], &mut system.circuit, &mut known)];
     for set in &sets[1..] {
-        let (passed, states) = (system.circuit.bit(system.variables, 0), space.diagrams.formula(set, &mut system.circuit, &mut known));
+        let (passed, states) =
+            (system.circuit.bit(system.variables, 0), space.diagrams.formula(set, &mut system.circuit, &mut known));
         roots.push(system.circuit.or([!passed, states]));
         monitor.allow_another(&mut system);
     }
     let (formula, found_by) = (system.circuit.extract(&roots), "the embedded model checker, with BDDs".into());
-    Ok(Answer::Proof(Invariant { rounds: monitor.rounds, ordered: true, depth: 1, formula, found_by, ..Invariant::default() }))
+    Ok(Answer::Proof(Invariant {
+        rounds: monitor.rounds,
+        ordered: true,
+        depth: 1,
+        ahead,
+        formula,
+        found_by,
+        ..Invariant::default()
+    }))
 }

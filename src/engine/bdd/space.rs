@@ -50,7 +50,9 @@ fn first_order(supports: &[Vec<(u32, u32)>]) -> Set<u32> {
     let (narrow, wide): (Vec<_>, Vec<_>) = supports.into_iter().partition(|support| support.len() <= 3);
     for mut support in wide.into_iter().chain(narrow) {
         support.sort_by_key(|variable| (std::cmp::Reverse(uses[variable]), *variable));
-        let placed = support.iter().filter_map(|variable| Some((uses[variable], std::cmp::Reverse(order.get_index_of(variable)?))));
+        let placed = support
+            .iter()
+            .filter_map(|variable| Some((uses[variable], std::cmp::Reverse(order.get_index_of(variable)?))));
         let mut place = placed.min().map_or(order.len(), |nearest| nearest.1.0 + 1);
         for variable in support {
             if !order.contains(&variable) {
@@ -81,7 +83,8 @@ impl Space {
         let mut conjuncts = diagrams.of(circuit, &roots)?;
         let mut observed = conjuncts.split_off(steps.len());
         let (start, count) = (observed.remove(observed.len() - 1), hidden.len() as u32);
-        let first = start.exists(&diagrams.cube((0..count).filter(|&at| hidden[at as usize]).map(|at| (2 * at, true)))?)?;
+        let first =
+            start.exists(&diagrams.cube((0..count).filter(|&at| hidden[at as usize]).map(|at| (2 * at, true)))?)?;
         let renaming = |from: u32| {
             let replacements = (0..count).map(|at| diagrams.variable(2 * at + 1 - from)).collect::<Going<_>>()?;
             Going::Ok(Subst::new((0..count).map(|at| 2 * at + from).collect(), replacements))
@@ -89,8 +92,7 @@ impl Space {
         let (renamings, schedules) = ([renaming(0)?, renaming(1)?], Default::default());
         let mut space = Space { diagrams, hidden, start, first, conjuncts, schedules, renamings, observed };
         let mut clusters = space.clusters()?;
-        if std::env::var_os("DBB").is_some() { eprintln!("vars {} hidden {} conj {:?} clusters {:?}", space.hidden.len(), space.hidden.iter().filter(|h| **h).count(), Vec::from_iter(space.conjuncts.iter().map(|c| c.node_count())), Vec::from_iter(clusters.iter().map(|c| c.node_count()))); } // DBG
-space.schedules[0] = space.schedule(&clusters, 0)?;
+        space.schedules[0] = space.schedule(&clusters, 0)?;
         clusters.reverse();
         space.schedules[1] = space.schedule(&clusters, 1)?;
         Ok(space)
@@ -103,7 +105,8 @@ space.schedules[0] = space.schedule(&clusters, 0)?;
 
     /// Joins the conjuncts, in an order that lets variables go early and brings new ones in late.
     fn clusters(&mut self) -> Going<Vec<Bdd>> {
-        let mut open: Vec<(Bdd, Set<u32>)> = self.conjuncts.iter().map(|each| (each.clone(), Diagrams::support(each))).collect();
+        let mut open: Vec<(Bdd, Set<u32>)> =
+            self.conjuncts.iter().map(|each| (each.clone(), Diagrams::support(each))).collect();
         let (mut uses, mut clusters) = (vec![0; 2 * self.hidden.len()], Vec::new());
         open.iter().flat_map(|each| &each.1).for_each(|&number| uses[number as usize] += 1);
         let mut outside: Set<u32> = self.observed.iter().flat_map(Diagrams::support).collect();
@@ -112,13 +115,24 @@ space.schedules[0] = space.schedule(&clusters, 0)?;
             let gain = |&number: &u32| match (self.goes(number, 0), met.contains(&number)) {
                 (true, true) => 120 / uses[number as usize],
                 (true, false) => 120 / uses[number as usize] - 40,
-                (false, known) => if known { 0 } else { -20 },
+                (false, known) => {
+                    if known {
+                        0
+                    } else {
+                        -20
+                    }
+                }
             };
             let best = (0..open.len()).rev().max_by_key(|&at| open[at].1.iter().map(gain).sum::<i32>());
             let (conjunct, support) = open.remove(best.unwrap_or(0));
             support.iter().for_each(|&number| uses[number as usize] -= 1);
-            let is_local = |number: u32, outside: &Set<u32>| self.hidden[number as usize / 2] && uses[number as usize] == 0 && !outside.contains(&number);
-            let local = |outside: &Set<u32>| self.diagrams.cube(support.iter().filter(|&&number| is_local(number, outside)).map(|&number| (number, true)));
+            let is_local = |number: u32, outside: &Set<u32>| {
+                self.hidden[number as usize / 2] && uses[number as usize] == 0 && !outside.contains(&number)
+            };
+            let local = |outside: &Set<u32>| {
+                self.diagrams
+                    .cube(support.iter().filter(|&&number| is_local(number, outside)).map(|&number| (number, true)))
+            };
             let joined = cluster.apply_exists(BooleanOperator::And, &conjunct, &local(&outside)?)?;
             if joined.node_count() > CLUSTER_SIZE.max(cluster.node_count()) && !cluster.valid() {
                 outside.extend(inside.drain(..));
@@ -139,8 +153,14 @@ space.schedules[0] = space.schedule(&clusters, 0)?;
         for (at, cluster) in clusters.iter().enumerate() {
             Diagrams::support(cluster).into_iter().for_each(|number| last[number as usize] = at);
         }
-        let going = |at: usize| Vec::from_iter((0..last.len() as u32).filter(|&number| last[number as usize] == at && self.goes(number, direction)));
-        let entry = |(at, cluster): (usize, &Bdd)| Ok((cluster.clone(), self.diagrams.cube(going(at).into_iter().map(|number| (number, true)))?));
+        let going = |at: usize| {
+            Vec::from_iter(
+                (0..last.len() as u32).filter(|&number| last[number as usize] == at && self.goes(number, direction)),
+            )
+        };
+        let entry = |(at, cluster): (usize, &Bdd)| {
+            Ok((cluster.clone(), self.diagrams.cube(going(at).into_iter().map(|number| (number, true)))?))
+        };
         clusters.iter().enumerate().map(entry).collect()
     }
 
@@ -169,7 +189,6 @@ space.schedules[0] = space.schedule(&clusters, 0)?;
             new = all.imp_strict(&self.after(&new)?)?;
             all = all.or(&new)?;
         }
-if std::env::var_os("DBB").is_some() { eprintln!("closure {}", all.node_count()); } // DBG
         Ok(all)
     }
 

@@ -9,14 +9,30 @@ use std::time::{Duration, Instant};
 
 /// Whether the claim of the module holds. Either answer is checked: a proof by the kernel, and a run by evaluation.
 fn decide(items: &str) -> bool {
-    let module = elaborate(&mut Sources::from_text("test.proof", &format!("module M {{ {items} }}"))).unwrap().units.pop().unwrap().module;
-    let (obligation, deadline) = (Obligation::new(vec![module.own_model()], module.claims[0].formula), Deadline::at(Instant::now() + Duration::from_secs(600)));
+    let module = elaborate(&mut Sources::from_text("test.proof", &format!("module M {{ {items} }}")))
+        .unwrap()
+        .units
+        .pop()
+        .unwrap()
+        .module;
+    let (obligation, deadline) = (
+        Obligation::new(vec![module.own_model()], module.claims[0].formula),
+        Deadline::at(Instant::now() + Duration::from_secs(600)),
+    );
     let mut search = Symbolic::new(&obligation, &obligation.system().unwrap().0, &deadline);
     match (0..100_000).find_map(|_| search.advance(100_000)).unwrap() {
-        Answer::Proof(invariant) => Entailment::prove(&obligation.facts, obligation.goal, &certify(&obligation, invariant, &deadline).unwrap()).map(|_| true).unwrap(),
+        Answer::Proof(invariant) => {
+            Entailment::prove(&obligation.facts, obligation.goal, &certify(&obligation, invariant, &deadline).unwrap())
+                .map(|_| true)
+                .unwrap()
+        }
         Answer::Run(trace) => {
             let run = trace.run(&obligation).unwrap();
-            assert_eq!((run.satisfies(obligation.facts[0]), run.satisfies(obligation.goal)), (Some(true), Some(false)), "{items}");
+            assert_eq!(
+                (run.satisfies(obligation.facts[0]), run.satisfies(obligation.goal)),
+                (Some(true), Some(false)),
+                "{items}"
+            );
             false
         }
         other => panic!("{other:?}"),
@@ -26,8 +42,17 @@ fn decide(items: &str) -> bool {
 fn formula(rng: &mut fastrand::Rng, depth: u32) -> String {
     match (depth, rng.bool()) {
         (0, _) => rng.choice(["a", "b'", "(n == 2)", "(n' > n)", "(n < 4)"]).unwrap().into(),
-        (_, true) => format!("({} {})", rng.choice(["!", "always", "eventually", "next", "prev", "once"]).unwrap(), formula(rng, depth - 1)),
-        _ => format!("({} {} {})", formula(rng, depth - 1), rng.choice(["&&", "||", "->", "until", "since"]).unwrap(), formula(rng, depth - 1)),
+        (_, true) => format!(
+            "({} {})",
+            rng.choice(["!", "always", "eventually", "next", "prev", "once"]).unwrap(),
+            formula(rng, depth - 1)
+        ),
+        _ => format!(
+            "({} {} {})",
+            formula(rng, depth - 1),
+            rng.choice(["&&", "||", "->", "until", "since"]).unwrap(),
+            formula(rng, depth - 1)
+        ),
     }
 }
 

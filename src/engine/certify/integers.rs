@@ -4,8 +4,8 @@
 //! bounds are first brought into triangular form, which shows a whole-numbered sum that they force to be a fraction
 //! ("cuts from proofs", by Dillig, Dillig and Aiken).
 
-use crate::engine::simplex::{self, Point, Solution, factor_of};
 use crate::engine::Deadline;
+use crate::engine::simplex::{self, Point, Solution, factor_of};
 use crate::kernel::{Bound, Case, Circuit, Factor, Lit, Sum};
 use crate::logic::{Map, Rational, Set};
 use dashu_base::Abs;

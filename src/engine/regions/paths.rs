@@ -16,6 +16,9 @@ pub enum Goal {
     Justify(Lit),
 }
 
+/// How late a choice should be made, and its branches.
+type Choice = (usize, Vec<Vec<Goal>>);
+
 pub struct Paths<'a> {
     circuit: &'a Circuit,
     is_over: &'a dyn Fn() -> bool,
@@ -34,7 +37,16 @@ pub type Visit<'v, 'a> = dyn FnMut(&mut Paths<'a>) -> ControlFlow<()> + 'v;
 impl<'a> Paths<'a> {
     pub fn new(circuit: &'a Circuit, is_over: &'a dyn Fn() -> bool) -> Paths<'a> {
         let size = circuit.size();
-        Paths { circuit, is_over, values: vec![None; size], open_in: vec![0; size], epoch: 1, trail: Vec::new(), bounds: Vec::new(), witness: None }
+        Paths {
+            circuit,
+            is_over,
+            values: vec![None; size],
+            open_in: vec![0; size],
+            epoch: 1,
+            trail: Vec::new(),
+            bounds: Vec::new(),
+            witness: None,
+        }
     }
 
     pub fn value(&mut self, lit: Lit) -> Option<bool> {
@@ -73,12 +85,19 @@ impl<'a> Paths<'a> {
                 _ => chosen.push((lit, Sum::constant(u8::from(self.value(lit).ok_or(lit)?)))),
             }
         }
-        Ok(if chosen.is_empty() { sum.clone() } else { substituted(sum, |lit| chosen.iter().find(|each| each.0 == lit).map(|each| each.1.clone())) })
+        Ok(if chosen.is_empty() {
+            sum.clone()
+        } else {
+            substituted(sum, |lit| chosen.iter().find(|each| each.0 == lit).map(|each| each.1.clone()))
+        })
     }
 
     fn is_feasible(&mut self) -> bool {
-        let holds = |(point, known): &(Rc<Solution>, usize)| self.bounds[*known..].iter().all(|bound| admits(bound, point.value(&bound.sum)));
-        let point = self.witness.take().filter(holds).map(|witness| witness.0).or_else(|| solve(&self.bounds).map(Rc::new));
+        let holds = |(point, known): &(Rc<Solution>, usize)| {
+            self.bounds[*known..].iter().all(|bound| admits(bound, point.value(&bound.sum)))
+        };
+        let point =
+            self.witness.take().filter(holds).map(|witness| witness.0).or_else(|| solve(&self.bounds).map(Rc::new));
         self.witness = point.map(|point| (point, self.bounds.len()));
         self.witness.is_some()
     }
@@ -90,7 +109,9 @@ impl<'a> Paths<'a> {
             _ if (self.is_over)() => ControlFlow::Break(()),
             Some(_) if !self.is_feasible() => ControlFlow::Continue(()),
             Some((_, branches)) if branches.is_empty() => visit(self),
-            Some((open, branches)) => branches.into_iter().try_for_each(|branch| self.cases([&open[..], &branch].concat(), visit)),
+            Some((open, branches)) => {
+                branches.into_iter().try_for_each(|branch| self.cases([&open[..], &branch].concat(), visit))
+            }
             None => ControlFlow::Continue(()),
         };
         self.trail.drain(mark..).for_each(|node| self.values[node] = None);
@@ -102,7 +123,7 @@ impl<'a> Paths<'a> {
     /// Does all that needs no choice. Gives the goals that are left, and the ways to go on; `None` if there is none.
     fn propagate(&mut self, mut goals: Vec<Goal>) -> Option<(Vec<Goal>, Vec<Vec<Goal>>)> {
         loop {
-            let (mut open, mut best, epoch): (_, Option<(usize, Vec<Vec<Goal>>)>, _) = (Vec::new(), None, self.epoch);
+            let (mut open, mut best, epoch): (_, Option<Choice>, _) = (Vec::new(), None, self.epoch);
             while let Some(goal) = goals.pop() {
                 let Some((rank, branches)) = self.pursue(goal, &mut goals)? else { continue };
                 open.push(goal);
@@ -116,8 +137,8 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// `None` if the goal cannot be met. If it needs a choice: how late that should be made, and the branches.
-    fn pursue(&mut self, goal: Goal, goals: &mut Vec<Goal>) -> Option<Option<(usize, Vec<Vec<Goal>>)>> {
+    /// `None` if the goal cannot be met. It may need a choice.
+    fn pursue(&mut self, goal: Goal, goals: &mut Vec<Goal>) -> Option<Option<Choice>> {
         let both_ways = |rank: usize, lit: Lit| Some(Some((rank, vec![vec![Goal::Hold(lit)], vec![Goal::Hold(!lit)]])));
         match goal {
             Goal::Decide(lit) if self.value(lit).is_none() => return both_ways(usize::MAX, lit),
@@ -128,26 +149,39 @@ impl<'a> Paths<'a> {
                 self.trail.push(lit.node());
                 match self.circuit.node(lit.node()) {
                     Node::Bit { .. } => {}
-                    Node::And(lits) if !lit.is_negated() && as_ite(self.circuit, lit.node()).is_none() => goals.extend(lits.iter().map(|&operand| Goal::Hold(operand))),
+                    Node::And(lits) if !lit.is_negated() && as_ite(self.circuit, lit.node()).is_none() => {
+                        goals.extend(lits.iter().map(|&operand| Goal::Hold(operand)))
+                    }
                     _ => goals.push(Goal::Justify(lit)),
                 }
             }
             Goal::Justify(lit) => match (self.circuit.node(lit.node()), as_ite(self.circuit, lit.node())) {
                 (_, Some((condition, then, otherwise))) => match self.value(condition) {
-                    Some(holds) => goals.push(Goal::Hold(if holds { then } else { otherwise }.negated_if(lit.is_negated()))),
+                    Some(holds) => {
+                        goals.push(Goal::Hold(if holds { then } else { otherwise }.negated_if(lit.is_negated())))
+                    }
                     None => return both_ways(2, condition),
                 },
                 (Node::And(lits), _) if lits.iter().any(|&operand| self.value(operand) == Some(false)) => {}
-                (Node::And(lits), _) => match Vec::from_iter(lits.iter().copied().filter(|&operand| self.value(operand).is_none()))[..] {
-                    [] => return None,
-                    [only] => goals.push(Goal::Hold(!only)),
-                    ref open => {
-                        // A branch need not overlap with an earlier one that is a single leaf.
-                        let is_leaf = |lit: &&Lit| !matches!(self.circuit.node(lit.node()), Node::And(_));
-                        let branch = |at: usize| open[..at].iter().filter(is_leaf).map(|&lit| Goal::Hold(lit)).chain([Goal::Hold(!open[at])]).collect();
-                        return Some(Some((open.len().min(3), (0..open.len()).map(branch).collect())));
+                (Node::And(lits), _) => {
+                    match Vec::from_iter(lits.iter().copied().filter(|&operand| self.value(operand).is_none()))[..] {
+                        [] => return None,
+                        [only] => goals.push(Goal::Hold(!only)),
+                        ref open => {
+                            // A branch need not overlap with an earlier one that is a single leaf.
+                            let is_leaf = |lit: &&Lit| !matches!(self.circuit.node(lit.node()), Node::And(_));
+                            let branch = |at: usize| {
+                                open[..at]
+                                    .iter()
+                                    .filter(is_leaf)
+                                    .map(|&lit| Goal::Hold(lit))
+                                    .chain([Goal::Hold(!open[at])])
+                                    .collect()
+                            };
+                            return Some(Some((open.len().min(3), (0..open.len()).map(branch).collect())));
+                        }
                     }
-                },
+                }
                 _ => {
                     let bound = Bound::of(self.circuit, lit)?;
                     match self.linear(&bound.sum, goals) {

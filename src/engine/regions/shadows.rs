@@ -39,8 +39,15 @@ fn comparison(op: Op, sum: &Sum, signals: &Map<Lit, Term>) -> Term {
     };
     let number = |number: Rational| Term::of(&Value::Number(number), &Type::Int);
     let side = |sign: i8| -> Vec<Term> {
-        let scaled = signals.iter().filter_map(|(&lit, &signal)| Some((signal, crate::engine::simplex::factor_of(&sum, lit)? * Rational::from(sign))));
-        scaled.filter(|each| each.1 > Rational::ZERO).map(|(signal, factor)| if factor.is_one() { signal } else { Term::new(Op::Mul, &[number(factor), signal]) }).collect()
+        let scaled = signals.iter().filter_map(|(&lit, &signal)| {
+            Some((signal, crate::engine::simplex::factor_of(&sum, lit)? * Rational::from(sign)))
+        });
+        scaled
+            .filter(|each| each.1 > Rational::ZERO)
+            .map(
+                |(signal, factor)| if factor.is_one() { signal } else { Term::new(Op::Mul, &[number(factor), signal]) },
+            )
+            .collect()
     };
     let (mut left, mut right) = (side(1), side(-1));
     match sum.constant.clone() {
@@ -60,18 +67,34 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
     let signals = nodes(&mut machine, axes);
     let mut reach = Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied()));
     let complete = reach.run(allowance, true);
-    let shadows = reach.regions.iter().filter(|region| !region.covered).map(|region| region.numbers.clone().projected(|lit| signals.contains_key(&lit)));
+    let shadows = reach
+        .regions
+        .iter()
+        .filter(|region| !region.covered)
+        .map(|region| region.numbers.clone().projected(|lit| signals.contains_key(&lit)));
     let described = |set: Polyhedron| {
         let equations = set.equations();
         let is_half = |bound: &&Bound| equations.iter().any(|sum| **sum == bound.sum || **sum == opposite(bound).sum);
         let mut others: Vec<&Bound> = set.0.iter().filter(|bound| !is_half(bound)).collect();
-        others.sort_by_key(|bound| bound.sum.summands().next().map(|(lit, factor)| (signals.get_index_of(&lit), *factor > Rational::ZERO)));
-        let formulas = equations.iter().map(|sum| comparison(Op::Eq, sum, &signals)).chain(others.iter().map(|bound| inequality(bound, &signals)));
-        let factor = |bound: &Bound, axis: &Term| bound.sum.summands().find(|each| signals[&each.0] == *axis).map_or(Rational::ZERO, |each| each.1.clone());
-        let factors = |bound: &Bound| axes.iter().map(|axis| factor(bound, axis)).chain([bound.sum.constant.clone()]).collect();
+        others.sort_by_key(|bound| {
+            bound.sum.summands().next().map(|(lit, factor)| (signals.get_index_of(&lit), *factor > Rational::ZERO))
+        });
+        let formulas = equations
+            .iter()
+            .map(|sum| comparison(Op::Eq, sum, &signals))
+            .chain(others.iter().map(|bound| inequality(bound, &signals)));
+        let factor = |bound: &Bound, axis: &Term| {
+            bound.sum.summands().find(|each| signals[&each.0] == *axis).map_or(Rational::ZERO, |each| each.1.clone())
+        };
+        let factors =
+            |bound: &Bound| axes.iter().map(|axis| factor(bound, axis)).chain([bound.sum.constant.clone()]).collect();
         (Term::all(formulas), set.0.iter().map(factors).collect())
     };
-    Some(Regions { axes: axes.to_vec(), sets: merged(shadows.take_while(|_| !allowance.deadline.has_passed())).into_iter().map(described).collect(), complete: complete && !allowance.deadline.has_passed() })
+    Some(Regions {
+        axes: axes.to_vec(),
+        sets: merged(shadows.take_while(|_| !allowance.deadline.has_passed())).into_iter().map(described).collect(),
+        complete: complete && !allowance.deadline.has_passed(),
+    })
 }
 
 /// A condition that leaves out the values of the `param`s with which the goal has been seen to fail, and no others
@@ -79,10 +102,15 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
 pub fn harmless(obligation: &Obligation, parameters: &[Term], allowance: &Allowance) -> Option<Term> {
     let (mut machine, count, _) = machine(obligation).filter(|(machine, ..)| machine.fair.len() <= 1)?;
     let signals = nodes(&mut machine, parameters);
-    let mut reach = Reach { repeats: false, widens: false, ..Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied())) };
+    let mut reach = Reach {
+        repeats: false,
+        widens: false,
+        ..Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied()))
+    };
     reach.run(allowance, true);
     let shadow = |set: &Polyhedron| set.clone().projected(|lit| signals.contains_key(&lit));
-    let firsts = merged(reach.regions.iter().filter(|region| region.origin.0.is_none()).map(|region| shadow(&region.numbers)));
+    let firsts =
+        merged(reach.regions.iter().filter(|region| region.origin.0.is_none()).map(|region| shadow(&region.numbers)));
     let mut known = if let [only] = &firsts[..] { only.0.clone() } else { Vec::new() };
     let (mut sets, mut conditions) = (merged(reach.bad.iter().map(|bad| shadow(&bad.1.bounds))), Vec::new());
     // Each set that comes to a single bound is ruled out for good, and makes the others simpler.

@@ -30,10 +30,19 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn cases(&self, bits: &[Lit], from: &Polyhedron, more: Vec<Goal>, visit: &mut dyn FnMut(&mut Paths<'_>) -> ControlFlow<()>) {
+    fn cases(
+        &self,
+        bits: &[Lit],
+        from: &Polyhedron,
+        more: Vec<Goal>,
+        visit: &mut dyn FnMut(&mut Paths<'_>) -> ControlFlow<()>,
+    ) {
         let mut paths = Paths::new(self.reach.machine.circuit(), self.is_over);
         paths.bounds.clone_from(&from.0);
-        let goals = more.into_iter().chain(self.reach.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit))).collect();
+        let goals = more
+            .into_iter()
+            .chain(self.reach.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit)))
+            .collect();
         let _ = paths.cases(goals, &mut |paths| visit(paths));
     }
 
@@ -51,17 +60,41 @@ impl Search<'_> {
         self.was_cut |= self.trail.len() >= MAX_JUMPS || (self.is_over)();
         for piece in if self.was_cut { Vec::new() } else { rest.clone() } {
             let mut jumps = Vec::new();
-            self.cases(bits, &piece, self.reach.bits.iter().map(|latch| Goal::Decide(latch.1)).chain([Goal::Hold(!self.waits)]).collect(), &mut |paths| {
-                jumps.push((Vec::from_iter(self.reach.bits.iter().map(|&(now, next)| now.negated_if(paths.value(next) == Some(false)))), paths.bounds.clone()));
-                ControlFlow::Continue(())
-            });
+            self.cases(
+                bits,
+                &piece,
+                self.reach.bits.iter().map(|latch| Goal::Decide(latch.1)).chain([Goal::Hold(!self.waits)]).collect(),
+                &mut |paths| {
+                    jumps.push((
+                        Vec::from_iter(
+                            self.reach.bits.iter().map(|&(now, next)| now.negated_if(paths.value(next) == Some(false))),
+                        ),
+                        paths.bounds.clone(),
+                    ));
+                    ControlFlow::Continue(())
+                },
+            );
             self.trail.push((bits.to_vec(), piece));
             let present: Map<Lit, Lit> = numbers.iter().map(|(&now, &next)| (next, now)).collect();
-            let renamed = |set: Polyhedron, names: &Map<Lit, Lit>| set.0.into_iter().map(|bound| Bound { sum: substituted(&bound.sum, |lit| names.get(&lit).copied().map(Sum::of)), ..bound }).collect::<Vec<_>>();
+            let renamed = |set: Polyhedron, names: &Map<Lit, Lit>| {
+                set.0
+                    .into_iter()
+                    .map(|bound| Bound {
+                        sum: substituted(&bound.sum, |lit| names.get(&lit).copied().map(Sum::of)),
+                        ..bound
+                    })
+                    .collect::<Vec<_>>()
+            };
             for (target, step) in jumps {
-                let image = Polyhedron(renamed(Polyhedron::new(step.clone()).projected(|lit| present.contains_key(&lit)), &present));
+                let image = Polyhedron(renamed(
+                    Polyhedron::new(step.clone()).projected(|lit| present.contains_key(&lit)),
+                    &present,
+                ));
                 if !rest.is_empty() && !self.trail.iter().any(|(bits, set)| *bits == target && image.is_within(set)) {
-                    let able = self.stuck(&target, &image).iter().fold(vec![image], |able, stuck| able.iter().flat_map(|piece| piece.without(stuck)).collect());
+                    let able = self
+                        .stuck(&target, &image)
+                        .iter()
+                        .fold(vec![image], |able, stuck| able.iter().flat_map(|piece| piece.without(stuck)).collect());
                     able.into_iter().for_each(|able| free(&mut rest, [step.clone(), renamed(able, numbers)].concat()));
                 }
             }
@@ -82,10 +115,16 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
     let limit = WORK.get() + allowance.effort.work();
     let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
     for at in 0..reach.regions.len() {
-        let (region, mut search) = (&reach.regions[at], Search { reach: &reach, waits, trail: Vec::new(), is_over: &is_over, was_cut: false });
-        let Some(point) = (!region.covered).then(|| search.stuck(&region.bits, &region.numbers).first()?.point()).flatten() else { continue };
+        let (region, mut search) =
+            (&reach.regions[at], Search { reach: &reach, waits, trail: Vec::new(), is_over: &is_over, was_cut: false });
+        let Some(point) =
+            (!region.covered).then(|| search.stuck(&region.bits, &region.numbers).first()?.point()).flatten()
+        else {
+            continue;
+        };
         // Of a single state it can be said for sure.
-        let pinned = |&now: &Lit| equation(Sum::of(now).minus(&Sum::constant(point.get(&now).cloned().unwrap_or_default())));
+        let pinned =
+            |&now: &Lit| equation(Sum::of(now).minus(&Sum::constant(point.get(&now).cloned().unwrap_or_default())));
         let state = Polyhedron::new(reach.numbers.keys().flat_map(pinned));
         (is_settled, search.was_cut) = (false, false);
         if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut {

@@ -11,8 +11,8 @@ mod pdr;
 pub use cadical::configured;
 pub use lift::Lifter;
 
-use super::machine::Machine;
 use super::bdd::{self, Symbolic};
+use super::machine::Machine;
 use super::portfolio::{Search, Start, Unrolling, race};
 use super::{Allowance, Answer, Deadline, Effort, Obligation, Task, induction};
 use crate::kernel::{Fragment, Invariant};
@@ -33,7 +33,8 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Answer<Invarian
     };
     let pdr = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Pdr::new(obligation, machine(true), deadline)) };
     let symbolic = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Symbolic::new(obligation, &system, deadline)) };
-    let suits_diagrams = allowance.effort > Effort::PEEK && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
+    let suits_diagrams =
+        allowance.effort > Effort::PEEK && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
     let starts: [Start<'_>; 3] = [&unrolling, &pdr, &symbolic];
     race(&starts[..2 + usize::from(suits_diagrams)], allowance)
 }

@@ -152,7 +152,14 @@ impl<'a> Pdr<'a> {
         let machine = &mut self.frames.machine;
         let clauses: Vec<Lit> = cubes.iter().map(|cube| !machine.system.circuit.and(cube.iter().copied())).collect();
         let formula = machine.circuit().extract(&clauses);
-        Answer::Proof(Invariant { rounds: machine.rounds(), ordered: true, depth: 1, formula, found_by: "the embedded model checker, with PDR".into(), ..Invariant::default() })
+        Answer::Proof(Invariant {
+            rounds: machine.rounds(),
+            ordered: true,
+            depth: 1,
+            formula,
+            found_by: "the embedded model checker, with PDR".into(),
+            ..Invariant::default()
+        })
     }
 }
 

@@ -18,41 +18,90 @@ impl Hasty {
     /// `None` if nothing moves at a constant pace.
     pub fn new(plain: &Obligation) -> Option<Hasty> {
         let paces = Some(paces(plain)).filter(|paces| !paces.is_empty())?;
-        let (steps, after) = (Term::variable("#steps", Type::Int, Role::Var), Term::variable("#after", Type::Bool, Role::Var));
+        let (steps, after) =
+            (Term::variable("#steps", Type::Int, Role::Var), Term::variable("#after", Type::Bool, Role::Var));
         let waits = Term::new(Op::Lt, &[Term::int(1), steps]);
-        let change_of = |(at, number): (usize, &Term)| (*number, Term::variable(format!("#change{at}"), if number.ty().is_integer() { Type::Int } else { Type::Real }, Role::Var));
+        let change_of = |(at, number): (usize, &Term)| {
+            (
+                *number,
+                Term::variable(
+                    format!("#change{at}"),
+                    if number.ty().is_integer() { Type::Int } else { Type::Real },
+                    Role::Var,
+                ),
+            )
+        };
         let changes: Map<Term, Term> = paces.keys().enumerate().map(change_of).collect();
-        let one_step_on = |term: Term| term.substitute(|inner| changes.get(&inner).map(|&change| Term::new(Op::Add, &[inner, change]))).ok();
+        let one_step_on = |term: Term| {
+            term.substitute(|inner| changes.get(&inner).map(|&change| Term::new(Op::Add, &[inner, change]))).ok()
+        };
         let moves = |term: Term| variables([term]).iter().any(|variable| changes.contains_key(variable));
         let in_single_steps = |formula: Term| {
-            let is_number_ahead = |term: &Term| *term.op() == Op::Next && term.operands()[0].as_variable().is_some() && moves(*term);
-            formula.substitute(|term| Some(term).filter(is_number_ahead).and_then(|term| one_step_on(term.operands()[0]))).ok()
+            let is_number_ahead =
+                |term: &Term| *term.op() == Op::Next && term.operands()[0].as_variable().is_some() && moves(*term);
+            formula
+                .substitute(|term| Some(term).filter(is_number_ahead).and_then(|term| one_step_on(term.operands()[0])))
+                .ok()
         };
-        let (mut facts, goal) = (plain.facts.iter().map(|&fact| in_single_steps(fact)).collect::<Option<Vec<_>>>()?, in_single_steps(plain.goal)?);
+        let (mut facts, goal) = (
+            plain.facts.iter().map(|&fact| in_single_steps(fact)).collect::<Option<Vec<_>>>()?,
+            in_single_steps(plain.goal)?,
+        );
 
         let (mut single, mut during) = (Vec::new(), vec![steps.next().equals(Term::int(1))]);
         for (&number, &change) in &changes {
             single.push(number.next().equals(Term::new(Op::Add, &[number, change])));
             let at_pace = |pace: &Rational| {
-                let pace = if number.ty().is_integer() && pace.is_int() { Term::int(pace.floor()) } else { real(pace.clone()) };
-                Term::all([change.equals(pace), number.next().equals(Term::new(Op::Add, &[number, Term::new(Op::Mul, &[pace, steps])]))])
+                let pace = if number.ty().is_integer() && pace.is_int() {
+                    Term::int(pace.floor())
+                } else {
+                    real(pace.clone())
+                };
+                Term::all([
+                    change.equals(pace),
+                    number.next().equals(Term::new(Op::Add, &[number, Term::new(Op::Mul, &[pace, steps])])),
+                ])
             };
-            during.extend([Term::any(paces[&number].iter().chain([&Rational::ZERO]).map(at_pace)), change.next().equals(change)]);
+            during.extend([
+                Term::any(paces[&number].iter().chain([&Rational::ZERO]).map(at_pace)),
+                change.next().equals(change),
+            ]);
         }
         let at_the_end = |term: Term| {
-            term.substitute(|inner| if *inner.op() == Op::Next { Some(inner.operands()[0]) } else { changes.contains_key(&inner).then(|| inner.next()) }).ok()
+            term.substitute(|inner| {
+                if *inner.op() == Op::Next {
+                    Some(inner.operands()[0])
+                } else {
+                    changes.contains_key(&inner).then(|| inner.next())
+                }
+            })
+            .ok()
         };
         let lasting = conjuncts(facts.iter().copied()).into_iter().filter(|part| part.has_future()).chain([goal]);
-        for term in subterms(lasting).into_iter().filter(|term| term.operands().first().is_some_and(|first| first.ty().is_number())) {
+        for term in subterms(lasting)
+            .into_iter()
+            .filter(|term| term.operands().first().is_some_and(|first| first.ty().is_number()))
+        {
             let aspects = match term.op() {
-                Op::Eq | Op::Min | Op::Max => vec![Term::new(Op::Lt, term.operands()), Term::new(Op::Le, term.operands())],
+                Op::Eq | Op::Min | Op::Max => {
+                    vec![Term::new(Op::Lt, term.operands()), Term::new(Op::Le, term.operands())]
+                }
                 Op::Lt | Op::Le => vec![term],
                 Op::Div | Op::Mod => vec![Term::new(Op::Div, term.operands())],
                 _ => continue,
             };
-            during.extend(aspects.into_iter().filter(|&aspect| moves(aspect)).filter_map(|aspect| Some(aspect.equals(at_the_end(aspect)?))));
+            during.extend(
+                aspects
+                    .into_iter()
+                    .filter(|&aspect| moves(aspect))
+                    .filter_map(|aspect| Some(aspect.equals(at_the_end(aspect)?))),
+            );
         }
-        let still = plain.variables().into_iter().filter(|signal| !changes.contains_key(signal)).map(|signal| signal.next().equals(signal));
+        let still = plain
+            .variables()
+            .into_iter()
+            .filter(|signal| !changes.contains_key(signal))
+            .map(|signal| signal.next().equals(signal));
         let rules = [
             Term::new(Op::Le, &[Term::int(1), steps]),
             Term::new(Op::Le, &[steps, Term::int(u32::MAX)]),
@@ -61,20 +110,32 @@ impl Hasty {
             Term::any([waits, after]).implies(Term::all(still)),
         ];
         facts.extend([waits.negated(), Term::all(rules).always()]);
-        let drifting = plain.drifting.iter().flat_map(|signal| [Some(*signal), changes.get(signal).copied()]).flatten().collect();
+        let drifting =
+            plain.drifting.iter().flat_map(|signal| [Some(*signal), changes.get(signal).copied()]).flatten().collect();
         Some(Hasty { obligation: Obligation { facts, goal, drifting, ..*plain }, steps })
     }
 
     /// A run of this obligation as one of the plain one, if it is one.
     pub fn unhurried(&self, trace: &Trace, plain: &Obligation) -> Option<Trace> {
         let own = self.obligation.variables();
-        let columns: Vec<usize> = plain.variables().iter().map(|signal| own.get_index_of(signal)).collect::<Option<_>>()?;
+        let columns: Vec<usize> =
+            plain.variables().iter().map(|signal| own.get_index_of(signal)).collect::<Option<_>>()?;
         let (counted, last) = (own.get_index_of(&self.steps)?, trace.states.len() - 1);
-        let length = |state: &Vec<crate::logic::Value>| u64::try_from(state[counted].as_number()?.numerator()).ok().filter(|&steps| steps > 1);
+        let length = |state: &Vec<crate::logic::Value>| {
+            u64::try_from(state[counted].as_number()?.numerator()).ok().filter(|&steps| steps > 1)
+        };
         let found = Trace {
-            states: trace.states.iter().map(|state| columns.iter().map(|&column| state[column].clone()).collect()).collect(),
+            states: trace
+                .states
+                .iter()
+                .map(|state| columns.iter().map(|&column| state[column].clone()).collect())
+                .collect(),
             loop_to: trace.loop_to,
-            waits: trace.states[..last].iter().enumerate().filter_map(|(at, state)| Some((at, length(state)?))).collect(),
+            waits: trace.states[..last]
+                .iter()
+                .enumerate()
+                .filter_map(|(at, state)| Some((at, length(state)?)))
+                .collect(),
         };
         (found.run(plain)?.satisfies(plain.goal) == Some(false)).then_some(found)
     }

@@ -26,7 +26,7 @@ enum Stage {
     Glance,
     /// A bounded search in which a step may be a wait.
     Hasty,
-        /// A bounded search, and induction with guessed lemmas.
+    /// A bounded search, and induction with guessed lemmas.
     Unrolling,
     Spacer,
 }
@@ -56,10 +56,16 @@ fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answe
     let mut machine = machine();
     let lemmas = candidates::lemmas(&mut machine, work);
     if let Stage::Unrolling = stage {
-return unroll(&lemmas, work);
-}
-spacer::search(&mut machine, &lemmas, work).map_or(Answer::Undecided(None), |formula| {
-        Answer::Proof(Invariant { rounds: machine.rounds(), depth: 1, formula, found_by: "Z3, with Spacer".into(), ..blank })
+        return unroll(&lemmas, work);
+    }
+    spacer::search(&mut machine, &lemmas, work).map_or(Answer::Undecided(None), |formula| {
+        Answer::Proof(Invariant {
+            rounds: machine.rounds(),
+            depth: 1,
+            formula,
+            found_by: "Z3, with Spacer".into(),
+            ..blank
+        })
     })
 }
 
@@ -70,7 +76,8 @@ fn in_haste(obligation: &Obligation, allowance: &Allowance) -> Option<Trace> {
     let (mut search, work) = (super::bounded::Bounded::new(&mut machine, Smt::new()), allowance.effort.work() / 2);
     while search.work() < work {
         if let Some(start) = search.advance(&machine, work) {
-            return hasty.unhurried(&search.states(&hasty.obligation, &machine).looped(&hasty.obligation, start), obligation);
+            return hasty
+                .unhurried(&search.states(&hasty.obligation, &machine).looped(&hasty.obligation, start), obligation);
         }
     }
     None

@@ -28,8 +28,8 @@ pub fn search(machine: &mut Machine, lemmas: &Fragment, mut work: u64) -> Option
         let before = work_so_far(&solver);
         match solver.check() {
             SatResult::Unknown => return None,
-            
-SatResult::Unsat => machine.allow_another_round(),
+
+            SatResult::Unsat => machine.allow_another_round(),
             SatResult::Sat => {
                 let text = solver.get_model()?.eval(&reached, false)?.to_string();
                 known.push(read::formula(&mut machine.system.circuit, &text)?);

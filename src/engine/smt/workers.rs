@@ -130,7 +130,12 @@ impl Workers {
     }
 
     pub(in crate::engine) fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer<Invariant> {
-                let job = |stage: Stage, until: Instant| self.run(&Job::new(obligation, stage, allowance.effort), &Deadline { at: until, ..allowance.deadline.clone() });
+        let job = |stage: Stage, until: Instant| {
+            self.run(
+                &Job::new(obligation, stage, allowance.effort),
+                &Deadline { at: until, ..allowance.deadline.clone() },
+            )
+        };
         let undecided = |stage: Stage| match job(stage, allowance.deadline.at) {
             Answer::Undecided(prefix) => ControlFlow::Continue(prefix),
             answer => ControlFlow::Break(answer),
@@ -141,9 +146,12 @@ impl Workers {
             if !is_dense {
                 undecided(Stage::Glance)?;
             }
-            let generous = Allowance { effort: Effort(allowance.effort.0 + if is_dense { 2 } else { 1 }), ..allowance.clone() };
+            let generous =
+                Allowance { effort: Effort(allowance.effort.0 + if is_dense { 2 } else { 1 }), ..allowance.clone() };
             let path = match regions::search(obligation, &generous) {
-                Some(Answer::Undecided(path)) if obligation.takes_path => return ControlFlow::Break(Answer::Undecided(path)),
+                Some(Answer::Undecided(path)) if obligation.takes_path => {
+                    return ControlFlow::Break(Answer::Undecided(path));
+                }
                 Some(Answer::Undecided(path)) => path,
                 answer => answer.map_or(ControlFlow::Continue(None), ControlFlow::Break)?,
             };
@@ -152,7 +160,10 @@ impl Workers {
             }
             let prefix = path.or(undecided(Stage::Unrolling)?);
             // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
-            match job(Stage::Spacer, Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2) {
+            match job(
+                Stage::Spacer,
+                Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2,
+            ) {
                 proof @ Answer::Proof(_) => ControlFlow::Break(proof),
                 _ => ControlFlow::Continue(Answer::Undecided(prefix)),
             }
@@ -161,7 +172,7 @@ impl Workers {
         answer
     }
 
-fn run(&self, job: &Job, deadline: &Deadline) -> Answer<Invariant> {
+    fn run(&self, job: &Job, deadline: &Deadline) -> Answer<Invariant> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let worker = match waiting.map_or_else(|| Worker::start(&self.program), Ok) {
@@ -173,7 +184,9 @@ fn run(&self, job: &Job, deadline: &Deadline) -> Answer<Invariant> {
         let _ = worker.jobs.send(postcard::to_stdvec(job).unwrap_or_default());
         let reply = loop {
             match worker.answers.recv_timeout(Duration::from_millis(20)) {
-                Err(RecvTimeoutError::Timeout) if memory::is_over_the_limit(worker.child.id()) => return Answer::Failed(memory::OUT_OF_MEMORY.into()),
+                Err(RecvTimeoutError::Timeout) if memory::is_over_the_limit(worker.child.id()) => {
+                    return Answer::Failed(memory::OUT_OF_MEMORY.into());
+                }
                 Err(RecvTimeoutError::Timeout) if !deadline.has_passed() => {}
                 reply => break reply,
             }

@@ -32,8 +32,13 @@ fn product(a: &Matrix, b: &Matrix) -> Matrix {
 /// exp(A t) and Ψ(t), and a bound on the error of each of their entries.
 fn series(matrix: &Matrix, time: &Rational) -> Option<(Matrix, Matrix, Rational)> {
     let size = matrix.len();
-    let norm = matrix.iter().map(|row| row.iter().fold(Rational::ZERO, |sum, entry| sum + entry.clone().abs())).max()? * time;
-    let (mut term, mut exponential, mut integral) = (entries(size, |row, column| u8::from(row == column).into()), entries(size, |_, _| Rational::ZERO), entries(size, |_, _| Rational::ZERO));
+    let norm =
+        matrix.iter().map(|row| row.iter().fold(Rational::ZERO, |sum, entry| sum + entry.clone().abs())).max()? * time;
+    let (mut term, mut exponential, mut integral) = (
+        entries(size, |row, column| u8::from(row == column).into()),
+        entries(size, |_, _| Rational::ZERO),
+        entries(size, |_, _| Rational::ZERO),
+    );
     let (mut bound, mut count) = (Rational::ONE, Rational::ZERO);
     (norm <= MAX_NORM.into()).then_some(())?;
     // `term` is (A t)^k / k!, and `bound` bounds its entries. From k = 2 norm on, each bound is at most half the last.
@@ -53,10 +58,19 @@ impl Linear {
             (Op::Mul, operands) => operands.iter().any(|factor| !factor.has_variables()),
             (op, _) => matches!(op, Op::Add | Op::Sub | Op::Int(_) | Op::Real(_)) || rates.contains_key(term),
         };
-        (rates.values().all(|rates| rates[0] == rates[1]) && subterms(rates.values().map(|rates| rates[0])).iter().all(is_linear)).then_some(())?;
-        let at = |rate: Term, unit: Option<&Term>| number_of(rate.substitute(|term| term.as_variable().map(|_| real(u8::from(Some(&term) == unit)))).ok()?);
-        let row = |rates_of: &[Term; 2]| rates.keys().map(|variable| Some(at(rates_of[0], Some(variable))? - at(rates_of[0], None)?)).collect();
-        Some(Linear { rates: rates.iter().map(|(&variable, rates)| (variable, rates[0])).collect(), matrix: rates.values().map(row).collect::<Option<_>>()? })
+        (rates.values().all(|rates| rates[0] == rates[1])
+            && subterms(rates.values().map(|rates| rates[0])).iter().all(is_linear))
+        .then_some(())?;
+        let at = |rate: Term, unit: Option<&Term>| {
+            number_of(rate.substitute(|term| term.as_variable().map(|_| real(u8::from(Some(&term) == unit)))).ok()?)
+        };
+        let row = |rates_of: &[Term; 2]| {
+            rates.keys().map(|variable| Some(at(rates_of[0], Some(variable))? - at(rates_of[0], None)?)).collect()
+        };
+        Some(Linear {
+            rates: rates.iter().map(|(&variable, rates)| (variable, rates[0])).collect(),
+            matrix: rates.values().map(row).collect::<Option<_>>()?,
+        })
     }
 
     /// What holds of a step that takes `time`, for each of so many pieces of the range of times.
@@ -69,17 +83,23 @@ impl Linear {
         for piece in 0..pieces {
             let middle = least + &half * Rational::from(2 * piece + 1);
             let (exponential, integral, error) = series(&self.matrix, &middle)?;
-            let radius = product(&entries(size, |row, column| exponential[row][column].clone().abs() + &error), &spread);
-            let outside = Term::all([at_most(real(&middle - &half), time), at_most(time, real(&middle + &half))]).negated();
+            let radius =
+                product(&entries(size, |row, column| exponential[row][column].clone().abs() + &error), &spread);
+            let outside =
+                Term::all([at_most(real(&middle - &half), time), at_most(time, real(&middle + &half))]).negated();
             for (row, &(variable, _)) in self.rates.iter().enumerate() {
                 let (mut centre, mut reach) = (Term::new(Op::Sub, &[variable.next(), variable]), real(0));
                 for (column, &(_, rate)) in self.rates.iter().enumerate() {
                     let rounded = Rational::from((&integral[row][column] * &grid).floor()) / &grid;
                     let wider = Rational::from(((&radius[row][column] + &error) * &grid).ceil() + 1) / &grid;
                     centre = Term::new(Op::Sub, &[centre, Term::new(Op::Mul, &[real(rounded), rate])]);
-                    reach = Term::new(Op::Add, &[reach, Term::new(Op::Mul, &[real(wider), Term::new(Op::Abs, &[rate])])]);
+                    reach =
+                        Term::new(Op::Add, &[reach, Term::new(Op::Mul, &[real(wider), Term::new(Op::Abs, &[rate])])]);
                 }
-                all.push(or(outside, Term::all([at_most(centre, reach), at_most(Term::new(Op::Sub, &[real(0), centre]), reach)])));
+                all.push(or(
+                    outside,
+                    Term::all([at_most(centre, reach), at_most(Term::new(Op::Sub, &[real(0), centre]), reach)]),
+                ));
             }
         }
         Some(Term::all(all))
@@ -96,7 +116,10 @@ mod tests {
     fn the_true_solution_is_inside_and_a_wrong_one_is_not() {
         let [x, y, time] = ["x", "y", "time"].map(|name| Term::variable(name, Type::Real, Role::Input));
         let exact = |number: f64| Rational::try_from(number).unwrap();
-        let sum = |a: f64, b: f64| [Term::new(Op::Add, &[Term::new(Op::Mul, &[real(exact(a)), x]), Term::new(Op::Mul, &[real(exact(b)), y])]); 2];
+        let sum = |a: f64, b: f64| {
+            [Term::new(Op::Add, &[Term::new(Op::Mul, &[real(exact(a)), x]), Term::new(Op::Mul, &[real(exact(b)), y])]);
+                2]
+        };
         let linear = Linear::of(&Map::from_iter([(x, sum(-0.25, -0.5)), (y, sum(0.5, -0.25))])).unwrap();
         let mut rng = fastrand::Rng::with_seed(1);
         for pieces in [1, 4, 16] {
@@ -107,7 +130,9 @@ mod tests {
                 let allows = |shift: f64| {
                     let states = [[a, b, d], [scale * (a * cos - b * sin) + shift, scale * (a * sin + b * cos), d]];
                     let states = states.map(|state| state.map(|number| Value::Number(exact(number))).to_vec()).to_vec();
-                    Run { variables: [x, y, time].into_iter().collect(), states, ..Run::default() }.satisfies(enclosure).unwrap()
+                    Run { variables: [x, y, time].into_iter().collect(), states, ..Run::default() }
+                        .satisfies(enclosure)
+                        .unwrap()
                 };
                 assert!(allows(0.0) && !allows(8.0 / pieces as f64), "{pieces} {a} {b} {d}");
             }

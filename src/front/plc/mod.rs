@@ -85,11 +85,14 @@ impl<'a> File<'a> {
         if chosen.is_empty() {
             std::mem::swap(&mut chosen, &mut others);
         }
-        let mut modules: Vec<Read<Imported>> = chosen.iter().map(|pou| module::lower(self, pou, settings, Purpose::Survey)).collect();
+        let mut modules: Vec<Read<Imported>> =
+            chosen.iter().map(|pou| module::lower(self, pou, settings, Purpose::Survey)).collect();
         if let (Some(Ok(first)), Some(other)) = (modules.first_mut(), others.first()) {
             let names: Vec<String> = others.iter().map(|pou| format!("`{}`", pou.name.text)).collect();
             let message = format!("the POUs with no chart are not checked by themselves: {}", names.join(", "));
-            first.warnings.push(Diagnostic::warning("unchecked-module", other.name.span, message).note("choose one with `--pou`"));
+            first.warnings.push(
+                Diagnostic::warning("unchecked-module", other.name.span, message).note("choose one with `--pou`"),
+            );
         }
         modules
     }

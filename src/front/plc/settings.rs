@@ -54,7 +54,9 @@ impl Cycle {
             (_, None, None) => "a scan takes any positive time".into(),
             (_, Some(least), None) => format!("a scan takes at least {} s", decimal::shown(least)),
             (_, None, Some(most)) => format!("a scan takes at most {} s", decimal::shown(most)),
-            (_, Some(least), Some(most)) => format!("a scan takes from {} s to {} s", decimal::shown(least), decimal::shown(most)),
+            (_, Some(least), Some(most)) => {
+                format!("a scan takes from {} s to {} s", decimal::shown(least), decimal::shown(most))
+            }
         }
     }
 }
@@ -87,12 +89,16 @@ impl Settings {
         if let Some(&(key, words)) = CHOICES.iter().find(|choice| choice.0 == key) {
             let index = words.iter().position(|word| word.eq_ignore_ascii_case(value));
             let shown = || words[..words.len().min(4)].join("`, `");
-            self.choices.push((key, index.ok_or_else(|| format!("`{key}` is one of `{}`, and not `{value}`", shown()))?));
+            self.choices
+                .push((key, index.ok_or_else(|| format!("`{key}` is one of `{}`, and not `{value}`", shown()))?));
         } else if Settings::is_time(key) {
             let time = decimal::parse(value).or_else(|| super::duration(value)).filter(|time| *time > Rational::ZERO);
-            let time = time.ok_or_else(|| format!("`{key}` is a positive time, such as 0.1 or 100ms, and not `{value}`"))?;
+            let time =
+                time.ok_or_else(|| format!("`{key}` is a positive time, such as 0.1 or 100ms, and not `{value}`"))?;
             let Cycle(least, most) = &mut self.cycle;
-            for end in [(key != "max_cycle").then_some(least), (key != "min_cycle").then_some(most)].into_iter().flatten() {
+            for end in
+                [(key != "max_cycle").then_some(least), (key != "min_cycle").then_some(most)].into_iter().flatten()
+            {
                 if end.replace(time.clone()).is_some() {
                     return Err("give either `cycle`, or `min_cycle` and `max_cycle`".into());
                 }
@@ -125,7 +131,8 @@ impl Settings {
         let dialect = |vendor: Vendor| Dialect {
             vendor,
             transitions_first: flag("order", vendor == Vendor::OpenPlc),
-            conflicts: [Conflicts::Priority, Conflicts::All, Conflicts::Leftmost][self.choice("conflicts").unwrap_or(vendor as usize)],
+            conflicts: [Conflicts::Priority, Conflicts::All, Conflicts::Leftmost]
+                [self.choice("conflicts").unwrap_or(vendor as usize)],
             final_scan: flag("final_scan", vendor == Vendor::Codesys),
             alphabetical: flag("action_order", vendor == Vendor::Codesys),
             history: flag("history", true),
@@ -141,8 +148,13 @@ impl Settings {
             (None, Some(_)) => ", that of the tool that wrote the file",
             (None, None) => ", since the file does not say which tool wrote it",
         };
-        let changes = CHOICES[1..].iter().filter_map(|(key, words)| Some(format!(", with {key} = {}", words[self.choice(key)?])));
-        let which = if let [only] = words[..] { format!("the dialect {only}") } else { format!("every dialect ({})", words.join(", ")) };
+        let changes =
+            CHOICES[1..].iter().filter_map(|(key, words)| Some(format!(", with {key} = {}", words[self.choice(key)?])));
+        let which = if let [only] = words[..] {
+            format!("the dialect {only}")
+        } else {
+            format!("every dialect ({})", words.join(", "))
+        };
         format!("{which}{why}{}", changes.collect::<String>())
     }
 }

@@ -21,12 +21,22 @@ pub struct Game<'a> {
 impl<'a> Game<'a> {
     pub fn play(chart: &'a Chart) -> Game<'a> {
         let first = (0..chart.steps.len()).filter(|&step| chart.steps[step].initial).collect();
-        let mut game = Game { chart, markings: Set::from_iter([first]), moves: Vec::new(), doubled: None, complete: false };
+        let mut game =
+            Game { chart, markings: Set::from_iter([first]), moves: Vec::new(), doubled: None, complete: false };
         for at in 0..MAX_MARKINGS {
             let Some(marking) = game.markings.get_index(at).cloned() else { return Game { complete: true, ..game } };
-            let enabled = chart.transitions.iter().enumerate().filter(|(_, each)| each.from.iter().all(|step| marking.contains(step)));
+            let enabled = chart
+                .transitions
+                .iter()
+                .enumerate()
+                .filter(|(_, each)| each.from.iter().all(|step| marking.contains(step)));
             for (index, transition) in enabled {
-                let mut next: Vec<usize> = marking.iter().filter(|step| !transition.from.contains(step)).chain(&transition.to).copied().collect();
+                let mut next: Vec<usize> = marking
+                    .iter()
+                    .filter(|step| !transition.from.contains(step))
+                    .chain(&transition.to)
+                    .copied()
+                    .collect();
                 next.sort_unstable();
                 match next.windows(2).find(|pair| pair[0] == pair[1]) {
                     Some(pair) => game.doubled = game.doubled.or(Some((index, pair[0]))),
@@ -53,7 +63,10 @@ impl<'a> Game<'a> {
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let (steps, transitions) = (&self.chart.steps, &self.chart.transitions);
         if let Some((transition, step)) = self.doubled {
-            let message = format!("this transition can enter `{}` while it is active, if the conditions allow", steps[step].name.text);
+            let message = format!(
+                "this transition can enter `{}` while it is active, if the conditions allow",
+                steps[step].name.text
+            );
             let why = "a jump leaves a simultaneous branch, or simultaneous branches end without a join";
             return vec![Diagnostic::warning("malformed-chart", transitions[transition].span, message).note(why)];
         } else if !self.complete {
@@ -62,10 +75,15 @@ impl<'a> Game<'a> {
         }
         let stuck = |join: &super::tree::Transition| {
             let waits_for_ever = |step: &&usize| {
-                let leaves = self.leading_to(self.moves.iter().filter(|each| transitions[each.1].from.contains(step)).map(|each| each.0));
+                let leaves = self.leading_to(
+                    self.moves.iter().filter(|each| transitions[each.1].from.contains(step)).map(|each| each.0),
+                );
                 self.markings.iter().zip(leaves).any(|(marking, leaves)| !leaves && marking.contains(step))
             };
-            let message = format!("this join may never complete, and leave `{}` waiting for ever", steps[*join.from.iter().find(waits_for_ever)?].name.text);
+            let message = format!(
+                "this join may never complete, and leave `{}` waiting for ever",
+                steps[*join.from.iter().find(waits_for_ever)?].name.text
+            );
             let why = "a jump leaves one of its branches, or its branches are alternatives and not simultaneous";
             Some(Diagnostic::warning("malformed-chart", join.span, message).note(why))
         };
@@ -97,6 +115,8 @@ impl<'a> Game<'a> {
     /// The steps that no sequence of transitions gets to.
     pub fn never_active(&self) -> Vec<usize> {
         let marked: Set<usize> = self.markings.iter().flatten().copied().collect();
-        (0..self.chart.steps.len()).filter(|step| self.complete && self.doubled.is_none() && !marked.contains(step)).collect()
+        (0..self.chart.steps.len())
+            .filter(|step| self.complete && self.doubled.is_none() && !marked.contains(step))
+            .collect()
     }
 }

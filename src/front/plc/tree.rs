@@ -60,14 +60,26 @@ pub struct Pou {
 impl Pou {
     pub fn new(name: Name, kind: PouKind) -> Pou {
         let (variables, actions, transitions, methods) = Default::default();
-        Pou { name, kind, returns: None, variables, body: Ok(Body::Text(Vec::new())), actions, transitions, methods, unread_chart: None }
+        Pou {
+            name,
+            kind,
+            returns: None,
+            variables,
+            body: Ok(Body::Text(Vec::new())),
+            actions,
+            transitions,
+            methods,
+            unread_chart: None,
+        }
     }
 
     /// Its charts, each with the index of the action that it is the body of.
     pub fn charts(&self) -> Vec<(Option<usize>, &Chart)> {
         let actions = self.actions.iter().enumerate().map(|(index, action)| (Some(index), &action.1));
         let bodies = [(None, &self.body)].into_iter().chain(actions);
-        bodies.filter_map(|(action, body)| if let Ok(Body::Chart(chart)) = body { Some((action, chart)) } else { None }).collect()
+        bodies
+            .filter_map(|(action, body)| if let Ok(Body::Chart(chart)) = body { Some((action, chart)) } else { None })
+            .collect()
     }
 
     /// Notes the first fault in its bodies, if it is known to have a chart.
@@ -311,7 +323,9 @@ pub struct Transition {
 impl Association {
     pub fn new(action: Expr, name: String, qualifier: &Name, time: Option<Expr>) -> Read<Association> {
         use Qualifier::*;
-        let Some(known) = [N, R, S, P, P0, P1, L, D, SD, DS, SL].into_iter().find(|each| qualifier.is(&format!("{each:?}"))) else {
+        let Some(known) =
+            [N, R, S, P, P0, P1, L, D, SD, DS, SL].into_iter().find(|each| qualifier.is(&format!("{each:?}")))
+        else {
             return crate::front::fail("syntax", qualifier.span, format!("`{}` is no qualifier", qualifier.text));
         };
         if known.is_timed() && time.is_none() {
@@ -324,14 +338,21 @@ impl Association {
 impl Chart {
     pub fn step(&self, name: &Name) -> Read<usize> {
         let found = self.steps.iter().position(|step| step.name.is(&name.text));
-        found.map_or_else(|| crate::front::unknown("step", &name.text, name.span, self.steps.iter().map(|step| &step.name.text)), Ok)
+        found.map_or_else(
+            || crate::front::unknown("step", &name.text, name.span, self.steps.iter().map(|step| &step.name.text)),
+            Ok,
+        )
     }
 
     /// Refuses a chart that cannot start, or in which a name means two steps.
     pub fn checked(self, span: Span) -> Read<Chart> {
         let mut seen = crate::logic::Set::default();
         if let Some(step) = self.steps.iter().find(|step| !seen.insert(step.name.key())) {
-            return crate::front::fail("duplicate", step.name.span, format!("the step `{}` is declared twice", step.name.text));
+            return crate::front::fail(
+                "duplicate",
+                step.name.span,
+                format!("the step `{}` is declared twice", step.name.text),
+            );
         } else if !self.steps.iter().any(|step| step.initial) {
             return crate::front::fail("syntax", span, "this chart has no initial step");
         }

@@ -7,7 +7,10 @@ mod values;
 
 use super::terms::first_of;
 use super::{Imported, Read, Record, ctl, fail};
-use crate::logic::{Assignment, Axiom, Claim, ClaimKind, Constraint, Module, Op, Role, Rule, Set, Signal, Span, Term, subterms, variables};
+use crate::logic::{
+    Assignment, Axiom, Claim, ClaimKind, Constraint, Module, Op, Role, Rule, Set, Signal, Span, Term, subterms,
+    variables,
+};
 use names::{Entity, Names};
 use parse::Item;
 use values::{Evaluator, When};
@@ -27,10 +30,13 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
     let names = Names::of(&modules, start)?;
     // A variable that nothing assigns is an input, unless a constraint turns out to speak of it.
     let draft = lower(&names, &Set::default(), start)?.0.module;
-    let constrained = variables(draft.inits.iter().map(|init| init.formula)).into_iter().chain(draft.transitions.iter().flat_map(|trans| trans.formula.primed_variables()));
+    let constrained = variables(draft.inits.iter().map(|init| init.formula))
+        .into_iter()
+        .chain(draft.transitions.iter().flat_map(|trans| trans.formula.primed_variables()));
     let constrained: Set<String> = constrained.map(|signal| signal.to_string()).collect();
     let (mut whole, mut specs) = lower(&names, &constrained, start)?;
-    let mut relaxed = if as_is && !whole.module.is_made_of_rules() && specs.iter().any(|spec| spec.kind == "INVARSPEC") {
+    let mut relaxed = if as_is && !whole.module.is_made_of_rules() && specs.iter().any(|spec| spec.kind == "INVARSPEC")
+    {
         Some(lower(&names, &constrained, Span { end: text.chars().next().map_or(0, char::len_utf8), ..start })?.0)
     } else {
         None
@@ -45,9 +51,11 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
         let theorem = |formula: Term| Claim::new(name.clone(), ClaimKind::Theorem, formula, span);
         match (kind, &mut relaxed) {
             ("INVARSPEC", Some(relaxed)) => {
-                let all = |constraints: &[Constraint]| Term::all(constraints.iter().map(|constraint| constraint.formula));
+                let all =
+                    |constraints: &[Constraint]| Term::all(constraints.iter().map(|constraint| constraint.formula));
                 let step = all(&whole.module.transitions);
-                let bad = Term::all([formula.negated(), if formula.lookahead() > 0 { step } else { Term::truth(true) }]);
+                let bad =
+                    Term::all([formula.negated(), if formula.lookahead() > 0 { step } else { Term::truth(true) }]);
                 let broken = Term::all([all(&whole.module.inits), Term::new(Op::Until, &[step, bad])]);
                 relaxed.module.claims.push(theorem(broken.negated()));
             }
@@ -56,50 +64,77 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
             _ => whole.module.claims.push(ctl::claim(name, formula, span)?),
         }
     }
-    relaxed.iter_mut().for_each(|Imported { module, .. }| (module.inits, module.transitions, module.axioms, module.notation.watches) = Default::default());
+    relaxed.iter_mut().for_each(|Imported { module, .. }| {
+        (module.inits, module.transitions, module.axioms, module.notation.watches) = Default::default()
+    });
     Ok([whole].into_iter().chain(relaxed).collect())
 }
 
 fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(Imported, Vec<Spec<'a>>)> {
     let signal = |variable: &names::Variable<'_>| {
-        let is_free = variable.first.or(variable.always).is_none() && variable.next.is_empty() && !constrained.contains(&variable.name);
+        let is_free = variable.first.or(variable.always).is_none()
+            && variable.next.is_empty()
+            && !constrained.contains(&variable.name);
         let role = match variable.section {
             "FROZENVAR" if is_free => Role::Param,
             "IVAR" => Role::Input,
-            _ => if is_free { Role::Input } else { Role::Output },
+            _ => {
+                if is_free {
+                    Role::Input
+                } else {
+                    Role::Output
+                }
+            }
         };
         Term::variable(&*variable.name, variable.ty.clone(), role)
     };
     let signals: Vec<Term> = names.variables.iter().map(signal).collect();
-    let (mut values, mut module, mut record) = (Evaluator::new(names, &signals, 0), Module { span, ..Module::default() }, Record::default());
+    let (mut values, mut module, mut record) =
+        (Evaluator::new(names, &signals, 0), Module { span, ..Module::default() }, Record::default());
     let mut assignments = Vec::new();
     for (index, (variable, &target)) in names.variables.iter().zip(&signals).enumerate() {
         let (span, first) = (variable.span, variable.first.or(variable.always));
         let first = first.map(|written| values.assigned(index, written, When::Now, false)).transpose()?;
         module.signals.push(Signal { variable: target, first, span });
-        let processes = variable.next.keys().copied().chain((0..names.processes.len()).filter(|_| variable.always.is_some()));
-        let mut cases = processes.map(|process| Ok((names.running(process), values.variable(index, When::After(process), span)?))).collect::<Read<Vec<_>>>()?;
+        let processes =
+            variable.next.keys().copied().chain((0..names.processes.len()).filter(|_| variable.always.is_some()));
+        let mut cases = processes
+            .map(|process| Ok((names.running(process), values.variable(index, When::After(process), span)?)))
+            .collect::<Read<Vec<_>>>()?;
         if !cases.is_empty() || (variable.section == "FROZENVAR" && !target.has_role(Role::Param)) {
             let otherwise = cases.pop_if(|_| variable.always.is_some()).map_or(target, |last| last.1);
             let span = variable.next.values().next().map_or(span, |written| written.0.span);
-            assignments.push(Assignment { target, selected: Term::truth(true), value: Some(first_of(cases, otherwise)), span });
+            assignments.push(Assignment {
+                target,
+                selected: Term::truth(true),
+                value: Some(first_of(cases, otherwise)),
+                span,
+            });
         }
         if !variable.only.is_empty() {
             constrain(&mut module, "INVAR", Term::any(variable.only.iter().map(|&value| target.equals(value))), span);
         }
         record.insert(&variable.name, target);
     }
-    module.rules.extend((!assignments.is_empty()).then(|| Rule { name: "ASSIGN".into(), guard: Term::truth(true), assignments }));
+    module.rules.extend((!assignments.is_empty()).then(|| Rule {
+        name: "ASSIGN".into(),
+        guard: Term::truth(true),
+        assignments,
+    }));
     let specs = formulas(names, &mut values, &mut module)?;
     for (name, entity) in &names.entities {
-        if let Entity::Define(written) = entity && let Ok(term) = values.term(*written, When::Now) && term.lookahead() == 0 {
+        if let Entity::Define(written) = entity
+            && let Ok(term) = values.term(*written, When::Now)
+            && term.lookahead() == 0
+        {
             record.insert(name, term);
         }
     }
     let own = values.picks.iter().copied().chain((names.processes.len() > 1).then(|| names.scheduler()));
     module.signals.extend(own.map(|variable| Signal { variable, first: None, span }));
     module.notation.is_foreign = true;
-    module.notation.gaps = values.gaps.iter().map(|(&span, gaps)| Constraint { formula: Term::any(gaps.iter().copied()), span }).collect();
+    module.notation.gaps =
+        values.gaps.iter().map(|(&span, gaps)| Constraint { formula: Term::any(gaps.iter().copied()), span }).collect();
     for name in &names.constants {
         record.members.entry((*name).into()).or_insert(super::Member::Value(super::terms::literal(name)));
     }
@@ -108,7 +143,10 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(
 
 fn constrain(module: &mut Module, section: &str, formula: Term, span: Span) {
     module.inits.extend((section != "TRANS").then_some(Constraint { formula, span }));
-    module.transitions.extend((section != "INIT").then(|| Constraint { formula: if section == "INVAR" { formula.next() } else { formula }, span }));
+    module.transitions.extend(
+        (section != "INIT")
+            .then(|| Constraint { formula: if section == "INVAR" { formula.next() } else { formula }, span }),
+    );
 }
 
 /// Adds the constraints and the fairness conditions, and gives the specifications.
@@ -119,7 +157,8 @@ fn formulas<'a>(names: &Names<'a>, values: &mut Evaluator<'a, '_>, module: &mut 
             let Item::Formula(word, name, expr) = item else { continue };
             let (kind, span) = (word.text, word.span);
             let written = if kind == "COMPASSION" { &expr.operands[..] } else { std::slice::from_ref(expr) };
-            let terms: Vec<Term> = written.iter().map(|expr| values.formula((expr, at), When::Now)).collect::<Read<_>>()?;
+            let terms: Vec<Term> =
+                written.iter().map(|expr| values.formula((expr, at), When::Now)).collect::<Read<_>>()?;
             let reach = u32::from(!matches!(kind, "INIT" | "INVAR"));
             let is_misplaced = |term: Term| match kind {
                 "LTLSPEC" => matches!(term.op(), Op::All | Op::Exists),
@@ -127,13 +166,26 @@ fn formulas<'a>(names: &Names<'a>, values: &mut Evaluator<'a, '_>, module: &mut 
                 _ => term.has_future() || term.past_depth() > 0 || term.lookahead() > reach,
             };
             let often = |term: Term| term.eventually().always();
-            let mut assume = |formula: Term| module.axioms.push(Axiom { name: format!("{}fairness{}", instance.prefix, module.axioms.len()), formula, span });
+            let mut assume = |formula: Term| {
+                module.axioms.push(Axiom {
+                    name: format!("{}fairness{}", instance.prefix, module.axioms.len()),
+                    formula,
+                    span,
+                })
+            };
             match (kind, &terms[..]) {
-                _ if subterms(terms.iter().copied()).into_iter().any(is_misplaced) => return fail("temporal", expr.span, format!("this looks further than `{kind}` may")),
+                _ if subterms(terms.iter().copied()).into_iter().any(is_misplaced) => {
+                    return fail("temporal", expr.span, format!("this looks further than `{kind}` may"));
+                }
                 ("COMPASSION", &[p, q]) => assume(often(p).implies(often(q))),
                 ("FAIRNESS" | "JUSTICE", &[p]) => assume(often(p)),
                 ("INIT" | "TRANS" | "INVAR", &[formula]) => constrain(module, kind, formula, span),
-                (_, &[formula]) if kind != "COMPASSION" => specs.push(Spec { kind, name: name.map(|name| format!("{}{}", instance.prefix, name.text)), formula, span }),
+                (_, &[formula]) if kind != "COMPASSION" => specs.push(Spec {
+                    kind,
+                    name: name.map(|name| format!("{}{}", instance.prefix, name.text)),
+                    formula,
+                    span,
+                }),
                 _ => return fail("syntax", span, "`COMPASSION` takes two formulas, in parentheses"),
             }
         }

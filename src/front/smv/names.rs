@@ -56,11 +56,15 @@ type Modules<'a> = &'a Map<&'a str, Module<'a>>;
 impl<'a> Names<'a> {
     pub fn of(modules: Modules<'a>, start: Span) -> Read<Names<'a>> {
         let mut names = Names { processes: vec!["main".into()], ..Names::default() };
-        let Some(main) = modules.get("main").filter(|main| main.formals.is_empty()) else { return fail("unknown-name", start, "there is no `MODULE main` without parameters") };
+        let Some(main) = modules.get("main").filter(|main| main.formals.is_empty()) else {
+            return fail("unknown-name", start, "there is no `MODULE main` without parameters");
+        };
         names.instantiate(modules, main, String::new(), 0, 0)?;
         for at in 0..names.instances.len() {
             for item in names.instances[at].items.clone() {
-                if let Item::Define(target, body) = item && !target.operands.is_empty() {
+                if let Item::Define(target, body) = item
+                    && !target.operands.is_empty()
+                {
                     names.declare(names.path(target, at, 0)?, Entity::Define((body, at)), target.span)?;
                 }
             }
@@ -79,17 +83,30 @@ impl<'a> Names<'a> {
         if self.entities.len() > MAX_NAMES {
             return fail("limit", span, format!("the model has more than the limit of {MAX_NAMES} names"));
         }
-        self.entities.insert(name.clone(), entity).map_or(Ok(()), |_| fail("duplicate", span, format!("`{name}` is declared twice")))
+        self.entities
+            .insert(name.clone(), entity)
+            .map_or(Ok(()), |_| fail("duplicate", span, format!("`{name}` is declared twice")))
     }
 
-    fn instantiate(&mut self, modules: Modules<'a>, module: &'a Module<'a>, prefix: String, process: usize, depth: usize) -> Read<()> {
+    fn instantiate(
+        &mut self,
+        modules: Modules<'a>,
+        module: &'a Module<'a>,
+        prefix: String,
+        process: usize,
+        depth: usize,
+    ) -> Read<()> {
         let (at, mut items, mut done) = (self.instances.len(), Vec::from_iter(&module.items), 0);
         let mut included = Set::default();
         while let Some(&item) = items.get(done) {
             match item {
-                Item::Includes(name) if !included.insert(name.text) => return fail("duplicate", name.span, format!("`{}` is included twice", name.text)),
+                Item::Includes(name) if !included.insert(name.text) => {
+                    return fail("duplicate", name.span, format!("`{}` is included twice", name.text));
+                }
                 Item::Includes(name) => items.extend(&module_named(modules, name)?.items),
-                Item::Define(target, body) if target.operands.is_empty() => self.declare(format!("{prefix}{}", target.head.text), Entity::Define((body, at)), target.span)?,
+                Item::Define(target, body) if target.operands.is_empty() => {
+                    self.declare(format!("{prefix}{}", target.head.text), Entity::Define((body, at)), target.span)?
+                }
                 Item::Constant(name) => _ = self.constants.insert(name.text),
                 _ => {}
             }
@@ -97,12 +114,21 @@ impl<'a> Names<'a> {
         }
         self.instances.push(Instance { prefix: prefix.clone(), process, items: items.clone() });
         items.into_iter().try_for_each(|item| match item {
-            Item::Variable(section, name, ty) => self.variable(modules, format!("{prefix}{}", name.text), (section, name.span), ty, (at, depth)),
+            Item::Variable(section, name, ty) => {
+                self.variable(modules, format!("{prefix}{}", name.text), (section, name.span), ty, (at, depth))
+            }
             _ => Ok(()),
         })
     }
 
-    fn variable(&mut self, modules: Modules<'a>, name: String, declared: (&'a str, Span), ty: &'a Type<'a>, (at, depth): (usize, usize)) -> Read<()> {
+    fn variable(
+        &mut self,
+        modules: Modules<'a>,
+        name: String,
+        declared: (&'a str, Span),
+        ty: &'a Type<'a>,
+        (at, depth): (usize, usize),
+    ) -> Read<()> {
         let (section, span) = declared;
         let (ty, only) = match ty {
             Type::Boolean => (logic::Type::Bool, Vec::new()),
@@ -115,11 +141,17 @@ impl<'a> Names<'a> {
                 }
                 return self.declare(name, Entity::Array, span);
             }
-            Type::Instance { .. } if depth > MAX_NESTING => return fail("limit", span, format!("modules nest more than {MAX_NESTING} deep, or one holds itself")),
+            Type::Instance { .. } if depth > MAX_NESTING => {
+                return fail("limit", span, format!("modules nest more than {MAX_NESTING} deep, or one holds itself"));
+            }
             Type::Instance { module: word, arguments, is_process } => {
                 let module = module_named(modules, word)?;
                 if module.formals.len() != arguments.len() {
-                    return fail("type", word.span, format!("`{}` takes {} arguments, not {}", word.text, module.formals.len(), arguments.len()));
+                    return fail(
+                        "type",
+                        word.span,
+                        format!("`{}` takes {} arguments, not {}", word.text, module.formals.len(), arguments.len()),
+                    );
                 }
                 for (formal, argument) in module.formals.iter().zip(arguments) {
                     self.declare(format!("{name}.{}", formal.text), Entity::Parameter((argument, at)), formal.span)?;
@@ -131,7 +163,16 @@ impl<'a> Names<'a> {
             }
         };
         self.declare(name.clone(), Entity::Variable(self.variables.len()), span)?;
-        self.variables.push(Variable { name, section, ty, only, span, first: None, always: None, next: Map::default() });
+        self.variables.push(Variable {
+            name,
+            section,
+            ty,
+            only,
+            span,
+            first: None,
+            always: None,
+            next: Map::default(),
+        });
         Ok(())
     }
 
@@ -140,7 +181,9 @@ impl<'a> Names<'a> {
     }
 
     fn range(&self, expr: &'a Expr<'a>, at: usize) -> Read<(Integer, Integer)> {
-        let ("..", [low, high]) = (expr.head.text, &expr.operands[..]) else { return fail("syntax", expr.span, "expected a range, such as `0..3`") };
+        let ("..", [low, high]) = (expr.head.text, &expr.operands[..]) else {
+            return fail("syntax", expr.span, "expected a range, such as `0..3`");
+        };
         let (low, high) = (self.integer(low, at, 0)?, self.integer(high, at, 0)?);
         if low <= high { Ok((low, high)) } else { fail("type", expr.span, "this range is empty") }
     }
@@ -162,7 +205,8 @@ impl<'a> Names<'a> {
         }
         Ok(match numbers.iter().min().zip(numbers.iter().max()).filter(|_| numbers.len() == names.len()) {
             Some((low, high)) => {
-                let only = numbers.iter().filter(|_| high - low >= numbers.len().into()).cloned().map(Term::int).collect();
+                let only =
+                    numbers.iter().filter(|_| high - low >= numbers.len().into()).cloned().map(Term::int).collect();
                 (logic::Type::Range(low.clone(), high.clone()), only)
             }
             None => (logic::Type::Enum(names.into_iter().collect()), Vec::new()),
@@ -173,9 +217,13 @@ impl<'a> Names<'a> {
     pub fn path(&self, expr: &'a Expr<'a>, at: usize, depth: usize) -> Read<String> {
         let (prefix, deeper) = (&self.instances[at].prefix, depth + 1);
         let name = match (expr.head.text, &expr.operands[..]) {
-            _ if depth > logic::MAX_DEPTH as usize / 4 => return fail("algebraic-loop", expr.span, "this name depends on itself"),
+            _ if depth > logic::MAX_DEPTH as usize + 100 => {
+                return fail("algebraic-loop", expr.span, "this name depends on itself");
+            }
             ("self", []) => prefix.trim_end_matches('.').into(),
-            (".", [owner, field]) => format!("{}.{}", self.path(owner, at, deeper)?, field.head.text).trim_start_matches('.').into(),
+            (".", [owner, field]) => {
+                format!("{}.{}", self.path(owner, at, deeper)?, field.head.text).trim_start_matches('.').into()
+            }
             ("[", [array, index]) => format!("{}[{}]", self.path(array, at, deeper)?, self.integer(index, at, deeper)?),
             (name, []) => format!("{prefix}{name}"),
             _ => return fail("type", expr.span, "expected a name"),
@@ -210,7 +258,11 @@ impl<'a> Names<'a> {
             None => return self.unknown(&name, named.span),
         };
         if variable.section == "IVAR" || (variable.section == "FROZENVAR" && when != "init") {
-            return fail("type", target.span, format!("`{name}` is declared as `{}`, and cannot be assigned so", variable.section));
+            return fail(
+                "type",
+                target.span,
+                format!("`{name}` is declared as `{}`, and cannot be assigned so", variable.section),
+            );
         }
         let before = match when {
             "init" => variable.first.replace(value),
@@ -218,7 +270,11 @@ impl<'a> Names<'a> {
             _ => variable.always.replace(value),
         };
         let clashes = variable.always.is_some() && (variable.first.is_some() || !variable.next.is_empty());
-        if before.is_some() || clashes { fail("duplicate", target.span, format!("`{name}` is assigned twice")) } else { Ok(()) }
+        if before.is_some() || clashes {
+            fail("duplicate", target.span, format!("`{name}` is assigned twice"))
+        } else {
+            Ok(())
+        }
     }
 }
 

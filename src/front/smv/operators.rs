@@ -26,7 +26,8 @@ pub fn as_symbol(term: Term) -> Result<Term, IllTyped> {
         return Ok(term);
     }
     let cases = term.ty().values(MAX_VALUES).ok_or(IllTyped)?.into_iter();
-    let cases: Vec<_> = cases.map(|value| (terms::equal(term, Term::of(&value, term.ty())), literal(&value.to_string()))).collect();
+    let cases: Vec<_> =
+        cases.map(|value| (terms::equal(term, Term::of(&value, term.ty())), literal(&value.to_string()))).collect();
     Ok(first_of(cases[1..].iter().copied(), cases[0].1))
 }
 
@@ -56,8 +57,14 @@ impl Choices {
     pub fn is_within(&self, other: &Choices) -> Result<Term, IllTyped> {
         let mut all = Vec::new();
         for &(condition, low, high) in &self.members {
-            let span = if low == high { None } else { Some(low.ty().join(high.ty()).and_then(|ty| ty.values(MAX_VALUES)).ok_or(IllTyped)?) };
-            for value in span.map_or(vec![low], |values| values.iter().map(|value| Term::of(value, &Type::Int)).collect()) {
+            let span = if low == high {
+                None
+            } else {
+                Some(low.ty().join(high.ty()).and_then(|ty| ty.values(MAX_VALUES)).ok_or(IllTyped)?)
+            };
+            for value in
+                span.map_or(vec![low], |values| values.iter().map(|value| Term::of(value, &Type::Int)).collect())
+            {
                 all.push(terms::or(condition.negated(), other.has(value)?));
             }
         }
@@ -74,7 +81,9 @@ impl Choices {
 pub fn apply(word: &str, operands: &[Term]) -> Option<Result<Term, IllTyped>> {
     let (make, are_numbers) = (Term::fold, operands.iter().all(|operand| operand.ty().is_integer()));
     let not = |term: Term| make(Op::Not, &[term]);
-    let ahead = |quantifier: char, op: Op| Term::exact(if quantifier == 'A' { Op::All } else { Op::Exists }, &[Term::exact(op, operands)?]);
+    let ahead = |quantifier: char, op: Op| {
+        Term::exact(if quantifier == 'A' { Op::All } else { Op::Exists }, &[Term::exact(op, operands)?])
+    };
     Some(match (word, operands) {
         ("!", &[p]) => not(p).map(|_| p.negated()),
         ("&", [_, _]) => make(Op::And, operands),
@@ -82,8 +91,14 @@ pub fn apply(word: &str, operands: &[Term]) -> Option<Result<Term, IllTyped>> {
         ("->", [_, _]) => make(Op::Implies, operands),
         ("<->" | "xnor", [_, _]) => make(Op::Iff, operands),
         ("xor", [_, _]) => make(Op::Iff, operands).and_then(not),
-        ("=" | "!=", &[a, b]) => alike(a, b).map(|(a, b)| terms::equal(a, b)).and_then(|same| if word == "=" { Ok(same) } else { not(same) }),
-        ("<" | "<=" | ">" | ">=" | "/" | "mod" | "bool", _) if !are_numbers && !(word == "bool" && operands.len() == 1) => Err(IllTyped),
+        ("=" | "!=", &[a, b]) => {
+            alike(a, b).map(|(a, b)| terms::equal(a, b)).and_then(|same| if word == "=" { Ok(same) } else { not(same) })
+        }
+        ("<" | "<=" | ">" | ">=" | "/" | "mod" | "bool", _)
+            if !are_numbers && (word != "bool" || operands.len() != 1) =>
+        {
+            Err(IllTyped)
+        }
         ("<", &[a, b]) | (">", &[b, a]) => Ok(below(a, b)),
         ("<=", &[a, b]) | (">=", &[b, a]) => Ok(at_most(a, b)),
         ("/" | "mod", &[_, b]) if b.ty().contains(&crate::logic::Value::Number(0.into())) => Err(IllTyped),
@@ -98,8 +113,16 @@ pub fn apply(word: &str, operands: &[Term]) -> Option<Result<Term, IllTyped>> {
         ("abs", _) => make(Op::Abs, operands),
         ("toint", &[a]) if are_numbers => Ok(a),
         ("count" | "toint", _) if operands.iter().any(|operand| *operand.ty() != Type::Bool) => Err(IllTyped),
-        ("count" | "toint", _) => Term::chain(&Op::Add, &Vec::from_iter(operands.iter().copied().map(one_if))).ok_or(IllTyped),
-        ("bool", &[a]) => if are_numbers { not(a.equals(Term::int(0))) } else { not(a).map(|_| a) },
+        ("count" | "toint", _) => {
+            Term::chain(&Op::Add, &Vec::from_iter(operands.iter().copied().map(one_if))).ok_or(IllTyped)
+        }
+        ("bool", &[a]) => {
+            if are_numbers {
+                not(a.equals(Term::int(0)))
+            } else {
+                not(a).map(|_| a)
+            }
+        }
         ("X", &[p]) => not(p).map(|_| p.next()),
         ("G", [_]) => make(Op::Always, operands),
         ("F", [_]) => make(Op::Eventually, operands),
@@ -112,26 +135,45 @@ pub fn apply(word: &str, operands: &[Term]) -> Option<Result<Term, IllTyped>> {
         ("S", [_, _]) => make(Op::Since, operands),
         ("T", &[p, q]) => not(p).and_then(|p| not(make(Op::Since, &[p, not(q)?])?)),
         ("AX" | "EX" | "AG" | "EG" | "AF" | "EF" | "A" | "E", _) => {
-            let op = [("X", Op::Next), ("G", Op::Always), ("F", Op::Eventually), ("", Op::Until)].into_iter().find(|each| each.0 == &word[1..])?.1;
+            let op = [("X", Op::Next), ("G", Op::Always), ("F", Op::Eventually), ("", Op::Until)]
+                .into_iter()
+                .find(|each| each.0 == &word[1..])?
+                .1;
             ahead(word.chars().next()?, op)
         }
-        ("G" | "F" | "H" | "O" | "ABG" | "EBG" | "ABF" | "EBF", &[p, from, to]) => not(p).and_then(|_| bounded(word, p, from, to)),
+        ("G" | "F" | "H" | "O" | "ABG" | "EBG" | "ABF" | "EBF", &[p, from, to]) => {
+            not(p).and_then(|_| bounded(word, p, from, to))
+        }
         _ => return None,
     })
 }
 
 fn bounded(word: &str, formula: Term, from: Term, to: Term) -> Result<Term, IllTyped> {
-    let steps = |term: Term| terms::number_of(term).and_then(|number| usize::try_from(Integer::try_from(number).ok()?).ok()).ok_or(IllTyped);
+    let steps = |term: Term| {
+        terms::number_of(term).and_then(|number| usize::try_from(Integer::try_from(number).ok()?).ok()).ok_or(IllTyped)
+    };
     let (from, to, every) = (steps(from)?, steps(to)?, word.ends_with(['G', 'H']));
     let step = match word {
         _ if from > to || to > MAX_VALUES => return Err(IllTyped),
         "G" | "F" => "X",
         "H" => "Z",
         "O" => "Y",
-        _ => if word.starts_with('A') { "AX" } else { "EX" },
+        _ => {
+            if word.starts_with('A') {
+                "AX"
+            } else {
+                "EX"
+            }
+        }
     };
     (0..to).rev().try_fold(formula, |later, time| {
         let later = apply(step, &[later]).ok_or(IllTyped)??;
-        Ok(if time < from { later } else if every { Term::all([formula, later]) } else { Term::any([formula, later]) })
+        Ok(if time < from {
+            later
+        } else if every {
+            Term::all([formula, later])
+        } else {
+            Term::any([formula, later])
+        })
     })
 }

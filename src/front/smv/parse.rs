@@ -16,7 +16,11 @@ pub enum Type<'a> {
     /// A set of constants, or a range.
     Values(Expr<'a>),
     Array(Expr<'a>, Box<Type<'a>>),
-    Instance { module: Word<'a>, arguments: Vec<Expr<'a>>, is_process: bool },
+    Instance {
+        module: Word<'a>,
+        arguments: Vec<Expr<'a>>,
+        is_process: bool,
+    },
 }
 
 pub enum Item<'a> {
@@ -40,15 +44,20 @@ const FORMULAS: &str = "INIT TRANS INVAR FAIRNESS JUSTICE COMPASSION SPEC CTLSPE
 const SECTIONS: &str = "MODULE VAR IVAR FROZENVAR DEFINE ASSIGN CONSTANTS ISA COMPUTE PSLSPEC MIRROR PRED";
 const TEMPORAL: &str = "X G F Y Z H O EX EG EF AX AG AF EBF EBG ABF ABG";
 /// Loosest first.
-const LEVELS: [&str; 13] = ["->", "<->", "?", "| xor xnor", "&", "U V S T", "", "= != < <= > >=", "in", "union", "..", "+ -", "* / mod"];
+const LEVELS: [&str; 13] =
+    ["->", "<->", "?", "| xor xnor", "&", "U V S T", "", "= != < <= > >=", "in", "union", "..", "+ -", "* / mod"];
 const TEMPORAL_LEVEL: usize = 6;
 
 fn scan(text: &str) -> Scanned {
     match text.as_bytes() {
         [b'-', b'-', ..] => Ok((None, run_of(text, |character| character != '\n'))),
-        [b'/', b'-', b'-', ..] => text[3..].find("--/").map(|end| (None, end + 6)).ok_or("this comment is never closed"),
+        [b'/', b'-', b'-', ..] => {
+            text[3..].find("--/").map(|end| (None, end + 6)).ok_or("this comment is never closed")
+        }
         [b'#', ..] => Err("directives for a preprocessor are not read: run `cpp` on the file first"),
-        [b'0'..=b'9', ..] => Ok((Some(Kind::Number), run_of(text, |character| character.is_ascii_alphanumeric() || character == '_'))),
+        [b'0'..=b'9', ..] => {
+            Ok((Some(Kind::Number), run_of(text, |character| character.is_ascii_alphanumeric() || character == '_')))
+        }
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
             let length = run_of(text, |character| character.is_ascii_alphanumeric() || "_$#-".contains(character));
             let is_cut = |&at: &usize| text[at..].starts_with("--") || text[at..].starts_with("->");
@@ -65,7 +74,8 @@ struct Parser<'a> {
 }
 
 pub fn parse<'a>(file: usize, text: &'a str) -> Read<Map<&'a str, Module<'a>>> {
-    let mut parser = Parser { words: Words::new(text, false, scan, &|start, end| Span { file, start, end })?, in_ctl: false };
+    let mut parser =
+        Parser { words: Words::new(text, false, scan, &|start, end| Span { file, start, end })?, in_ctl: false };
     let mut modules = Map::default();
     parser.words.deepest *= 2;
     while !parser.words.is_done() {
@@ -88,7 +98,11 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Read<Word<'a>> {
-        if self.words.peek().kind == Kind::Name && !self.is_at_section() { Ok(self.words.advance()) } else { self.words.expected("a name") }
+        if self.words.peek().kind == Kind::Name && !self.is_at_section() {
+            Ok(self.words.advance())
+        } else {
+            self.words.expected("a name")
+        }
     }
 
     fn list<T>(&mut self, end: &str, element: fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
@@ -115,7 +129,8 @@ impl<'a> Parser<'a> {
                 items.push(Item::Formula(word, None, self.node(word, operands)));
             }
             _ if is_formula => {
-                let name = if self.words.take("NAME") { Some((self.name()?, self.words.expect(":=")?).0) } else { None };
+                let name =
+                    if self.words.take("NAME") { Some((self.name()?, self.words.expect(":=")?).0) } else { None };
                 items.push(Item::Formula(word, name, self.expr()?));
             }
             "CONSTANTS" => items.extend(self.list(";", Parser::name)?.into_iter().map(Item::Constant)),
@@ -140,12 +155,18 @@ impl<'a> Parser<'a> {
         let (outer, word) = (self.words.descend()?, self.words.peek());
         let is_named = word.kind == Kind::Name && self.words.is_ahead(1, "( ;");
         let ty = match word.text {
-            "word" | "unsigned" | "signed" | "integer" | "real" => return fail("unsupported", word.span, format!("the type `{}` is not read: use a range", word.text)),
-            _ if self.words.take("boolean") => Type::Boolean,
-            _ if self.words.take("array") => Type::Array((self.expr()?, self.words.expect("of")?).0, Box::new(self.ty()?)),
-            _ if self.words.take("process") || is_named => {
-                Type::Instance { module: self.name()?, arguments: self.in_parentheses(Parser::expr)?, is_process: word.text == "process" }
+            "word" | "unsigned" | "signed" | "integer" | "real" => {
+                return fail("unsupported", word.span, format!("the type `{}` is not read: use a range", word.text));
             }
+            _ if self.words.take("boolean") => Type::Boolean,
+            _ if self.words.take("array") => {
+                Type::Array((self.expr()?, self.words.expect("of")?).0, Box::new(self.ty()?))
+            }
+            _ if self.words.take("process") || is_named => Type::Instance {
+                module: self.name()?,
+                arguments: self.in_parentheses(Parser::expr)?,
+                is_process: word.text == "process",
+            },
             _ => Type::Values(self.expr()?),
         };
         self.words.rise_to(outer);
@@ -164,7 +185,9 @@ impl<'a> Parser<'a> {
     fn at_level(&mut self, least: usize) -> Read<Expr<'a>> {
         let outer = self.words.descend()?;
         let (mut left, mut length) = (self.prefixed()?, 0);
-        while let Some(level) = (least..LEVELS.len()).find(|&level| self.words.is(LEVELS[level]) && !self.words.is_done()) {
+        while let Some(level) =
+            (least..LEVELS.len()).find(|&level| self.words.is(LEVELS[level]) && !self.words.is_done())
+        {
             if self.in_ctl && level == TEMPORAL_LEVEL - 1 {
                 break;
             }
@@ -204,7 +227,11 @@ impl<'a> Parser<'a> {
         while self.words.is(". [") {
             self.words.descend()?;
             let head = self.words.advance();
-            let right = if head.text == "." { self.name().map(|name| self.node(name, Vec::new()))? } else { (self.expr()?, self.words.expect("]")?).0 };
+            let right = if head.text == "." {
+                self.name().map(|name| self.node(name, Vec::new()))?
+            } else {
+                (self.expr()?, self.words.expect("]")?).0
+            };
             left = self.node(head, vec![left, right]);
         }
         self.words.rise_to(outer);
@@ -226,7 +253,8 @@ impl<'a> Parser<'a> {
             }
             "case" => {
                 while operands.is_empty() || !self.words.take("esac") {
-                    operands.extend([(self.expr()?, self.words.expect(":")?).0, (self.expr()?, self.words.expect(";")?).0]);
+                    operands
+                        .extend([(self.expr()?, self.words.expect(":")?).0, (self.expr()?, self.words.expect(";")?).0]);
                 }
             }
             _ if head.kind == Kind::Name => operands = self.in_parentheses(Parser::expr)?,

@@ -37,11 +37,19 @@ pub struct Evaluator<'a, 'n> {
 impl Names<'_> {
     /// The signal that says which process took the last step.
     pub fn scheduler(&self) -> Term {
-        Term::variable("#process", Type::Enum(self.processes.iter().map(|name| name.as_str().into()).collect()), Role::Var)
+        Term::variable(
+            "#process",
+            Type::Enum(self.processes.iter().map(|name| name.as_str().into()).collect()),
+            Role::Var,
+        )
     }
 
     pub fn running(&self, process: usize) -> Term {
-        if self.processes.len() == 1 { Term::truth(true) } else { self.scheduler().next().equals(literal(&self.processes[process])) }
+        if self.processes.len() == 1 {
+            Term::truth(true)
+        } else {
+            self.scheduler().next().equals(literal(&self.processes[process]))
+        }
     }
 }
 
@@ -56,15 +64,20 @@ impl<'a, 'n> Evaluator<'a, 'n> {
     }
 
     pub fn integer(&mut self, written: Written<'a>) -> Read<Integer> {
-        number_of(self.term(written, When::Now)?).map_or_else(|| fail("type", written.0.span, "expected a constant integer"), |number| Ok(number.floor()))
+        number_of(self.term(written, When::Now)?)
+            .map_or_else(|| fail("type", written.0.span, "expected a constant integer"), |number| Ok(number.floor()))
     }
 
     pub fn term(&mut self, written: Written<'a>, when: When) -> Read<Term> {
-        self.choices(written, when)?.single().map_or_else(|| fail("type", written.0.span, "expected a single value, found a set"), Ok)
+        self.choices(written, when)?
+            .single()
+            .map_or_else(|| fail("type", written.0.span, "expected a single value, found a set"), Ok)
     }
 
     pub fn formula(&mut self, written: Written<'a>, when: When) -> Read<Term> {
-        Some(self.term(written, when)?).filter(|term| *term.ty() == Type::Bool).map_or_else(|| fail("type", written.0.span, "expected a Boolean"), Ok)
+        Some(self.term(written, when)?)
+            .filter(|term| *term.ty() == Type::Bool)
+            .map_or_else(|| fail("type", written.0.span, "expected a Boolean"), Ok)
     }
 
     fn remembered(&mut self, written: Written<'a>, when: When) -> Read<Choices> {
@@ -87,20 +100,28 @@ impl<'a, 'n> Evaluator<'a, 'n> {
                 self.picks.insert(pick);
                 let pick = if later { pick.next() } else { pick };
                 // A member outside the type is what the variable gets, so that it does not pass unseen.
-                let outside = choices.members.iter().flat_map(|&(condition, low, high)| [(condition, low), (condition, high)]);
+                let outside =
+                    choices.members.iter().flat_map(|&(condition, low, high)| [(condition, low), (condition, high)]);
                 let mut outside = outside.filter(|each| each.1.ty().join(&variable.ty).is_some());
                 let picked = choose(choices.has(pick)?, pick, choices.some)?;
-                outside.try_fold(picked, |picked, (condition, end)| choose(and(condition, end.within(&variable.ty).negated()), end, picked))
+                outside.try_fold(picked, |picked, (condition, end)| {
+                    choose(and(condition, end.within(&variable.ty).negated()), end, picked)
+                })
             },
             Ok,
         );
-        let value = value.and_then(|value| if matches!(variable.ty, Type::Enum(_)) { as_symbol(value) } else { Ok(value) });
+        let value =
+            value.and_then(|value| if matches!(variable.ty, Type::Enum(_)) { as_symbol(value) } else { Ok(value) });
         match value.ok().filter(|value| value.ty().join(&variable.ty).is_some()) {
             Some(value) if value.has_future() || value.past_depth() > 0 || value.lookahead() > u32::from(later) => {
                 fail("temporal", written.0.span, "an assignment cannot look this far ahead or back")
             }
             Some(value) => Ok(value),
-            None => fail("type", written.0.span, format!("this does not suit `{}`, which has type `{}`", variable.name, variable.ty)),
+            None => fail(
+                "type",
+                written.0.span,
+                format!("this does not suit `{}`, which has type `{}`", variable.name, variable.ty),
+            ),
         }
     }
 
@@ -120,20 +141,30 @@ impl<'a, 'n> Evaluator<'a, 'n> {
 
     /// The full names that a name can mean, each with its condition. There are several if an index is not constant.
     fn meanings(&mut self, (expr, at): Written<'a>, when: When) -> Read<Vec<(Term, String)>> {
-        let ("." | "[", [owner, selector]) = (expr.head.text, &expr.operands[..]) else { return Ok(vec![(Term::truth(true), self.names.path(expr, at, self.depth)?)]) };
+        let ("." | "[", [owner, selector]) = (expr.head.text, &expr.operands[..]) else {
+            return Ok(vec![(Term::truth(true), self.names.path(expr, at, self.depth)?)]);
+        };
         let mut selectors = vec![(Term::truth(true), format!(".{}", selector.head.text))];
         if expr.head.text == "[" {
             let index = self.term((selector, at), when)?;
             let values = typed(index.ty().values(100_000).filter(|_| index.ty().is_integer()).ok_or(IllTyped), expr)?;
-            selectors = values.iter().map(|value| (equal(index, Term::of(value, index.ty())), format!("[{value}]"))).collect();
+            selectors =
+                values.iter().map(|value| (equal(index, Term::of(value, index.ty())), format!("[{value}]"))).collect();
         }
         let (owners, names) = (self.meanings((owner, at), when)?, self.names);
-        let name = |owner: &str, selector: &str| names.unaliased(format!("{owner}{selector}").trim_start_matches('.').into(), self.depth);
-        Ok(owners.iter().flat_map(|owner| selectors.iter().map(|selector| (and(owner.0, selector.0), name(&owner.1, &selector.1)))).collect())
+        let name = |owner: &str, selector: &str| {
+            names.unaliased(format!("{owner}{selector}").trim_start_matches('.').into(), self.depth)
+        };
+        Ok(owners
+            .iter()
+            .flat_map(|owner| selectors.iter().map(|selector| (and(owner.0, selector.0), name(&owner.1, &selector.1))))
+            .collect())
     }
 
     fn named(&mut self, name: &str, expr: &Expr<'_>, when: When) -> Read<Choices> {
-        let owner = name.strip_suffix("running").and_then(|prefix| self.names.instances.iter().find(|instance| instance.prefix == prefix));
+        let owner = name
+            .strip_suffix("running")
+            .and_then(|prefix| self.names.instances.iter().find(|instance| instance.prefix == prefix));
         match (self.names.entities.get(name), owner) {
             (Some(&Entity::Variable(index)), _) => self.variable(index, when, expr.span).map(Choices::from),
             (Some(&(Entity::Define(written) | Entity::Parameter(written))), _) => self.remembered(written, when),
@@ -153,7 +184,10 @@ impl<'a, 'n> Evaluator<'a, 'n> {
             if then.single().and(otherwise.single()).is_some() {
                 return Ok(some.into());
             }
-            Ok(Choices { members: [then.under(condition).members, otherwise.under(condition.negated()).members].concat(), some })
+            Ok(Choices {
+                members: [then.under(condition).members, otherwise.under(condition.negated()).members].concat(),
+                some,
+            })
         })
     }
 
@@ -161,20 +195,28 @@ impl<'a, 'n> Evaluator<'a, 'n> {
         self.depth += 1;
         let choices = if self.depth > MAX_DEPTH as usize { None } else { Some(self.work_out(written, when)?) };
         self.depth -= 1;
-        let modest = choices.filter(|choices| choices.some.depth() <= MAX_DEPTH && !choices.some.has_huge_numbers() && choices.members.len() <= 100_000);
-        modest.map_or_else(|| fail("limit", written.0.span, format!("this nests more than {MAX_DEPTH} deep, or is too large")), Ok)
+        let modest = choices.filter(|choices| {
+            choices.some.depth() <= MAX_DEPTH && !choices.some.has_huge_numbers() && choices.members.len() <= 100_000
+        });
+        modest.map_or_else(
+            || fail("limit", written.0.span, format!("this nests more than {MAX_DEPTH} deep, or is too large")),
+            Ok,
+        )
     }
 
     fn work_out(&mut self, (expr, at): Written<'a>, when: When) -> Read<Choices> {
         let term = match (expr.head.text, &expr.operands[..]) {
-            (digits, []) if expr.head.kind == Kind::Number => match digits.parse::<Integer>().ok().filter(|_| digits.len() < 1000) {
-                Some(number) => Term::int(number),
-                None => return fail("unsupported", expr.span, "word constants are not read"),
-            },
+            (digits, []) if expr.head.kind == Kind::Number => {
+                match digits.parse::<Integer>().ok().filter(|_| digits.len() < 1000) {
+                    Some(number) => Term::int(number),
+                    None => return fail("unsupported", expr.span, "word constants are not read"),
+                }
+            }
             (truth @ ("TRUE" | "FALSE"), []) => Term::truth(truth == "TRUE"),
             (_, []) | ("." | "[", _) => {
                 let meanings = self.meanings((expr, at), when)?;
-                let cases = meanings.into_iter().map(|(condition, name)| Ok((condition, self.named(&name, expr, when)?)));
+                let cases =
+                    meanings.into_iter().map(|(condition, name)| Ok((condition, self.named(&name, expr, when)?)));
                 return typed(Evaluator::first(cases.collect::<Read<_>>()?), expr);
             }
             ("next", [inner]) => match when {
@@ -183,11 +225,16 @@ impl<'a, 'n> Evaluator<'a, 'n> {
                 When::After(_) => return fail("temporal", expr.span, "`next` cannot stand inside `next`"),
             },
             ("?", [condition, then, otherwise]) => {
-                let cases = vec![(self.formula((condition, at), when)?, self.choices((then, at), when)?), (Term::truth(true), self.choices((otherwise, at), when)?)];
+                let cases = vec![
+                    (self.formula((condition, at), when)?, self.choices((then, at), when)?),
+                    (Term::truth(true), self.choices((otherwise, at), when)?),
+                ];
                 return typed(Evaluator::first(cases), expr);
             }
             ("case", operands) => {
-                let case = |pair: &'a [Expr<'a>]| Ok((self.formula((&pair[0], at), when)?, self.choices((&pair[1], at), when)?));
+                let case = |pair: &'a [Expr<'a>]| {
+                    Ok((self.formula((&pair[0], at), when)?, self.choices((&pair[1], at), when)?))
+                };
                 let cases: Vec<(Term, Choices)> = operands.chunks_exact(2).map(case).collect::<Read<_>>()?;
                 let gap = Term::any(cases.iter().map(|case| case.0)).negated();
                 if *gap.op() != Op::Bool(false) && !gap.has_future() && !matches!(when, When::After(_)) {
@@ -196,18 +243,32 @@ impl<'a, 'n> Evaluator<'a, 'n> {
                 return typed(Evaluator::first(cases), expr);
             }
             ("{" | "union", operands) => {
-                let all: Vec<Choices> = operands.iter().map(|operand| self.choices((operand, at), when)).collect::<Read<_>>()?;
-                return Ok(Choices { some: all[0].some, members: all.into_iter().flat_map(|each| each.members).collect() });
+                let all: Vec<Choices> =
+                    operands.iter().map(|operand| self.choices((operand, at), when)).collect::<Read<_>>()?;
+                return Ok(Choices {
+                    some: all[0].some,
+                    members: all.into_iter().flat_map(|each| each.members).collect(),
+                });
             }
             ("..", [low, high]) => {
                 let (low, high) = (self.integer((low, at))?, self.integer((high, at))?);
-                let (low, high) = typed((low <= high).then(|| (Term::int(low), Term::int(high))).ok_or(IllTyped), expr)?;
+                let (low, high) =
+                    typed((low <= high).then(|| (Term::int(low), Term::int(high))).ok_or(IllTyped), expr)?;
                 return Ok(Choices { members: vec![(Term::truth(true), low, high)], some: low });
             }
-            ("in", [these, those]) => typed(self.choices((these, at), when)?.is_within(&self.choices((those, at), when)?), expr)?,
+            ("in", [these, those]) => {
+                typed(self.choices((these, at), when)?.is_within(&self.choices((those, at), when)?), expr)?
+            }
             (word, operands) => {
-                let terms: Vec<Term> = operands.iter().map(|operand| self.term((operand, at), when)).collect::<Read<_>>()?;
-                typed(apply(word, &terms).map_or_else(|| fail("unsupported", expr.head.span, format!("`{word}` is not read in this place")), Ok)?, expr)?
+                let terms: Vec<Term> =
+                    operands.iter().map(|operand| self.term((operand, at), when)).collect::<Read<_>>()?;
+                typed(
+                    apply(word, &terms).map_or_else(
+                        || fail("unsupported", expr.head.span, format!("`{word}` is not read in this place")),
+                        Ok,
+                    )?,
+                    expr,
+                )?
             }
         };
         Ok(term.into())

@@ -56,7 +56,9 @@ impl Phase {
         let firsts = module.signals.iter().filter_map(|signal| Some(signal.variable.equals(signal.first?)));
         let (free, constraints): (Vec<Term>, _) = match self {
             Phase::First => (firsts.collect(), &module.inits[..]),
-            Phase::Step => (vec![module.rule_step(&module.driven())], &module.transitions[module.notation.timing_constraints..]),
+            Phase::Step => {
+                (vec![module.rule_step(&module.driven())], &module.transitions[module.notation.timing_constraints..])
+            }
         };
         let parts =
             constraints.iter().flat_map(|each| conjuncts([each.formula]).into_iter().map(|part| (part, each.span)));

@@ -83,8 +83,15 @@ impl Prover<'_> {
         let module = &self.script.units[unit].module;
         let is_worth_trying = |module: &Module| !module.axioms.is_empty() || module.variables().len() <= MAX_VARIABLES;
         // Differential equations are about inputs, and automata limit the time that passes: that is what they are for.
-        let is_hybrid = |instance: &crate::logic::Instance<'_>| !instance.module.notation.dynamics.attached.is_empty() || instance.module.notation.clock.is_some_and(|clock| clock.dense);
-        if module.is_made_of_rules() || module.instances().iter().any(is_hybrid) || !is_worth_trying(module) || only_define(module) {
+        let is_hybrid = |instance: &crate::logic::Instance<'_>| {
+            !instance.module.notation.dynamics.attached.is_empty()
+                || instance.module.notation.clock.is_some_and(|clock| clock.dense)
+        };
+        if module.is_made_of_rules()
+            || module.instances().iter().any(is_hybrid)
+            || !is_worth_trying(module)
+            || only_define(module)
+        {
             return None;
         }
         let definition = self.pool(unit).definition();

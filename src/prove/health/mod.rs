@@ -55,7 +55,7 @@ impl Prover<'_> {
             self.freedom_from_gaps(unit)?;
             if !self.script.units[unit].module.notation.as_is {
                 self.freedom_from_deadlock(unit, Effort::UNLIMITED)?;
-self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
+                self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
                 run = self.consistency(unit, &safety, &mut remarks)?;
             }
             Ok(safety)
@@ -82,18 +82,9 @@ self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
     /// The models and the axioms of a module, and of its own claims only the hints.
     pub(super) fn bare(&self, unit: usize, most: Effort) -> Setting<'_> {
         let (pool, task) = (self.pool(unit), Task::Decide);
-let before = self.script.units[unit].module.claims.iter().take_while(|claim| claim.kind == ClaimKind::Hint).count();
-        Setting {
-            unit,
-            given: &[],
-            pool,
-            before,
-            black_box: false,
-            task,
-            most,
-            takes_prefix: false,
-            explains: false,
-        }
+        let before =
+            self.script.units[unit].module.claims.iter().take_while(|claim| claim.kind == ClaimKind::Hint).count();
+        Setting { unit, given: &[], pool, before, black_box: false, task, most, takes_prefix: false, explains: false }
     }
 
     /// Searches for a finite path. Once it is found nothing more is asked, so no signal needs to loop.
@@ -140,9 +131,20 @@ let before = self.script.units[unit].module.claims.iter().take_while(|claim| cla
         match self.find_path(goal, Effort::UNLIMITED) {
             Outcome::Proved(_) => Ok(()),
             Outcome::Run(run) => {
-                let first = module.notation.gaps.iter().filter_map(|gap| Some((first_time(&run, gap.formula)?, gap))).min_by_key(|each| each.0);
-                let shown = first.map(|(time, gap)| path_scenario(module, "it happens after these states", &run, goal, gap.formula, time));
-                let error = Diagnostic::error("out-of-range", first.map(|each| each.1.span), "a state can be reached in which no condition of this `case` holds");
+                let first = module
+                    .notation
+                    .gaps
+                    .iter()
+                    .filter_map(|gap| Some((first_time(&run, gap.formula)?, gap)))
+                    .min_by_key(|each| each.0);
+                let shown = first.map(|(time, gap)| {
+                    path_scenario(module, "it happens after these states", &run, goal, gap.formula, time)
+                });
+                let error = Diagnostic::error(
+                    "out-of-range",
+                    first.map(|each| each.1.span),
+                    "a state can be reached in which no condition of this `case` holds",
+                );
                 Err(Ailment::unhealthy(error.note("end it with `TRUE : …;`"), shown))
             }
             outcome => Err(Ailment::undecided("always has a case that applies", outcome)),
@@ -152,7 +154,11 @@ let before = self.script.units[unit].module.claims.iter().take_while(|claim| cla
     /// For a file that is checked as it is: a dead end or the lack of a run, if one is soon found.
     fn leniently(&self, unit: usize) -> Option<Remark> {
         let (module, safety) = (&self.script.units[unit].module, self.health(unit).safety.as_ref().ok()?);
-        let examined = module.notation.as_is.then(|| self.consistency(unit, safety, &mut Vec::new()).and_then(|_| self.freedom_from_deadlock(unit, Effort::PEEK)).and_then(|()| self.freedom_from_timelock(unit, Effort::LOOK, &mut Vec::new())));
+        let examined = module.notation.as_is.then(|| {
+            self.consistency(unit, safety, &mut Vec::new())
+                .and_then(|_| self.freedom_from_deadlock(unit, Effort::PEEK))
+                .and_then(|()| self.freedom_from_timelock(unit, Effort::LOOK, &mut Vec::new()))
+        });
         let Err(Ailment::Found(_, mut remark)) = examined? else { return None };
         remark.diagnostic.severity = Severity::Warning;
         Some(*remark)
@@ -173,7 +179,7 @@ let before = self.script.units[unit].module.claims.iter().take_while(|claim| cla
         let has_axioms = facts.iter().any(|fact| !fact.is_model());
         let most = match (has_axioms, facts.iter().all(|fact| fact.formula.is_finite())) {
             (false, _) => Effort::PEEK,
-_ if module.notation.as_is => Effort::PEEK,
+            _ if module.notation.as_is => Effort::PEEK,
             (true, true) => Effort::UNLIMITED,
             (true, false) => Effort::LOOK,
         };

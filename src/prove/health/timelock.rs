@@ -13,34 +13,70 @@ use std::sync::Arc;
 
 impl Prover<'_> {
     /// No theorem rests on it, so where it cannot be decided there is only a warning.
-    pub(super) fn freedom_from_timelock(&self, unit: usize, most: Effort, remarks: &mut Vec<Remark>) -> Result<(), Ailment> {
+    pub(super) fn freedom_from_timelock(
+        &self,
+        unit: usize,
+        most: Effort,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
         let bounds_time = |module: &crate::logic::Module| match &module.notation.diagram {
-            Some(diagram) => diagram.is_automaton && diagram.places.iter().any(|place| place.invariant != Term::truth(true)),
+            Some(diagram) => {
+                diagram.is_automaton && diagram.places.iter().any(|place| place.invariant != Term::truth(true))
+            }
             None => module.notation.is_foreign || module.transitions.len() > module.notation.timing_constraints,
         };
         let is_at_risk = module.instances().iter().any(|instance| bounds_time(instance.module));
         let Some(clock) = module.notation.clock.filter(|clock| clock.dense && is_at_risk) else { return Ok(()) };
         // What only watches cannot hold time back.
-        let watches = |instance: &&crate::logic::Instance<'_>| !instance.path.is_empty() && instance.module.notation.diagram.as_ref().is_some_and(|diagram| !diagram.is_automaton) && instance.module.notation.clock.is_some();
-        let watching = crate::logic::conjuncts(module.instances().iter().filter(watches).map(|instance| instance.lift(instance.module.own_model())));
+        let watches = |instance: &&crate::logic::Instance<'_>| {
+            !instance.path.is_empty()
+                && instance.module.notation.diagram.as_ref().is_some_and(|diagram| !diagram.is_automaton)
+                && instance.module.notation.clock.is_some()
+        };
+        let watching = crate::logic::conjuncts(
+            module.instances().iter().filter(watches).map(|instance| instance.lift(instance.module.own_model())),
+        );
         let mut paths = self.paths(unit);
         let needed = crate::logic::variables(paths.facts.iter().copied().filter(|fact| !watching.contains(fact)));
-        let is_output = |signal: &Term| signal.has_role(crate::logic::Role::Output) && signal.to_string().ends_with(".ok");
+        let is_output =
+            |signal: &Term| signal.has_role(crate::logic::Role::Output) && signal.to_string().ends_with(".ok");
         if !needed.iter().any(is_output) {
             paths.facts.retain(|fact| !watching.contains(fact));
         }
         match self.searcher.on_a_core(|_| find(&paths, clock.delay, &self.allowance(most))) {
             Timelock::None => {}
             Timelock::Found(trace) => {
-                let error = Diagnostic::error("timelock", module.span, format!("`{}` can reach a state from which time cannot go on", module.title()));
-                let shown = trace.run(&paths).map(|run| scenario("time stops in the last of these states", Arc::new(completed(module, &run)), Term::truth(true), &run.variables));
-                let shown = shown.map(|shown| Scenario { failure: Some(trace.states.len() - 1), module: Some(module.clone()), ..shown });
-                return Err(Ailment::unhealthy(error.note("where an invariant ends, some edge must be enabled that leads on"), shown));
+                let error = Diagnostic::error(
+                    "timelock",
+                    module.span,
+                    format!("`{}` can reach a state from which time cannot go on", module.title()),
+                );
+                let shown = trace.run(&paths).map(|run| {
+                    scenario(
+                        "time stops in the last of these states",
+                        Arc::new(completed(module, &run)),
+                        Term::truth(true),
+                        &run.variables,
+                    )
+                });
+                let shown = shown.map(|shown| Scenario {
+                    failure: Some(trace.states.len() - 1),
+                    module: Some(module.clone()),
+                    ..shown
+                });
+                return Err(Ailment::unhealthy(
+                    error.note("where an invariant ends, some edge must be enabled that leads on"),
+                    shown,
+                ));
             }
             Timelock::Undecided => {
                 let message = format!("it is not known whether time can always go on in `{}`", module.title());
-                remarks.push(Diagnostic::warning("health-unknown", module.span, message).note("where it cannot, theorems say nothing of later times").into());
+                remarks.push(
+                    Diagnostic::warning("health-unknown", module.span, message)
+                        .note("where it cannot, theorems say nothing of later times")
+                        .into(),
+                );
             }
         }
         Ok(())

@@ -19,7 +19,9 @@ fn undriven(module: &Module) -> Vec<Diagnostic> {
     said.extend(module.driven());
     let is_undriven = |signal: &&Signal| {
         (signal.variable.has_role(Role::Output) || signal.variable.has_role(Role::Var))
-            && !said.contains(&signal.variable) && !module.notation.is_foreign && !signal.variable.is_unnamed()
+            && !said.contains(&signal.variable)
+            && !module.notation.is_foreign
+            && !signal.variable.is_unnamed()
     };
     let mut declarations = Set::default();
     let warning = |signal: &Signal| {
@@ -33,10 +35,18 @@ fn undriven(module: &Module) -> Vec<Diagnostic> {
 impl Prover<'_> {
     pub(in crate::prove) fn module_warnings(&self, unit: usize) -> Vec<Remark> {
         let home = &self.script.units[unit];
-        let constrained =
-            (home.listed && !home.module.notation.as_is && self.health(unit).safety.is_ok()).then(|| self.constrained_inputs(unit)).flatten();
-        let watched = crate::threads::map(self.settings.jobs, &home.module.notation.watches, |watch| self.watched(unit, watch));
-        undriven(&home.module).into_iter().map(Remark::from).chain(constrained).chain(self.leniently(unit)).chain(watched.into_iter().flatten()).collect()
+        let constrained = (home.listed && !home.module.notation.as_is && self.health(unit).safety.is_ok())
+            .then(|| self.constrained_inputs(unit))
+            .flatten();
+        let watched =
+            crate::threads::map(self.settings.jobs, &home.module.notation.watches, |watch| self.watched(unit, watch));
+        undriven(&home.module)
+            .into_iter()
+            .map(Remark::from)
+            .chain(constrained)
+            .chain(self.leniently(unit))
+            .chain(watched.into_iter().flatten())
+            .collect()
     }
 
     pub(in crate::prove) fn claim_warnings(&self, id: ClaimId) -> Vec<Remark> {

@@ -13,7 +13,8 @@ impl Prover<'_> {
         let (module, happens) = (&self.script.units[unit].module, watch.condition.eventually());
         let warning = Diagnostic::warning(watch.code, watch.span, &watch.message);
         let is_fault = matches!(watch.code, "division-by-zero" | "index-out-of-bounds");
-        let setting = Setting { takes_prefix: true, ..self.bare(unit, if is_fault { Effort::LOOK } else { Effort::GLANCE }) };
+        let setting =
+            Setting { takes_prefix: true, ..self.bare(unit, if is_fault { Effort::LOOK } else { Effort::GLANCE }) };
         let decision = match self.explored(unit, happens) {
             _ if watch.condition == Term::truth(false) => return watch.wanted.then(|| warning.into()),
             Some(run) => Decision::Run(run.clone()),
@@ -24,8 +25,16 @@ impl Prover<'_> {
             _ if watch.wanted => None,
             Decision::Run(run) => {
                 let time = first_time(&run, watch.condition).unwrap_or(0);
-                let mut scenario = path_scenario(module, "it happens in the last of these steps", &run, watch.condition, watch.condition, time);
-                (scenario.failure, scenario.in_the_claim, scenario.module) = (Some(scenario.run.states.len() - 1), 0, Some(module.clone()));
+                let mut scenario = path_scenario(
+                    module,
+                    "it happens in the last of these steps",
+                    &run,
+                    watch.condition,
+                    watch.condition,
+                    time,
+                );
+                (scenario.failure, scenario.in_the_claim, scenario.module) =
+                    (Some(scenario.run.states.len() - 1), 0, Some(module.clone()));
                 Some(Remark { diagnostic: warning, scenario: Some(scenario) })
             }
             _ => Some(warning.note("no run was found in which it happens, and none was ruled out").into()),

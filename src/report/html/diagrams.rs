@@ -14,14 +14,17 @@ pub fn parts(outline: &Outline<'_>, module: &Module) -> String {
     let mut rows: Map<String, Vec<&crate::logic::Part>> = Map::default();
     module.parts.iter().for_each(|part| rows.entry(row_of(&part.name)).or_default().push(part));
     rows.truncate(MAX_NODES);
-    let (mut graph, mut wires, shown) = (Graph::default(), Map::<(usize, usize), Set<String>>::default(), outline.units());
+    let (mut graph, mut wires, shown) =
+        (Graph::default(), Map::<(usize, usize), Set<String>>::default(), outline.units());
     for (to, (name, parts)) in rows.iter().enumerate() {
         let (inner, unit) = (&parts[0].module, outline.findings.script.unit_of(&parts[0].module));
-        let lines = vec![if parts.len() > 1 { format!("{name} × {}", parts.len()) } else { name.clone() }, inner.name.clone()];
+        let lines =
+            vec![if parts.len() > 1 { format!("{name} × {}", parts.len()) } else { name.clone() }, inner.name.clone()];
         let class = if inner.axioms.is_empty() { "part" } else { "assumed" }.into();
         graph.nodes.push(Node { lines, class, link: shown.contains_key(&unit).then(|| module_anchor(unit)) });
         for (input, wire) in parts.iter().flat_map(|part| &part.wires) {
-            let sources = variables([*wire]).into_iter().filter_map(|signal| rows.get_index_of(&row_of(&signal.to_string())));
+            let sources =
+                variables([*wire]).into_iter().filter_map(|signal| rows.get_index_of(&row_of(&signal.to_string())));
             sources.for_each(|from| _ = wires.entry((from, to)).or_default().insert(row_of(&input.to_string())));
         }
     }
@@ -34,10 +37,15 @@ pub fn foundations(outline: &Outline<'_>, claim: ClaimId) -> String {
     while let Some(&basis) = found.get_index(graph.nodes.len()) {
         let from = graph.nodes.len();
         let (name, class) = (outline.name(basis), if let Basis::Axiom(..) = basis { "assumed" } else { "part" });
-        let lines = name.rsplit_once('.').filter(|_| !matches!(basis, Basis::Model(_))).map_or(vec![name.clone()], |(module, own)| vec![own.into(), module.into()]);
+        let lines = name
+            .rsplit_once('.')
+            .filter(|_| !matches!(basis, Basis::Model(_)))
+            .map_or(vec![name.clone()], |(module, own)| vec![own.into(), module.into()]);
         graph.nodes.push(Node { lines, class: class.into(), link: anchor(outline, basis) });
         let steps = if let Basis::Claim(id) = basis { &outline.proofs[&id][..] } else { &[] };
-        for used in Set::from_iter(steps.iter().flat_map(|step| &step.used).filter(|used| matches!(used, Basis::Claim(_) | Basis::Axiom(..)))) {
+        for used in Set::from_iter(
+            steps.iter().flat_map(|step| &step.used).filter(|used| matches!(used, Basis::Claim(_) | Basis::Axiom(..))),
+        ) {
             if found.len() < MAX_NODES || found.contains(used) || matches!(used, Basis::Axiom(..)) {
                 graph.edges.push((from, found.insert_full(*used).0, "rests on".into()));
             }
@@ -60,7 +68,13 @@ pub fn chart(chart: &Chart, classes: impl Fn(&crate::logic::ChartStep) -> String
     for transition in &chart.transitions {
         let bar = graph.nodes.len();
         graph.nodes.push(Node { lines: vec![transition.condition.clone()], class: "bar".into(), link: None });
-        graph.edges.extend(transition.from.iter().map(|step| (place(step), bar, String::new())).chain(transition.to.iter().map(|step| (bar, place(step), String::new()))));
+        graph.edges.extend(
+            transition
+                .from
+                .iter()
+                .map(|step| (place(step), bar, String::new()))
+                .chain(transition.to.iter().map(|step| (bar, place(step), String::new()))),
+        );
     }
     graph.svg(&format!("The chart {}", chart.name), 22.0)
 }

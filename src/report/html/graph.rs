@@ -23,7 +23,11 @@ pub struct Graph {
 }
 
 fn cut(line: &str) -> String {
-    if line.chars().count() > MAX_CHARACTERS { line.chars().take(MAX_CHARACTERS - 1).chain(['…']).collect() } else { line.into() }
+    if line.chars().count() > MAX_CHARACTERS {
+        line.chars().take(MAX_CHARACTERS - 1).chain(['…']).collect()
+    } else {
+        line.into()
+    }
 }
 
 impl Node {
@@ -45,7 +49,8 @@ impl Node {
 impl Graph {
     /// The layer of each node. An edge that closes a cycle does not count.
     fn layers(&self) -> Vec<usize> {
-        let (mut after, mut seen, mut order) = (vec![Vec::new(); self.nodes.len()], vec![false; self.nodes.len()], Vec::new());
+        let (mut after, mut seen, mut order) =
+            (vec![Vec::new(); self.nodes.len()], vec![false; self.nodes.len()], Vec::new());
         self.edges.iter().for_each(|edge| after[edge.0].push(edge.1));
         fn visit(node: usize, after: &[Vec<usize>], seen: &mut [bool], order: &mut Vec<usize>) {
             if !std::mem::replace(&mut seen[node], true) {
@@ -57,7 +62,10 @@ impl Graph {
         let mut layers = vec![0; self.nodes.len()];
         for &node in order.iter().rev() {
             seen[node] = false;
-            after[node].iter().filter(|&&next| seen[next]).for_each(|&next| layers[next] = layers[next].max(layers[node] + 1));
+            after[node]
+                .iter()
+                .filter(|&&next| seen[next])
+                .for_each(|&next| layers[next] = layers[next].max(layers[node] + 1));
         }
         layers
     }
@@ -68,7 +76,15 @@ impl Graph {
         for (from, to, what) in self.edges.iter().filter(|edge| edge.0 != edge.1) {
             let (top, bottom) = if layers[*from] < layers[*to] { (*from, *to) } else { (*to, *from) };
             let between = layers[top] + 1..layers[bottom];
-            routes.push(([top].into_iter().chain(layers.len()..layers.len() + between.len()).chain([bottom]).collect::<Vec<usize>>(), top != *from, what));
+            routes.push((
+                [top]
+                    .into_iter()
+                    .chain(layers.len()..layers.len() + between.len())
+                    .chain([bottom])
+                    .collect::<Vec<usize>>(),
+                top != *from,
+                what,
+            ));
             layers.extend(between);
         }
         self.nodes.resize(layers.len(), Node::default());
@@ -81,31 +97,59 @@ impl Graph {
         layers.iter().enumerate().for_each(|(node, &layer)| rows[layer].push(node));
         // Each node wants to be where its neighbours are, and gives way to those beside it.
         let (mut ports, count) = (vec![0.0; nodes.len()], rows.len());
-        for (side, at) in [0, 1, 0, 1, 0].into_iter().flat_map(|side| (0..count).map(move |at| (side, if side == 0 { at } else { count - 1 - at }))) {
-            let wish = |node: usize| Some(&neighbours[node][side]).filter(|near| !near.is_empty()).map_or(ports[node], |near| near.iter().map(|&other| ports[other]).sum::<f64>() / near.len() as f64);
+        for (side, at) in [0, 1, 0, 1, 0]
+            .into_iter()
+            .flat_map(|side| (0..count).map(move |at| (side, if side == 0 { at } else { count - 1 - at })))
+        {
+            let wish = |node: usize| {
+                Some(&neighbours[node][side])
+                    .filter(|near| !near.is_empty())
+                    .map_or(ports[node], |near| near.iter().map(|&other| ports[other]).sum::<f64>() / near.len() as f64)
+            };
             let mut row: Vec<(usize, f64)> = rows[at].iter().map(|&node| (node, wish(node))).collect();
             row.sort_by(|a, b| a.1.total_cmp(&b.1));
             let (mut free, mut strain) = (f64::MIN, 0.0);
             for &(node, wish) in &row {
                 ports[node] = wish.max(free + nodes[node].port());
-                (free, strain) = (ports[node] - nodes[node].port() + nodes[node].size().0 + if nodes[node].class.is_empty() { GAP / 3.0 } else { GAP }, strain + ports[node] - wish);
+                (free, strain) = (
+                    ports[node] - nodes[node].port()
+                        + nodes[node].size().0
+                        + if nodes[node].class.is_empty() { GAP / 3.0 } else { GAP },
+                    strain + ports[node] - wish,
+                );
             }
             row.iter().for_each(|&(node, _)| ports[node] -= strain / row.len() as f64);
         }
         let left = (0..nodes.len()).map(|node| ports[node] - nodes[node].port()).fold(f64::MAX, f64::min) - 6.0;
-        let heights: Vec<f64> = rows.iter().map(|row| row.iter().map(|&node| nodes[node].size().1).fold(0.0, f64::max)).collect();
-        let tops: Vec<f64> = heights.iter().scan(6.0, |top, height| Some(std::mem::replace(top, *top + height + spacing))).collect();
+        let heights: Vec<f64> =
+            rows.iter().map(|row| row.iter().map(|&node| nodes[node].size().1).fold(0.0, f64::max)).collect();
+        let tops: Vec<f64> =
+            heights.iter().scan(6.0, |top, height| Some(std::mem::replace(top, *top + height + spacing))).collect();
         let mut body = String::new();
         for (route, upwards, what) in &routes {
-            let x = |node: usize| ports[node] - left + if *upwards && !nodes[node].class.is_empty() { 9.0 } else { 0.0 };
+            let x =
+                |node: usize| ports[node] - left + if *upwards && !nodes[node].class.is_empty() { 9.0 } else { 0.0 };
             let (first, last) = (route[0], route[route.len() - 1]);
             let mut path = format!("M{:.0} {:.0}", x(first), tops[layers[first]] + nodes[first].size().1);
             for pair in route.windows(2) {
                 let (from, to) = (tops[layers[pair[0]]] + heights[layers[pair[0]]], tops[layers[pair[1]]]);
-                path += &format!("V{from:.0}C{:.0} {2:.0} {1:.0} {2:.0} {1:.0} {to:.0}", x(pair[0]), x(pair[1]), from.midpoint(to));
+                path += &format!(
+                    "V{from:.0}C{:.0} {2:.0} {1:.0} {2:.0} {1:.0} {to:.0}",
+                    x(pair[0]),
+                    x(pair[1]),
+                    from.midpoint(to)
+                );
             }
-            let (tip, y, back) = if *upwards { (first, tops[layers[first]] + nodes[first].size().1, 7) } else { (last, tops[layers[last]], -7) };
-            body += &format!(r#"<path class="edge" d="{path}"><title>{}</title></path><path class="tip" d="M{:.0} {y:.0}l-3 {back}h6z"/>"#, escaped(what), x(tip));
+            let (tip, y, back) = if *upwards {
+                (first, tops[layers[first]] + nodes[first].size().1, 7)
+            } else {
+                (last, tops[layers[last]], -7)
+            };
+            body += &format!(
+                r#"<path class="edge" d="{path}"><title>{}</title></path><path class="tip" d="M{:.0} {y:.0}l-3 {back}h6z"/>"#,
+                escaped(what),
+                x(tip)
+            );
         }
         let mut width: f64 = 0.0;
         for (at, node) in nodes.iter().enumerate() {
@@ -114,16 +158,30 @@ impl Graph {
             let (shape, start) = if node.class == "bar" { (28.0, (33.0, 7.0)) } else { (own, (8.0, 16.5)) };
             let line = |(at, line): (usize, &String)| {
                 let class = if at > 0 || node.class == "bar" { r#" class="small""# } else { "" };
-                format!(r#"<text x="{:.0}" y="{:.0}"{class}>{}</text>"#, x + start.0, y + start.1 + LINE * at as f64, escaped(&cut(line)))
+                format!(
+                    r#"<text x="{:.0}" y="{:.0}"{class}>{}</text>"#,
+                    x + start.0,
+                    y + start.1 + LINE * at as f64,
+                    escaped(&cut(line))
+                )
             };
-            let (title, text) = (escaped(&node.lines.join("\n")), node.lines.iter().enumerate().map(line).collect::<String>());
-            let drawn = format!(r#"<g><title>{title}</title><rect class="box {}" x="{x:.0}" y="{y:.0}" width="{shape:.0}" height="{height:.0}" rx="2"/>{text}</g>"#, node.class);
+            let (title, text) =
+                (escaped(&node.lines.join("\n")), node.lines.iter().enumerate().map(line).collect::<String>());
+            let drawn = format!(
+                r#"<g><title>{title}</title><rect class="box {}" x="{x:.0}" y="{y:.0}" width="{shape:.0}" height="{height:.0}" rx="2"/>{text}</g>"#,
+                node.class
+            );
             body += &match &node.link {
                 _ if node.class.is_empty() => String::new(),
                 Some(link) => format!(r##"<a href="#{link}">{drawn}</a>"##),
                 None => drawn,
             };
         }
-        super::picture(label, width, tops.last().zip(heights.last()).map_or(0.0, |(top, height)| top + height + 10.0), &body)
+        super::picture(
+            label,
+            width,
+            tops.last().zip(heights.last()).map_or(0.0, |(top, height)| top + height + 10.0),
+            &body,
+        )
     }
 }

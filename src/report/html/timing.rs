@@ -12,10 +12,14 @@ pub const MAX_SCANS: usize = 60;
 /// The left edge of each state, and the right edge of the last. Where time is dense, the distances show it.
 fn edges(scenario: &Scenario) -> (Vec<f64>, Option<Vec<crate::logic::Rational>>) {
     let dense = scenario.module.as_ref().filter(|module| module.notation.clock.is_some_and(|clock| clock.dense));
-    let times = dense.and_then(|module| scans::times(scenario, module)).filter(|times| times.last().is_some_and(|last| !last.is_zero()));
+    let times = dense
+        .and_then(|module| scans::times(scenario, module))
+        .filter(|times| times.last().is_some_and(|last| !last.is_zero()));
     let count = scenario.run.states.len();
     let edges = match &times {
-        Some(times) => times.iter().map(|time| 680.0 * (time / &times[count - 1]).to_f64().value()).chain([690.0]).collect(),
+        Some(times) => {
+            times.iter().map(|time| 680.0 * (time / &times[count - 1]).to_f64().value()).chain([690.0]).collect()
+        }
         None => (0..=count).map(|state| state as f64 * (700.0 / count as f64).min(64.0)).collect(),
     };
     (edges, times)
@@ -24,28 +28,47 @@ fn edges(scenario: &Scenario) -> (Vec<f64>, Option<Vec<crate::logic::Rational>>)
 /// One signal, from `top` down. Gives its height too. Numbers are `joined` by slopes, or else by stairs.
 fn row(values: &[Option<Value>], x: &dyn Fn(usize) -> f64, top: f64, joined: bool) -> (String, f64) {
     let level = |value: &Value| value.as_bool().map(f64::from).or_else(|| Some(value.as_number()?.to_f64().value()));
-    let levels: Vec<(usize, f64)> = values.iter().enumerate().filter_map(|(state, value)| Some((state, level(value.as_ref()?)?))).collect();
+    let levels: Vec<(usize, f64)> =
+        values.iter().enumerate().filter_map(|(state, value)| Some((state, level(value.as_ref()?)?))).collect();
     let is_number = values.iter().flatten().any(|value| value.as_number().is_some());
-    let (low, high) = levels.iter().fold(if is_number { (f64::MAX, f64::MIN) } else { (0.0, 1.0) }, |(low, high), each| (each.1.min(low), each.1.max(high)));
+    let (low, high) =
+        levels.iter().fold(if is_number { (f64::MAX, f64::MIN) } else { (0.0, 1.0) }, |(low, high), each| {
+            (each.1.min(low), each.1.max(high))
+        });
     let (room, height) = if is_number { (14.0, if high > low { 44.0 } else { 0.0 }) } else { (0.0, 14.0) };
     let y = |level: f64| top + room + height * if high > low { (high - level) / (high - low) } else { 0.0 };
     let point = |(at, &(state, level)): (usize, &(usize, f64))| {
         let rest = if joined && is_number { String::new() } else { format!("H{:.1}", x(state + 1)) };
         format!("{}{:.1} {:.1}{rest}", if at == 0 { 'M' } else { 'L' }, x(state), y(level))
     };
-    let (mut drawn, mut free) = (format!(r#"<path class="wave" d="{}"/>"#, levels.iter().enumerate().map(point).collect::<String>()), f64::MIN);
-    let starts: Vec<usize> = (0..values.len()).filter(|&state| state == 0 || values[state] != values[state - 1]).collect();
+    let (mut drawn, mut free) =
+        (format!(r#"<path class="wave" d="{}"/>"#, levels.iter().enumerate().map(point).collect::<String>()), f64::MIN);
+    let starts: Vec<usize> =
+        (0..values.len()).filter(|&state| state == 0 || values[state] != values[state - 1]).collect();
     for (at, &state) in starts.iter().enumerate() {
         let Some(value) = values[state].as_ref().filter(|value| value.as_bool().is_none()) else { continue };
         let (text, end) = (scans::shown(value), x(starts.get(at + 1).copied().unwrap_or(values.len())));
         let (width, is_last) = (6.0 * text.chars().count() as f64 + 6.0, at + 1 == starts.len());
         if !is_number {
-            drawn += &format!(r#"<rect class="box" x="{:.1}" y="{top}" width="{:.1}" height="16"><title>{}</title></rect>"#, x(state), end - x(state), escaped(&text));
+            drawn += &format!(
+                r#"<rect class="box" x="{:.1}" y="{top}" width="{:.1}" height="16"><title>{}</title></rect>"#,
+                x(state),
+                end - x(state),
+                escaped(&text)
+            );
         }
-        let fits = if is_number { x(state) >= free && x(state) + width < x(starts[starts.len() - 1]) } else { x(state) + width <= end };
+        let fits = if is_number {
+            x(state) >= free && x(state) + width < x(starts[starts.len() - 1])
+        } else {
+            x(state) + width <= end
+        };
         if fits || is_last {
             let baseline = level(value).map_or(top + 12.0, |level| y(level) - 3.0);
-            drawn += &format!(r#"<text class="small" x="{:.1}" y="{baseline:.1}">{}</text>"#, x(state) + 3.0, escaped(&text));
+            drawn += &format!(
+                r#"<text class="small" x="{:.1}" y="{baseline:.1}">{}</text>"#,
+                x(state) + 3.0,
+                escaped(&text)
+            );
             free = x(state) + width;
         }
     }
@@ -55,11 +78,17 @@ fn row(values: &[Option<Value>], x: &dyn Fn(usize) -> f64, top: f64, joined: boo
 fn diagram(scenario: &Scenario) -> String {
     let (run, (edges, times)) = (&scenario.run, edges(scenario));
     let is_program = scenario.module.as_deref().is_some_and(scans::has_programs);
-    let is_shown = |&(at, signal): &(usize, &(String, crate::logic::Term))| at < scenario.in_the_claim || !(signal.0 == "Δt" || is_program && (scans::is_internal(&signal.0) || signal.0.ends_with(".X")));
-    let signals: Vec<_> = scenario.signals.iter().enumerate().filter(is_shown).map(|each| each.1).take(MAX_SIGNALS).collect();
+    let is_shown = |&(at, signal): &(usize, &(String, crate::logic::Term))| {
+        at < scenario.in_the_claim
+            || !(signal.0 == "Δt" || is_program && (scans::is_internal(&signal.0) || signal.0.ends_with(".X")))
+    };
+    let signals: Vec<_> =
+        scenario.signals.iter().enumerate().filter(is_shown).map(|each| each.1).take(MAX_SIGNALS).collect();
     let margin = 16.0 + 6.8 * signals.iter().map(|signal| signal.0.chars().count()).max().unwrap_or(0).max(6) as f64;
     let (x, mut top, mut body) = (|state: usize| margin + edges[state], 40.0, String::new());
-    for ((name, term), mut values) in signals.iter().zip(run.values_of(&Vec::from_iter(signals.iter().map(|signal| signal.1)))) {
+    for ((name, term), mut values) in
+        signals.iter().zip(run.values_of(&Vec::from_iter(signals.iter().map(|signal| signal.1))))
+    {
         if !term.has_role(Role::Input) && !term.has_role(Role::Param) {
             values[scenario.inputs_only_from.unwrap_or(usize::MAX).min(run.states.len())..].fill(None);
         }
@@ -67,17 +96,41 @@ fn diagram(scenario: &Scenario) -> String {
         body += &format!(r#"<text x="4" y="{:.0}">{}</text>{drawn}"#, top + height / 2.0 - 1.0, escaped(name));
         top += height;
     }
-    let band = |class: &str, from: usize, to: usize| format!(r#"<rect class="{class}" x="{:.1}" y="16" width="{:.1}" height="{:.0}"/>"#, x(from), (x(to) - x(from)).max(4.0), top - 18.0);
+    let band = |class: &str, from: usize, to: usize| {
+        format!(
+            r#"<rect class="{class}" x="{:.1}" y="16" width="{:.1}" height="{:.0}"/>"#,
+            x(from),
+            (x(to) - x(from)).max(4.0),
+            top - 18.0
+        )
+    };
     let mut ground = run.loop_to.map_or(String::new(), |start| band("loop", start, run.states.len()));
     if let Some(state) = scenario.failure {
-        ground += &(band("fault", state, state + 1) + &format!(r#"<text class="fault" x="{:.0}" y="12">▼ goes wrong</text>"#, x(state)));
+        ground += &(band("fault", state, state + 1)
+            + &format!(r#"<text class="fault" x="{:.0}" y="12">▼ goes wrong</text>"#, x(state)));
     }
-    ground += &format!(r#"<text class="small" x="4" y="30">{}</text>"#, if times.is_some() { "time" } else if is_program { "scan" } else { "state" });
+    ground += &format!(
+        r#"<text class="small" x="4" y="30">{}</text>"#,
+        if times.is_some() {
+            "time"
+        } else if is_program {
+            "scan"
+        } else {
+            "state"
+        }
+    );
     let mut free = f64::MIN;
     for state in 0..run.states.len() {
-        let label = times.as_ref().map_or_else(|| table::heading(scenario, state), |times| scans::shown(&Value::Number(times[state].clone())));
+        let label = times.as_ref().map_or_else(
+            || table::heading(scenario, state),
+            |times| scans::shown(&Value::Number(times[state].clone())),
+        );
         if x(state) >= free {
-            ground += &format!(r#"<path class="grid" d="M{0:.1} 18V{top:.0}"/><text class="small" x="{1:.1}" y="30">{label}</text>"#, x(state), x(state) + 3.0);
+            ground += &format!(
+                r#"<path class="grid" d="M{0:.1} 18V{top:.0}"/><text class="small" x="{1:.1}" y="30">{label}</text>"#,
+                x(state),
+                x(state) + 3.0
+            );
             free = x(state) + 6.5 * label.len() as f64 + 10.0;
         }
     }
@@ -87,32 +140,76 @@ fn diagram(scenario: &Scenario) -> String {
 /// The table of scans, and the charts with the active steps of the scan that is chosen. That needs no script.
 fn by_scan(scenario: &Scenario, module: &Module, id: &str) -> String {
     let rows = scans::rows(scenario, module);
-    let (skipped, is_failure) = (rows.len().saturating_sub(MAX_SCANS), |row: &scans::Row| scenario.failure.is_some_and(|state| row.states.contains(&state)));
+    let (skipped, is_failure) = (rows.len().saturating_sub(MAX_SCANS), |row: &scans::Row| {
+        scenario.failure.is_some_and(|state| row.states.contains(&state))
+    });
     let rows = &rows[skipped..];
     let line = |row: &scans::Row| {
-        let cells = [&row.scans, &row.time, &row.steps, &row.changes].map(|cell| format!("<td>{}</td>", escaped(cell))).concat();
+        let cells = [&row.scans, &row.time, &row.steps, &row.changes]
+            .map(|cell| format!("<td>{}</td>", escaped(cell)))
+            .concat();
         format!("<tr{}>{cells}</tr>", if is_failure(row) { r#" class="fault""# } else { "" })
     };
-    let gap = if skipped > 0 { r#"<tr><td colspan="4">The earlier scans are in the output of --json.</td></tr>"# } else { "" };
-    let table = format!(r#"<div class="wide"><table><tr><th>Scan<th>Time<th>Active steps<th>What has changed</tr>{gap}{}</table></div>"#, rows.iter().map(line).collect::<String>());
+    let gap = if skipped > 0 {
+        r#"<tr><td colspan="4">The earlier scans are in the output of --json.</td></tr>"#
+    } else {
+        ""
+    };
+    let table = format!(
+        r#"<div class="wide"><table><tr><th>Scan<th>Time<th>Active steps<th>What has changed</tr>{gap}{}</table></div>"#,
+        rows.iter().map(line).collect::<String>()
+    );
     let mut charts = String::new();
-    for (instance, chart) in module.instances().iter().flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart))).take(12) {
+    for (instance, chart) in module
+        .instances()
+        .iter()
+        .flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart)))
+        .take(12)
+    {
         let classes = |step: &crate::logic::ChartStep| {
             let values = scenario.run.values(instance.lift(step.active));
-            (0..rows.len()).filter(|&at| values[*rows[at].states.end()] == Some(Value::Bool(true))).map(|at| format!(" on{at}")).collect()
+            (0..rows.len())
+                .filter(|&at| values[*rows[at].states.end()] == Some(Value::Bool(true)))
+                .map(|at| format!(" on{at}"))
+                .collect()
         };
-        charts += &format!(r#"<p class="soft">Chart {}</p>{}"#, escaped(&instance.qualify(&chart.name)), diagrams::chart(chart, classes));
+        charts += &format!(
+            r#"<p class="soft">Chart {}</p>{}"#,
+            escaped(&instance.qualify(&chart.name)),
+            diagrams::chart(chart, classes)
+        );
     }
     let chosen = rows.iter().position(is_failure).unwrap_or(rows.len() - 1);
-    let choice = |(at, row): (usize, &scans::Row)| format!(r#"<input type="radio" name="{id}" id="{id}-{at}"{}><label for="{id}-{at}">{}</label> "#, if at == chosen { " checked" } else { "" }, row.scans);
+    let choice = |(at, row): (usize, &scans::Row)| {
+        format!(
+            r#"<input type="radio" name="{id}" id="{id}-{at}"{}><label for="{id}-{at}">{}</label> "#,
+            if at == chosen { " checked" } else { "" },
+            row.scans
+        )
+    };
     let choices: String = rows.iter().enumerate().map(choice).collect();
-    if charts.is_empty() { table } else { format!(r#"{table}<div class="scans">The active steps, in green, after scan {choices}<div>{charts}</div></div>"#) }
+    if charts.is_empty() {
+        table
+    } else {
+        format!(
+            r#"{table}<div class="scans">The active steps, in green, after scan {choices}<div>{charts}</div></div>"#
+        )
+    }
 }
 
 /// `id` is a name for it that nothing else on the page has.
 pub fn scenario(scenario: &Scenario, id: &str) -> String {
     let program = scenario.module.as_deref().filter(|module| scans::has_programs(module));
-    let legend = table::legend(scenario, if program.is_some() { "scan" } else { "state" }).join(". ").replace("▲ it", "It").replace("↻ after", "The green stretch repeats: after").replace('`', "");
+    let legend = table::legend(scenario, if program.is_some() { "scan" } else { "state" })
+        .join(". ")
+        .replace("▲ it", "It")
+        .replace("↻ after", "The green stretch repeats: after")
+        .replace('`', "");
     let scans = program.map_or(String::new(), |module| by_scan(scenario, module, id));
-    format!(r#"<p>{}:</p>{}<p class="soft">{}</p>{scans}"#, escaped(&super::capitalised(&scenario.title)), diagram(scenario), escaped(&legend))
+    format!(
+        r#"<p>{}:</p>{}<p class="soft">{}</p>{scans}"#,
+        escaped(&super::capitalised(&scenario.title)),
+        diagram(scenario),
+        escaped(&legend)
+    )
 }

@@ -34,7 +34,9 @@ fn associations<'p>(charts: &[Running<'p>]) -> Map<String, &'p Association> {
 
 fn can_be_stored(frame: &Frame<'_>, action: &str) -> bool {
     let mut all = frame.pou.charts().into_iter().flat_map(|chart| &chart.1.steps).flat_map(|step| &step.associations);
-    all.any(|each| each.name.eq_ignore_ascii_case(action) && matches!(each.qualifier, Qualifier::S | Qualifier::SD | Qualifier::DS))
+    all.any(|each| {
+        each.name.eq_ignore_ascii_case(action) && matches!(each.qualifier, Qualifier::S | Qualifier::SD | Qualifier::DS)
+    })
 }
 
 impl<'p> Scan<'p> {
@@ -56,7 +58,10 @@ impl<'p> Scan<'p> {
                 self.set(cells.time, real(0));
             }
         }
-        for (action, what) in associations(charts).values().flat_map(|action| ["stored", "active", "finishing"].map(|what| (action, what))) {
+        for (action, what) in associations(charts)
+            .values()
+            .flat_map(|action| ["stored", "active", "finishing"].map(|what| (action, what)))
+        {
             let cell = self.action_cell(frame, action, what);
             self.set(cell, Term::truth(false));
         }
@@ -65,15 +70,24 @@ impl<'p> Scan<'p> {
 
     /// The timer of an `SD` or an `SL`, which runs on when its step is left. Gives whether it runs, and whether it
     /// runs out in this scan.
-    fn timer(&mut self, frame: &Frame<'p>, name: &str, demand: &mut Demand<'p>, [on, entered]: [Term; 2], limit: Term) -> (Term, Term) {
+    fn timer(
+        &mut self,
+        frame: &Frame<'p>,
+        name: &str,
+        demand: &mut Demand<'p>,
+        [on, entered]: [Term; 2],
+        limit: Term,
+    ) -> (Term, Term) {
         let (span, known) = (demand.association.action.1, self.cells.len());
-        let [running, latched] = ["running", "latched"].map(|what| self.hidden(frame, &format!("{name}.{what}"), Type::Bool, span));
+        let [running, latched] =
+            ["running", "latched"].map(|what| self.hidden(frame, &format!("{name}.{what}"), Type::Bool, span));
         let waited = self.hidden(frame, &format!("{name}.waited"), Type::Real, span);
         if waited >= known {
             self.make_stopwatch(waited, running);
         }
         // In the standard it starts once until it is reset; in matiec each time that the step is entered.
-        let starts = if self.dialect.vendor == Vendor::OpenPlc { entered } else { and(on, self.get(latched).negated()) };
+        let starts =
+            if self.dialect.vendor == Vendor::OpenPlc { entered } else { and(on, self.get(latched).negated()) };
         let (time, runs) = (choose(starts, real(0), self.get(waited)), or(starts, self.get(running)));
         let is_up = at_most(limit, time);
         self.set(waited, time);
@@ -84,9 +98,16 @@ impl<'p> Scan<'p> {
     }
 
     /// Takes in what one chart says of the actions. It has a say only if it is `visited`.
-    fn collect(&mut self, frame: &Rc<Frame<'p>>, running: &Running<'p>, visited: Term, demands: &mut Map<String, Demand<'p>>) -> Read<()> {
+    fn collect(
+        &mut self,
+        frame: &Rc<Frame<'p>>,
+        running: &Running<'p>,
+        visited: Term,
+        demands: &mut Map<String, Demand<'p>>,
+    ) -> Read<()> {
         for (at, (step, cells)) in running.chart.steps.iter().zip(&running.cells).enumerate() {
-            let [on, entered, left] = [self.get(cells.ready), running.entered[at], running.left[at]].map(|term| and(visited, term));
+            let [on, entered, left] =
+                [self.get(cells.ready), running.entered[at], running.left[at]].map(|term| and(visited, term));
             for (what, happened, body) in [("entered", entered, &step.entry), ("left", left, &step.exit)] {
                 if body.is_some() {
                     let cell = self.step_flag(frame, running, step, what);
@@ -95,7 +116,10 @@ impl<'p> Scan<'p> {
             }
             for each in &step.associations {
                 let demand = &mut demands[&each.name.to_lowercase()];
-                let limit = each.time.as_ref().map(|time| self.evaluate(&mut Context::new(frame), time).and_then(|value| self.convert(&value, &Scalar::Time, time.1)));
+                let limit = each.time.as_ref().map(|time| {
+                    self.evaluate(&mut Context::new(frame), time)
+                        .and_then(|value| self.convert(&value, &Scalar::Time, time.1))
+                });
                 let limit = limit.transpose()?.unwrap_or(real(0));
                 let (is_up, no) = (at_most(limit, self.get(cells.time)), Term::truth(false));
                 let timer = format!("{}.{}.{:?}", step.name.text, each.name, each.qualifier);
@@ -122,9 +146,18 @@ impl<'p> Scan<'p> {
     /// Works out which actions are active now, sets those that are Boolean variables, and starts and stops nested charts.
     pub(super) fn control_actions(&mut self, frame: &Rc<Frame<'p>>, charts: &[Running<'p>]) -> Read<()> {
         let no = Term::truth(false);
-        let blank = |association| Demand { association, on: no, store: no, reset: no, timed: Map::default(), pending: Vec::new() };
-        let mut demands: Map<String, Demand<'p>> = associations(charts).into_iter().map(|(key, each)| (key, blank(each))).collect();
-        let key_of = |running: &Running<'p>| running.action.map(|action| frame.pou.actions[action].0.key()).unwrap_or_default();
+        let blank = |association| Demand {
+            association,
+            on: no,
+            store: no,
+            reset: no,
+            timed: Map::default(),
+            pending: Vec::new(),
+        };
+        let mut demands: Map<String, Demand<'p>> =
+            associations(charts).into_iter().map(|(key, each)| (key, blank(each))).collect();
+        let key_of =
+            |running: &Running<'p>| running.action.map(|action| frame.pou.actions[action].0.key()).unwrap_or_default();
         self.collect(frame, &charts[0], Term::truth(true), &mut demands)?;
         for running in &charts[1..] {
             let demand = &demands[&key_of(running)];
@@ -135,7 +168,8 @@ impl<'p> Scan<'p> {
         }
         for (key, demand) in &demands {
             let action = demand.association;
-            let [stored, active, finishing] = ["stored", "active", "finishing"].map(|what| self.action_cell(frame, action, what));
+            let [stored, active, finishing] =
+                ["stored", "active", "finishing"].map(|what| self.action_cell(frame, action, what));
             let (kept, was_active) = (demand.reset.negated(), self.get(active));
             let is_stored = if can_be_stored(frame, key) { and(or(self.get(stored), demand.store), kept) } else { no };
             let is_active = or(is_stored, and(demand.on, kept));
@@ -144,14 +178,31 @@ impl<'p> Scan<'p> {
             self.set(finishing, and(was_active, is_active.negated()));
             demand.pending.iter().for_each(|&flag| self.set(flag, and(self.get(flag), kept)));
             let message = format!("two active steps can give `{}` a timed qualifier", action.name);
-            self.watch("malformed-chart", action.action.1, message, at_most_one(&Vec::from_iter(demand.timed.values().copied())).negated(), false);
+            self.watch(
+                "malformed-chart",
+                action.action.1,
+                message,
+                at_most_one(&Vec::from_iter(demand.timed.values().copied())).negated(),
+                false,
+            );
             if let Some(running) = charts[1..].iter().find(|running| key_of(running) == *key) {
                 self.switch_chart(running, was_active, is_active);
             } else if !self.is_body(frame, action)? {
                 // matiec leaves the variable to other code while no step has to do with it.
-                let writes = if self.dialect.vendor == Vendor::OpenPlc { or(or(is_active, was_active), demand.reset) } else { Term::truth(true) };
-                let value = match &self.target(&mut Context::new(frame), &action.action).map(|target| target.cases).unwrap_or_default()[..] {
-                    [(_, Place::Cell(_, ty))] if *ty != Scalar::Bool => Value::unknown(action.action.1, format!("the action `{}` is a variable, and no BOOL", action.name)),
+                let writes = if self.dialect.vendor == Vendor::OpenPlc {
+                    or(or(is_active, was_active), demand.reset)
+                } else {
+                    Term::truth(true)
+                };
+                let value = match &self
+                    .target(&mut Context::new(frame), &action.action)
+                    .map(|target| target.cases)
+                    .unwrap_or_default()[..]
+                {
+                    [(_, Place::Cell(_, ty))] if *ty != Scalar::Bool => Value::unknown(
+                        action.action.1,
+                        format!("the action `{}` is a variable, and no BOOL", action.name),
+                    ),
                     _ => Value::truth(is_active),
                 };
                 self.when(writes, |scan| scan.assign(&mut Context::new(frame), &action.action, &value))?;
@@ -177,26 +228,44 @@ impl<'p> Scan<'p> {
     fn perform(&mut self, frame: &Rc<Frame<'p>>, condition: Term, action: &Expr) -> Read<()> {
         let mut at = Context::new(frame);
         if let (Some(name), false) = (action.as_name(), self.is_callable(&mut at, action)?) {
-            return crate::front::unknown("action", &name.text, name.span, frame.pou.actions.iter().map(|action| &action.0.text));
+            return crate::front::unknown(
+                "action",
+                &name.text,
+                name.span,
+                frame.pou.actions.iter().map(|action| &action.0.text),
+            );
         }
         self.when(condition, |scan| scan.call(&mut at, action, &[], action.1)).map(drop)
     }
 
     pub(super) fn run_actions(&mut self, frame: &Rc<Frame<'p>>, charts: &[Running<'p>]) -> Read<()> {
         for kind in ["left", "entered", "main"] {
-            for (running, at) in charts.iter().flat_map(|running| (0..running.cells.len()).map(move |at| (running, at))) {
+            for (running, at) in charts.iter().flat_map(|running| (0..running.cells.len()).map(move |at| (running, at)))
+            {
                 let step = &running.chart.steps[at];
-                let body = [("left", &step.exit), ("entered", &step.entry), ("main", &step.main)].into_iter().find(|each| each.0 == kind);
+                let body = [("left", &step.exit), ("entered", &step.entry), ("main", &step.main)]
+                    .into_iter()
+                    .find(|each| each.0 == kind);
                 let Some((_, Some(body))) = body else { continue };
-                let cell = if kind == "main" { running.cells[at].active } else { self.step_flag(frame, running, step, kind) };
+                let cell =
+                    if kind == "main" { running.cells[at].active } else { self.step_flag(frame, running, step, kind) };
                 self.perform(frame, self.get(cell), body)?;
             }
         }
         let mut bodies = Vec::new();
         for (key, action) in associations(charts) {
             let declared = frame.pou.action(&key);
-            if self.is_body(frame, action)? && !declared.is_some_and(|at| matches!(frame.pou.actions[at].1, Ok(Body::Chart(_)))) {
-                bodies.push((if self.dialect.alphabetical { (0, key.to_uppercase()) } else { (declared.unwrap_or(usize::MAX), String::new()) }, action));
+            if self.is_body(frame, action)?
+                && !declared.is_some_and(|at| matches!(frame.pou.actions[at].1, Ok(Body::Chart(_))))
+            {
+                bodies.push((
+                    if self.dialect.alphabetical {
+                        (0, key.to_uppercase())
+                    } else {
+                        (declared.unwrap_or(usize::MAX), String::new())
+                    },
+                    action,
+                ));
             }
         }
         bodies.sort_by(|a, b| a.0.cmp(&b.0));

@@ -5,9 +5,9 @@ use super::statements::Context;
 use super::values::{Scalar, Value};
 use super::variables::{Frame, Place};
 use super::{Flag, Scan};
+use crate::front::plc::Vendor;
 use crate::front::plc::settings::Conflicts;
 use crate::front::plc::tree::{Body, Chart, Name, Pou, Transition};
-use crate::front::plc::Vendor;
 use crate::front::terms::{and, at_most, at_most_one, choose, or, real};
 use crate::front::{Read, fail};
 use crate::logic::{Map, Role, Term, Type};
@@ -39,8 +39,11 @@ pub struct Running<'p> {
 
 fn label(pou: &Pou, action: Option<usize>, step: &Name) -> String {
     let is_namesake = |name: &Name| name.is(&step.text);
-    let in_other_chart = |(other, chart): &(Option<usize>, &Chart)| action.is_some() && *other != action && chart.steps.iter().any(|other| is_namesake(&other.name));
-    let shared = pou.charts().iter().any(in_other_chart) || pou.variables.iter().any(|variable| is_namesake(&variable.name));
+    let in_other_chart = |(other, chart): &(Option<usize>, &Chart)| {
+        action.is_some() && *other != action && chart.steps.iter().any(|other| is_namesake(&other.name))
+    };
+    let shared =
+        pou.charts().iter().any(in_other_chart) || pou.variables.iter().any(|variable| is_namesake(&variable.name));
     let owner = action.map_or(&pou.name, |action| &pou.actions[action].0);
     if shared { format!("{}.{}", owner.text, step.text) } else { step.text.clone() }
 }
@@ -55,7 +58,11 @@ impl<'p> Scan<'p> {
     pub(super) fn declare_steps(&mut self, frame: &Rc<Frame<'p>>) -> Read<()> {
         for (action, chart) in frame.pou.charts() {
             if frame.role.is_none() {
-                return fail("type", chart.steps[0].name.span, "a chart must be in a program, or in a block that outlasts the scan");
+                return fail(
+                    "type",
+                    chart.steps[0].name.span,
+                    "a chart must be in a program, or in a block that outlasts the scan",
+                );
             }
             let is_nested = Scan::is_nested(frame.pou, action);
             for (step, cells) in chart.steps.iter().zip(self.step_cells(frame, action, chart)) {
@@ -82,7 +89,11 @@ impl<'p> Scan<'p> {
             let (name, span) = (format!("{}{}", frame.prefix, label(frame.pou, action, &step.name)), step.name.span);
             let active = self.signal(format!("{name}.X"), Type::Bool, role, Keep::Always, span);
             let time = self.signal(format!("{name}.T"), Type::Real, role, Keep::ForScripts, span);
-            let ready = if is_nested { self.signal(format!("{name}.ready"), Type::Bool, role, Keep::Always, span) } else { active };
+            let ready = if is_nested {
+                self.signal(format!("{name}.ready"), Type::Bool, role, Keep::Always, span)
+            } else {
+                active
+            };
             StepCells { active, ready, time }
         };
         chart.steps.iter().map(cells).collect()
@@ -93,7 +104,9 @@ impl<'p> Scan<'p> {
         let Some(pou) = self.top.as_ref().map(|top| top.pou) else { return Vec::new() };
         let steps = pou.charts().into_iter().filter(|chart| chart.0 == action).flat_map(|chart| &chart.1.steps);
         let signals = |label: String| {
-            let signal = |field: &str| self.by_name.get(&format!("{label}.{field}").to_lowercase()).map(|&cell| self.variable(cell));
+            let signal = |field: &str| {
+                self.by_name.get(&format!("{label}.{field}").to_lowercase()).map(|&cell| self.variable(cell))
+            };
             Some(StepSignals { active: signal("X")?, ready: signal("ready").or(signal("X"))?, label })
         };
         steps.filter_map(|step| signals(label(pou, action, &step.name))).collect()
@@ -103,22 +116,42 @@ impl<'p> Scan<'p> {
     pub(super) fn step_place(&mut self, frame: &Frame<'p>, action: Option<usize>, name: &Name) -> Option<Place<'p>> {
         let mut charts = frame.pou.charts();
         charts.sort_by_key(|chart| chart.0 != action);
-        let (owner, step) = charts.iter().find_map(|(owner, chart)| Some((*owner, chart.steps.iter().find(|step| step.name.is(&name.text))?)))?;
+        let (owner, step) = charts
+            .iter()
+            .find_map(|(owner, chart)| Some((*owner, chart.steps.iter().find(|step| step.name.is(&name.text))?)))?;
         let name = format!("{}{}", frame.prefix, label(frame.pou, owner, &step.name)).to_lowercase();
-        let field = |(key, ty): (&str, Scalar)| Some((key.to_string(), Place::Cell(*self.by_name.get(&format!("{name}.{key}"))?, ty)));
-        Some(Place::Struct(Rc::new([("x", Scalar::Bool), ("t", Scalar::Time)].into_iter().map(field).collect::<Option<Map<_, _>>>()?)))
+        let field = |(key, ty): (&str, Scalar)| {
+            Some((key.to_string(), Place::Cell(*self.by_name.get(&format!("{name}.{key}"))?, ty)))
+        };
+        Some(Place::Struct(Rc::new(
+            [("x", Scalar::Bool), ("t", Scalar::Time)].into_iter().map(field).collect::<Option<Map<_, _>>>()?,
+        )))
     }
 
     /// A chart and those nested in it, each before those that are nested in it.
-    fn with_nested(&mut self, frame: &Rc<Frame<'p>>, action: Option<usize>, chart: &'p Chart, found: &mut Vec<Running<'p>>) -> Read<()> {
+    fn with_nested(
+        &mut self,
+        frame: &Rc<Frame<'p>>,
+        action: Option<usize>,
+        chart: &'p Chart,
+        found: &mut Vec<Running<'p>>,
+    ) -> Read<()> {
         found.retain(|known| known.action != action);
         let no = vec![Term::truth(false); chart.steps.len()];
-        found.push(Running { action, chart, cells: self.step_cells(frame, action, chart), entered: no.clone(), left: no });
+        found.push(Running {
+            action,
+            chart,
+            cells: self.step_cells(frame, action, chart),
+            entered: no.clone(),
+            left: no,
+        });
         for inner in crate::logic::Set::from_iter(nested_in(frame.pou, chart)) {
             let (name, Ok(Body::Chart(chart))) = &frame.pou.actions[inner] else { continue };
             self.spend(name.span)?;
             self.ran.extend(self.is_top(frame).then_some(inner));
-            self.nested(std::ptr::from_ref(name), frame, name.span, |scan| scan.with_nested(frame, Some(inner), chart, found))?;
+            self.nested(std::ptr::from_ref(name), frame, name.span, |scan| {
+                scan.with_nested(frame, Some(inner), chart, found)
+            })?;
         }
         Ok(())
     }
@@ -126,7 +159,11 @@ impl<'p> Scan<'p> {
     pub(super) fn run_chart(&mut self, frame: &Rc<Frame<'p>>, action: Option<usize>, chart: &'p Chart) -> Read<()> {
         let (span, mut charts) = (chart.steps[0].name.span, Vec::new());
         if Scan::is_nested(frame.pou, action) {
-            return fail("unsupported", span, "this chart is both named with a qualifier and called, which cannot be read");
+            return fail(
+                "unsupported",
+                span,
+                "this chart is both named with a qualifier and called, which cannot be read",
+            );
         }
         self.with_nested(frame, action, chart, &mut charts)?;
         let mut flag = |name: &str| match frame.place(name).filter(|_| chart.flags.contains(&name)) {
@@ -134,7 +171,11 @@ impl<'p> Scan<'p> {
             None => Ok(Term::truth(false)),
         };
         let (held, reset, paused) = (flag("SFCInit")?, flag("SFCReset")?, flag("SFCPause")?);
-        for place in ["SFCError", "SFCTrans"].into_iter().filter(|name| chart.flags.contains(name)).filter_map(|name| frame.place(name)) {
+        for place in ["SFCError", "SFCTrans"]
+            .into_iter()
+            .filter(|name| chart.flags.contains(name))
+            .filter_map(|name| frame.place(name))
+        {
             self.write(&place, &Value::unknown(span, "the chart's `SFCError` and `SFCTrans` are not followed"), span)?;
         }
         let started = self.hidden(frame, &format!("{}.started", chart.steps[0].name.text), Type::Bool, span);
@@ -162,7 +203,8 @@ impl<'p> Scan<'p> {
         }
         // No other step holds a token yet. Saying so keeps the terms small; taking it back keeps the steps out of them.
         let cells = charts.iter().flat_map(|running| running.chart.steps.iter().zip(&running.cells));
-        let before: Vec<(usize, Term, bool)> = cells.map(|(step, cells)| (cells.ready, self.get(cells.ready), step.initial)).collect();
+        let before: Vec<(usize, Term, bool)> =
+            cells.map(|(step, cells)| (cells.ready, self.get(cells.ready), step.initial)).collect();
         before.iter().for_each(|&(cell, _, initial)| self.set(cell, Term::truth(initial)));
         self.control_actions(frame, charts)?;
         before.into_iter().for_each(|(cell, value, _)| self.set(cell, value));
@@ -183,7 +225,8 @@ impl<'p> Scan<'p> {
         let mut at = Context::new(frame);
         at.action = running.action;
         if let (Vendor::OpenPlc, Some(span)) = (self.dialect.vendor, running.chart.wired_block) {
-            let message = "this block of a condition is worked out in the scan that reads it; Beremiz does so a scan earlier";
+            let message =
+                "this block of a condition is worked out in the scan that reads it; Beremiz does so a scan earlier";
             let hint = "to verify just what it compiles, check the `.st` file that it generates";
             self.warnings.insert(crate::syntax::Diagnostic::warning("vendor-differs", span, message).note(hint));
         }
@@ -196,10 +239,14 @@ impl<'p> Scan<'p> {
             for &step in &transition.from {
                 if let Some(least) = &running.chart.steps[step].least_time {
                     let value = self.evaluate(&mut at, least)?;
-                    possible = and(possible, at_most(self.convert(&value, &Scalar::Time, least.1)?, self.get(running.cells[step].time)));
+                    possible = and(
+                        possible,
+                        at_most(self.convert(&value, &Scalar::Time, least.1)?, self.get(running.cells[step].time)),
+                    );
                 }
             }
-            let holds = self.when(possible, |scan| scan.transition_value(&mut at, None, &transition.condition, transition.span))?;
+            let holds = self
+                .when(possible, |scan| scan.transition_value(&mut at, None, &transition.condition, transition.span))?;
             enabled.push(and(possible, holds.unwrap_or(possible)));
         }
         Ok(enabled)
@@ -213,18 +260,34 @@ impl<'p> Scan<'p> {
             let (steps, transitions) = (&running.chart.steps, &running.chart.transitions);
             let (mut leaving, mut entering) = (vec![Vec::new(); steps.len()], vec![Vec::new(); steps.len()]);
             let mut exits = vec![Vec::new(); steps.len()];
-            transitions.iter().enumerate().for_each(|(at, each)| each.from.iter().for_each(|&step| exits[step].push(at)));
+            transitions
+                .iter()
+                .enumerate()
+                .for_each(|(at, each)| each.from.iter().for_each(|&step| exits[step].push(at)));
             for (at, transition) in transitions.iter().enumerate() {
                 let mut fires = enabled[at];
-                let rivals: Map<usize, usize> = transition.from.iter().flat_map(|&step| exits[step].iter().map(move |&rival| (rival, step))).collect();
+                let rivals: Map<usize, usize> = transition
+                    .from
+                    .iter()
+                    .flat_map(|&step| exits[step].iter().map(move |&rival| (rival, step)))
+                    .collect();
                 for (rival, step) in rivals {
                     if self.outranks((rival, &transitions[rival]), (at, transition)) {
                         fires = and(fires, enabled[rival].negated());
                     }
                     let is_settled = transition.priority.zip(transitions[rival].priority).is_some_and(|(a, b)| a != b);
                     if surveys && rival < at && !is_settled {
-                        let message = format!("this transition and the one on `{}` can both be enabled, and both leave `{}`", transitions[rival].text, steps[step].name.text);
-                        self.watch("transition-conflict", transition.span, message, and(enabled[at], enabled[rival]), false);
+                        let message = format!(
+                            "this transition and the one on `{}` can both be enabled, and both leave `{}`",
+                            transitions[rival].text, steps[step].name.text
+                        );
+                        self.watch(
+                            "transition-conflict",
+                            transition.span,
+                            message,
+                            and(enabled[at], enabled[rival]),
+                            false,
+                        );
                     }
                 }
                 transition.from.iter().for_each(|&step| leaving[step].push(fires));
@@ -232,11 +295,18 @@ impl<'p> Scan<'p> {
             }
             let mut doubled = Vec::new();
             for (step, cells) in running.cells.iter().enumerate() {
-                let (left, entered, held) = (Term::any(leaving[step].clone()), Term::any(entering[step].clone()), self.get(cells.ready));
+                let (left, entered, held) =
+                    (Term::any(leaving[step].clone()), Term::any(entering[step].clone()), self.get(cells.ready));
                 let stays = and(held, left.negated());
                 doubled.push(or(and(entered, stays), at_most_one(&entering[step]).negated()));
                 if surveys {
-                    self.watch("never-left", steps[step].name.span, format!("the step `{}` can never be left", steps[step].name.text), left, true);
+                    self.watch(
+                        "never-left",
+                        steps[step].name.span,
+                        format!("the step `{}` can never be left", steps[step].name.text),
+                        left,
+                        true,
+                    );
                 }
                 self.set(cells.ready, or(stays, entered));
                 self.set(cells.time, choose(entered, real(0), self.get(cells.time)));

@@ -1,9 +1,9 @@
 //! Names, the places that expressions stand for, and reading and writing those.
 
+use super::memory::Keep;
 use super::statements::Context;
 use super::values::{Scalar, Value};
 use super::variables::{Frame, Place};
-use super::memory::Keep;
 use super::{Flag, Scan};
 use crate::front::plc::Vendor;
 use crate::front::plc::tree::{Expr, ExprKind, Name, Section, TypeSpec};
@@ -58,18 +58,37 @@ impl<'p> Scan<'p> {
         if self.file.project.writer == Some(Vendor::Codesys) {
             return Ok(Place::Opaque(format!("`{}` is not in the file", name.text).into()));
         }
-        unknown("variable", &name.text, name.span, frame.pou.variables.iter().chain(&self.file.project.globals).map(|variable| &variable.name.text))
+        unknown(
+            "variable",
+            &name.text,
+            name.span,
+            frame.pou.variables.iter().chain(&self.file.project.globals).map(|variable| &variable.name.text),
+        )
     }
 
     pub(super) fn member(&mut self, place: &Place<'p>, name: &Name) -> Read<Place<'p>> {
         match place {
             Place::Opaque(_) => Ok(place.clone()),
-            Place::Struct(fields) => fields.get(&name.key()).cloned().map_or_else(|| unknown("field", &name.text, name.span, fields.keys()), Ok),
+            Place::Struct(fields) => fields
+                .get(&name.key())
+                .cloned()
+                .map_or_else(|| unknown("field", &name.text, name.span, fields.keys()), Ok),
             Place::Instance(frame) => {
-                let alias = ALIASES.iter().find(|alias| name.is(alias.0) && self.is_standard(frame.pou)).map(|alias| alias.1);
+                let alias =
+                    ALIASES.iter().find(|alias| name.is(alias.0) && self.is_standard(frame.pou)).map(|alias| alias.1);
                 let found = frame.place(alias.unwrap_or(&name.text)).or_else(|| self.step_place(frame, None, name));
                 let what = format!("variable of `{}` named", frame.pou.name.text);
-                found.map_or_else(|| unknown(&what, &name.text, name.span, frame.pou.variables.iter().map(|variable| &variable.name.text)), Ok)
+                found.map_or_else(
+                    || {
+                        unknown(
+                            &what,
+                            &name.text,
+                            name.span,
+                            frame.pou.variables.iter().map(|variable| &variable.name.text),
+                        )
+                    },
+                    Ok,
+                )
             }
             _ => fail("type", name.span, format!("`.{}` needs a structure or an instance", name.text)),
         }
@@ -87,12 +106,27 @@ impl<'p> Scan<'p> {
             return global.map(|global| self.global(&at.frame, global)).transpose();
         }
         // The variables of another program are as good as globals.
-        let program = project.pous.iter().find(|pou| pou.name.is(&whole.text) && pou.kind == crate::front::plc::tree::PouKind::Program);
-        match (program.and_then(|pou| pou.variables.iter().find(|variable| variable.name.is(&name.text))), self.top.clone()) {
+        let program = project
+            .pous
+            .iter()
+            .find(|pou| pou.name.is(&whole.text) && pou.kind == crate::front::plc::tree::PouKind::Program);
+        match (
+            program.and_then(|pou| pou.variables.iter().find(|variable| variable.name.is(&name.text))),
+            self.top.clone(),
+        ) {
             (Some(_), Some(top)) if top.pou.name.is(&whole.text) => self.own_variable(&top, name),
             (Some(variable), _) => {
                 let name = Name::new(&format!("{}.{}", whole.key(), variable.name.text), variable.name.span);
-                self.global(&at.frame, &crate::front::plc::tree::Variable { name, section: Section::Global, address: None, ..variable.clone() }).map(Some)
+                self.global(
+                    &at.frame,
+                    &crate::front::plc::tree::Variable {
+                        name,
+                        section: Section::Global,
+                        address: None,
+                        ..variable.clone()
+                    },
+                )
+                .map(Some)
             }
             (None, _) => Ok(None),
         }
@@ -103,24 +137,30 @@ impl<'p> Scan<'p> {
         Ok(match &*expr.0 {
             ExprKind::Name(name) => self.lookup(&frame, name)?.map_or_else(|| self.missing(&frame, name), Ok)?.into(),
             ExprKind::Address(address) => self.addressed(&frame, address, expr.1)?.into(),
-            ExprKind::Pointed(this) if this.as_name().is_some_and(|name| name.is("THIS")) => Place::Instance(frame.this.clone().unwrap_or(frame)).into(),
+            ExprKind::Pointed(this) if this.as_name().is_some_and(|name| name.is("THIS")) => {
+                Place::Instance(frame.this.clone().unwrap_or(frame)).into()
+            }
             ExprKind::Pointed(pointer) => {
                 self.target(at, pointer)?;
                 Place::Opaque(POINTED.into()).into()
             }
-            ExprKind::Field(whole, name) => match whole.as_name().map(|whole| self.qualified(at, whole, name)).transpose()?.flatten() {
-                Some(place) => place.into(),
-                None => {
-                    let Target { cases, total } = self.target(at, whole)?;
-                    let cases = cases.iter().map(|(when, place)| Ok((*when, self.member(place, name)?)));
-                    Target { cases: cases.collect::<Read<_>>()?, total }
+            ExprKind::Field(whole, name) => {
+                match whole.as_name().map(|whole| self.qualified(at, whole, name)).transpose()?.flatten() {
+                    Some(place) => place.into(),
+                    None => {
+                        let Target { cases, total } = self.target(at, whole)?;
+                        let cases = cases.iter().map(|(when, place)| Ok((*when, self.member(place, name)?)));
+                        Target { cases: cases.collect::<Read<_>>()?, total }
+                    }
                 }
-            },
+            }
             ExprKind::Index(array, index) => {
                 let (arrays, position) = (self.target(at, array)?, self.evaluate(at, index)?);
                 self.elements(arrays, &position, expr.1)?
             }
-            ExprKind::Call(..) if matches!(self.evaluate(at, expr)?, Value::Unknown(..)) => Place::Opaque(POINTED.into()).into(),
+            ExprKind::Call(..) if matches!(self.evaluate(at, expr)?, Value::Unknown(..)) => {
+                Place::Opaque(POINTED.into()).into()
+            }
             _ => return fail("type", expr.1, "a variable is needed here"),
         })
     }
@@ -140,7 +180,8 @@ impl<'p> Scan<'p> {
         self.raise(Flag::OutOfBounds, outside);
         self.watch("index-out-of-bounds", span, format!("this index can be outside `{bounds}`"), outside, false);
         let offset = |end: &Integer| usize::try_from((end - &first).max(Integer::ZERO)).unwrap_or(usize::MAX);
-        let possible = crate::front::terms::ends(index).map_or(0..length, |(low, high)| offset(low).min(length)..offset(&(high + 1)).min(length));
+        let possible = crate::front::terms::ends(index)
+            .map_or(0..length, |(low, high)| offset(low).min(length)..offset(&(high + 1)).min(length));
         let mut cases = Vec::new();
         for (when, array) in &arrays.cases {
             let Place::Array(_, elements) = array else { continue };
@@ -176,25 +217,37 @@ impl<'p> Scan<'p> {
     /// One value if the condition holds, and else any value of its type, of which there is a finding already.
     pub(super) fn defined_if(&mut self, condition: Term, value: Value, span: Span) -> Value {
         match value {
-            Value::Of(term, ty) if condition != Term::truth(true) => Value::Of(choose(condition, term, self.guess(ty.in_logic(), span)), ty),
-            Value::List(values) => Value::List(values.into_iter().map(|value| self.defined_if(condition, value, span)).collect()),
+            Value::Of(term, ty) if condition != Term::truth(true) => {
+                Value::Of(choose(condition, term, self.guess(ty.in_logic(), span)), ty)
+            }
+            Value::List(values) => {
+                Value::List(values.into_iter().map(|value| self.defined_if(condition, value, span)).collect())
+            }
             value => value,
         }
     }
 
     pub(super) fn write(&mut self, place: &Place<'p>, value: &Value, span: Span) -> Read<()> {
         match (place, place.parts().unwrap_or_default(), value) {
-            (Place::Opaque(why), ..) if &**why == POINTED => fail("unsupported", span, "a write through a pointer cannot be read"),
+            (Place::Opaque(why), ..) if &**why == POINTED => {
+                fail("unsupported", span, "a write through a pointer cannot be read")
+            }
             (Place::Opaque(_), ..) => Ok(()),
             (Place::Cell(cell, scalar), ..) => {
                 let term = self.convert(value, scalar, span)?;
                 if term.depth() > MAX_DEPTH {
-                    return fail("limit", span, format!("this value is worked out in more than the limit of {MAX_DEPTH} steps"));
+                    return fail(
+                        "limit",
+                        span,
+                        format!("this value is worked out in more than the limit of {MAX_DEPTH} steps"),
+                    );
                 }
                 self.set(*cell, term);
                 Ok(())
             }
-            (_, parts, Value::List(values)) if parts.len() == values.len() => parts.iter().zip(values).try_for_each(|(part, value)| self.write(part, value, span)),
+            (_, parts, Value::List(values)) if parts.len() == values.len() => {
+                parts.iter().zip(values).try_for_each(|(part, value)| self.write(part, value, span))
+            }
             (_, parts, Value::Unknown(..)) => parts.iter().try_for_each(|part| self.write(part, value, span)),
             _ => fail("type", span, "this value does not suit the variable"),
         }
@@ -215,7 +268,9 @@ impl<'p> Scan<'p> {
             }
             _ => {
                 let cases = self.target(at, target)?.cases;
-                cases.iter().try_for_each(|(when, place)| self.when(*when, |scan| scan.write(place, value, target.1)).map(drop))
+                cases
+                    .iter()
+                    .try_for_each(|(when, place)| self.when(*when, |scan| scan.write(place, value, target.1)).map(drop))
             }
         }
     }
@@ -242,7 +297,9 @@ impl<'p> Scan<'p> {
         if self.lookup(&frame, name)?.is_some() {
             return Ok(None);
         } else if let Some((own, body)) = frame.pou.transitions.iter().find(|transition| transition.0.is(&name.text)) {
-            return self.transition_value(at, Some(own), body.as_ref().map_err(Clone::clone)?, name.span).map(|holds| Some(Value::truth(holds)));
+            return self
+                .transition_value(at, Some(own), body.as_ref().map_err(Clone::clone)?, name.span)
+                .map(|holds| Some(Value::truth(holds)));
         } else if self.is_standard(frame.pou) {
             return Ok(Some(Value::truth(Term::truth(name.is(&format!("IS_{}_", self.dialect.vendor.word()))))));
         }
@@ -258,7 +315,9 @@ impl<'p> Scan<'p> {
             ExprKind::Time(seconds) => Some(Value::Of(real(seconds.clone()), Scalar::Time)),
             ExprKind::Opaque => Some(Value::unknown(span, "strings and dates are not followed")),
             ExprKind::Typed(ty, inner) => Some(match (Scalar::named(&ty.text), inner.as_name()) {
-                (None, Some(name)) => self.enumerated(&frame, Some(ty), name)?.unwrap_or_else(|| Value::unknown(span, "this value is not in the file")),
+                (None, Some(name)) => self
+                    .enumerated(&frame, Some(ty), name)?
+                    .unwrap_or_else(|| Value::unknown(span, "this value is not in the file")),
                 (None, None) => self.evaluate(at, inner)?,
                 (Some(scalar), _) => {
                     let value = self.evaluate(at, inner)?;
@@ -271,13 +330,20 @@ impl<'p> Scan<'p> {
                 _ => None,
             },
             ExprKind::Bit(whole, bit) => Some(match self.evaluate(at, whole)? {
-                Value::Of(number, Scalar::Int { bits, .. }) if *bit < bits => Value::truth(super::functions::bit(number, *bit)),
+                Value::Of(number, Scalar::Int { bits, .. }) if *bit < bits => {
+                    Value::truth(super::functions::bit(number, *bit))
+                }
                 unknown @ Value::Unknown(..) => unknown,
                 _ => return fail("type", span, format!("this has no bit {bit}")),
             }),
             ExprKind::Operator(name, operands) => Some(self.operator(at, name, operands, span)?),
             ExprKind::Call(callee, arguments) => Some(self.call(at, callee, arguments, span)?),
-            ExprKind::Wire(wire) => Some(at.wires.get(wire).cloned().map_or_else(|| fail("type", span, "no value has been worked out here"), Ok)?),
+            ExprKind::Wire(wire) => Some(
+                at.wires
+                    .get(wire)
+                    .cloned()
+                    .map_or_else(|| fail("type", span, "no value has been worked out here"), Ok)?,
+            ),
             ExprKind::Edge(rising, inner) => {
                 let now = self.condition(at, inner)?;
                 let before = self.remember(&frame, &format!("edge{}", span.start), now, span);

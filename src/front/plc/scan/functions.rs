@@ -13,7 +13,8 @@ use crate::front::{Read, fail};
 use crate::logic::{Integer, Op, Rational, Span, Term, Type};
 
 /// Functions that change nothing, and whose results are not followed.
-const NOT_FOLLOWED: &str = "SQRT LN LOG EXP SIN COS TAN ASIN ACOS ATAN EXPT TRUNC LEN LEFT RIGHT MID CONCAT INSERT DELETE REPLACE FIND SIZEOF";
+const NOT_FOLLOWED: &str =
+    "SQRT LN LOG EXP SIN COS TAN ASIN ACOS ATAN EXPT TRUNC LEN LEFT RIGHT MID CONCAT INSERT DELETE REPLACE FIND SIZEOF";
 const REAL_ARITHMETIC: &str = "arithmetic on a REAL is not followed";
 
 fn power(base: u32, exponent: usize) -> Term {
@@ -49,7 +50,9 @@ impl<'p> Scan<'p> {
     pub(super) fn operator(&mut self, at: &mut Context<'p>, name: &str, operands: &[Expr], span: Span) -> Read<Value> {
         if let ("AND_THEN" | "OR_ELSE", [first, second]) = (name, operands) {
             let (first, is_and) = (self.condition(at, first)?, name == "AND_THEN");
-            let second = self.when(if is_and { first } else { first.negated() }, |scan| scan.condition(at, second))?.unwrap_or(first);
+            let second = self
+                .when(if is_and { first } else { first.negated() }, |scan| scan.condition(at, second))?
+                .unwrap_or(first);
             return Ok(Value::truth(if is_and { and(first, second) } else { or(first, second) }));
         }
         let mut values: Vec<Value> = Vec::new();
@@ -59,18 +62,28 @@ impl<'p> Scan<'p> {
                 _ => self.evaluate(at, operand)?,
             });
         }
-        self.function(name, &values, span)?.map_or_else(|| fail("type", span, format!("`{name}` does not apply to these values")), Ok)
+        self.function(name, &values, span)?
+            .map_or_else(|| fail("type", span, format!("`{name}` does not apply to these values")), Ok)
     }
 
     /// `None` if no standard function has this name and so many arguments.
     pub(super) fn function(&mut self, name: &str, values: &[Value], span: Span) -> Read<Option<Value>> {
-        let name = name.strip_suffix("TIME").filter(|start| ["ADD_", "SUB_", "MUL", "DIV", "MUL_", "DIV_"].contains(start)).map_or(name, |start| &start[..3]);
+        let name = name
+            .strip_suffix("TIME")
+            .filter(|start| ["ADD_", "SUB_", "MUL", "DIV", "MUL_", "DIV_"].contains(start))
+            .map_or(name, |start| &start[..3]);
         Ok(Some(match (name, values) {
-            ("ADR" | "REF" | "ADRINST" | "__NEW", _) => return fail("unsupported", span, "taking the address of a variable cannot be read"),
+            ("ADR" | "REF" | "ADRINST" | "__NEW", _) => {
+                return fail("unsupported", span, "taking the address of a variable cannot be read");
+            }
             ("MOVE", [value]) => value.clone(),
-            ("NEG", [Value::Of(number, ty @ (Scalar::Real(_) | Scalar::Time))]) => Value::Of(minus(real(0), *number), ty.clone()),
+            ("NEG", [Value::Of(number, ty @ (Scalar::Real(_) | Scalar::Time))]) => {
+                Value::Of(minus(real(0), *number), ty.clone())
+            }
             ("NEG", [value]) => self.arithmetic("SUB", &Value::Of(Term::int(0), Scalar::AnyInt), value, span)?,
-            ("ABS", [Value::Of(number, ty)]) if number.ty().is_number() => Value::Of(ty.wrap(Term::new(Op::Abs, &[*number])), ty.clone()),
+            ("ABS", [Value::Of(number, ty)]) if number.ty().is_number() => {
+                Value::Of(ty.wrap(Term::new(Op::Abs, &[*number])), ty.clone())
+            }
             ("ADD" | "MUL" | "SUB" | "DIV" | "MOD", [first, rest @ ..]) if !rest.is_empty() => {
                 rest.iter().try_fold(first.clone(), |left, right| self.arithmetic(name, &left, right, span))?
             }
@@ -78,7 +91,9 @@ impl<'p> Scan<'p> {
             ("NOT", [Value::Of(number, Scalar::AnyInt)]) if number.ty().fits(&Type::Range(0.into(), 1.into())) => {
                 Value::truth(equal(*number, Term::int(0)))
             }
-            ("NOT", [Value::Of(number, ty)]) if ty.is_integer() => Value::Of(ty.wrap(minus(Term::int(-1), *number)), ty.clone()),
+            ("NOT", [Value::Of(number, ty)]) if ty.is_integer() => {
+                Value::Of(ty.wrap(minus(Term::int(-1), *number)), ty.clone())
+            }
             ("NOT" | "ABS", [unknown @ Value::Unknown(..)]) => unknown.clone(),
             ("AND" | "OR" | "XOR", [_, _, ..]) => self.bitwise(name, values, span)?,
             ("EQ" | "NE" | "LT" | "GT" | "LE" | "GE", [_, _, ..]) => self.compare(name, values, span)?,
@@ -87,7 +102,8 @@ impl<'p> Scan<'p> {
                 self.either(condition, then, otherwise, span)?
             }
             ("MAX" | "MIN", [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |best, other| {
-                let better = self.compare(if name == "MAX" { "GT" } else { "LT" }, &[other.clone(), best.clone()], span)?;
+                let better =
+                    self.compare(if name == "MAX" { "GT" } else { "LT" }, &[other.clone(), best.clone()], span)?;
                 if let Value::Of(better, _) = better { self.either(better, other, &best, span) } else { Ok(better) }
             })?,
             ("LIMIT", [least, value, most]) => {
@@ -96,15 +112,25 @@ impl<'p> Scan<'p> {
             }
             ("MUX", [selector, choices @ .., last]) => {
                 let index = self.convert(selector, &Scalar::AnyInt, span)?;
-                let pick = |otherwise: Value, (at, choice): (usize, &Value)| self.either(equal(index, Term::int(at)), choice, &otherwise, span);
+                let pick = |otherwise: Value, (at, choice): (usize, &Value)| {
+                    self.either(equal(index, Term::int(at)), choice, &otherwise, span)
+                };
                 let chosen = choices.iter().enumerate().rev().try_fold(last.clone(), pick)?;
                 let inside = and(at_most(Term::int(0), index), at_most(index, Term::int(choices.len())));
                 self.raise(Flag::OutOfBounds, inside.negated());
-                self.watch("index-out-of-bounds", span, "the selector of this `MUX` can be outside its inputs".into(), inside.negated(), false);
+                self.watch(
+                    "index-out-of-bounds",
+                    span,
+                    "the selector of this `MUX` can be outside its inputs".into(),
+                    inside.negated(),
+                    false,
+                );
                 self.defined_if(inside, chosen, span)
             }
             ("SHL" | "SHR" | "ROL" | "ROR", [value, count]) => self.shift(name, value, count, span)?,
-            _ if NOT_FOLLOWED.split(' ').any(|known| known == name) => Value::unknown(span, format!("`{name}` is not followed")),
+            _ if NOT_FOLLOWED.split(' ').any(|known| known == name) => {
+                Value::unknown(span, format!("`{name}` is not followed"))
+            }
             (_, [value]) if name.contains("TO_") => return self.conversion(name, value, span),
             _ => return Ok(None),
         }))
@@ -122,19 +148,33 @@ impl<'p> Scan<'p> {
         let (&Value::Of(a, ref one), &Value::Of(b, ref other)) = (left, right) else {
             return first_unknown(&pair).map_or_else(|| fail("type", span, "arithmetic needs numbers"), Ok);
         };
-        let (is_real, constant) = (|ty: &Scalar| matches!(ty, Scalar::Real(_)), |term: Term| number_of(term).filter(|number| name != "DIV" || !number.is_zero()));
+        let (is_real, constant) = (
+            |ty: &Scalar| matches!(ty, Scalar::Real(_)),
+            |term: Term| number_of(term).filter(|number| name != "DIV" || !number.is_zero()),
+        );
         match (name, one, other) {
             ("MUL", _, Scalar::Time) if *one != Scalar::Time => return self.arithmetic(name, right, left, span),
             ("MUL" | "DIV", Scalar::Time, _) if b.ty().is_number() && *other != Scalar::Time => {
                 return Ok(match (constant(b), number_of(a)) {
-                    (Some(factor), _) => Value::Of(times(a, real(if name == "DIV" { Rational::ONE / factor } else { factor })), Scalar::Time),
+                    (Some(factor), _) => Value::Of(
+                        times(a, real(if name == "DIV" { Rational::ONE / factor } else { factor })),
+                        Scalar::Time,
+                    ),
                     (None, Some(_)) if name == "MUL" => Value::Of(times(a, b), Scalar::Time),
-                    _ => self.divisor_must_not_be_zero(if name == "DIV" { b } else { Term::int(1) }, Value::unknown(span, "this product with a TIME is not linear"), span),
+                    _ => self.divisor_must_not_be_zero(
+                        if name == "DIV" { b } else { Term::int(1) },
+                        Value::unknown(span, "this product with a TIME is not linear"),
+                        span,
+                    ),
                 });
             }
-            ("ADD" | "SUB", Scalar::Time, Scalar::Time) => return Ok(Value::Of(if name == "ADD" { plus(a, b) } else { minus(a, b) }, Scalar::Time)),
+            ("ADD" | "SUB", Scalar::Time, Scalar::Time) => {
+                return Ok(Value::Of(if name == "ADD" { plus(a, b) } else { minus(a, b) }, Scalar::Time));
+            }
             _ if is_real(one) || is_real(other) => {
-                let literals = number_of(a).zip(constant(b)).filter(|_| [one, other].iter().all(|ty| matches!(ty, Scalar::Real(0) | Scalar::AnyInt)));
+                let literals = number_of(a)
+                    .zip(constant(b))
+                    .filter(|_| [one, other].iter().all(|ty| matches!(ty, Scalar::Real(0) | Scalar::AnyInt)));
                 return Ok(match (name, literals) {
                     ("ADD", Some((a, b))) => Value::Of(real(a + b), Scalar::Real(0)),
                     ("SUB", Some((a, b))) => Value::Of(real(a - b), Scalar::Real(0)),
@@ -147,7 +187,11 @@ impl<'p> Scan<'p> {
             _ => {}
         }
         let Some((terms, ty)) = self.alike(&pair, span)?.filter(|alike| alike.1.is_integer()) else {
-            return fail("type", span, format!("there is no such arithmetic on {} and {}", one.describe(), other.describe()));
+            return fail(
+                "type",
+                span,
+                format!("there is no such arithmetic on {} and {}", one.describe(), other.describe()),
+            );
         };
         let (a, b) = (terms[0], terms[1]);
         let exact = match name {
@@ -165,15 +209,19 @@ impl<'p> Scan<'p> {
     }
 
     fn bitwise(&mut self, name: &str, values: &[Value], span: Span) -> Read<Value> {
-        let Some((terms, ty)) = self.alike(values, span)? else { return Ok(first_unknown(values).unwrap_or(Value::List(Vec::new()))) };
-        let joined = |terms: Vec<Term>| terms.into_iter().reduce(|a, b| connect(name, a, b)).unwrap_or(Term::truth(false));
+        let Some((terms, ty)) = self.alike(values, span)? else {
+            return Ok(first_unknown(values).unwrap_or(Value::List(Vec::new())));
+        };
+        let joined =
+            |terms: Vec<Term>| terms.into_iter().reduce(|a, b| connect(name, a, b)).unwrap_or(Term::truth(false));
         let bits = match ty {
             Scalar::Bool => return Ok(Value::truth(joined(terms))),
             Scalar::Int { bits, .. } => bits,
             Scalar::AnyInt => 64,
             _ => return fail("type", span, format!("`{name}` does not apply to {}", ty.describe())),
         };
-        let word = from_digits((0..bits).map(|place| one_if(joined(terms.iter().map(|&term| bit(term, place)).collect()))), 2);
+        let word =
+            from_digits((0..bits).map(|place| one_if(joined(terms.iter().map(|&term| bit(term, place)).collect()))), 2);
         Ok(Value::Of(ty.wrap(word), ty))
     }
 
@@ -181,9 +229,17 @@ impl<'p> Scan<'p> {
         if let Some(unknown) = first_unknown(values) {
             return Ok(unknown);
         }
-        let Some((mut terms, ty)) = self.alike(values, span)? else { return fail("type", span, "arrays and structures cannot be compared") };
+        let Some((mut terms, ty)) = self.alike(values, span)? else {
+            return fail("type", span, "arrays and structures cannot be compared");
+        };
         if !matches!(name, "EQ" | "NE") && !terms[0].ty().is_number() {
-            let number = |term: Term| if ty == Scalar::Bool { Ok(one_if(term)) } else { self.convert(&Value::Of(term, ty.clone()), &Scalar::AnyInt, span) };
+            let number = |term: Term| {
+                if ty == Scalar::Bool {
+                    Ok(one_if(term))
+                } else {
+                    self.convert(&Value::Of(term, ty.clone()), &Scalar::AnyInt, span)
+                }
+            };
             terms = terms.into_iter().map(number).collect::<Read<_>>()?;
         }
         let holds = |pair: &[Term]| match name {
@@ -204,24 +260,41 @@ impl<'p> Scan<'p> {
             Value::Unknown(..) => return Ok(value.clone()),
             _ => return fail("type", span, format!("`{name}` needs an integer of a known width")),
         };
-        let (count, unsigned) = (self.convert(count, &Scalar::AnyInt, span)?, wrapped(number, &Integer::ZERO, &((Integer::ONE << bits) - 1)));
-        let (left, right) = (|by: usize| times(unsigned, power(2, by)), |by: usize| Term::new(Op::Div, &[unsigned, power(2, by)]));
+        let (count, unsigned) = (
+            self.convert(count, &Scalar::AnyInt, span)?,
+            wrapped(number, &Integer::ZERO, &((Integer::ONE << bits) - 1)),
+        );
+        let (left, right) =
+            (|by: usize| times(unsigned, power(2, by)), |by: usize| Term::new(Op::Div, &[unsigned, power(2, by)]));
         let shifted = |by: usize| match name {
             "SHL" => left(by),
             "SHR" => right(by),
             "ROL" => plus(left(by), right(bits - by)),
             _ => plus(right(by), left(bits - by)),
         };
-        let possible = (0..bits).map(|by| (equal(count, Term::int(by)), by)).filter(|case| case.0 != Term::truth(false));
-        let result = Value::Of(first_of(possible.map(|(when, by)| (when, ty.wrap(shifted(by)))), Term::int(0)), ty.clone());
+        let possible =
+            (0..bits).map(|by| (equal(count, Term::int(by)), by)).filter(|case| case.0 != Term::truth(false));
+        let result =
+            Value::Of(first_of(possible.map(|(when, by)| (when, ty.wrap(shifted(by)))), Term::int(0)), ty.clone());
         let inside = and(at_most(Term::int(0), count), below(count, Term::int(bits)));
-        self.either(inside, &result, &Value::unknown(span, "vendors differ on a shift by the whole width or more"), span)
+        self.either(
+            inside,
+            &result,
+            &Value::unknown(span, "vendors differ on a shift by the whole width or more"),
+            span,
+        )
     }
 
     fn conversion(&mut self, name: &str, value: &Value, span: Span) -> Read<Option<Value>> {
         let Some((from, to)) = name.rsplit_once("TO_") else { return Ok(None) };
         let (from, source) = (from.trim_end_matches('_'), Scalar::named(from.trim_end_matches('_')));
-        let is_known = |word: &str| word.is_empty() || word.split('_').all(|part| Scalar::named(part).is_some() || "BCD STRING WSTRING DATE DT TOD ANY".split(' ').any(|other| other == part));
+        let is_known = |word: &str| {
+            word.is_empty()
+                || word.split('_').all(|part| {
+                    Scalar::named(part).is_some()
+                        || "BCD STRING WSTRING DATE DT TOD ANY".split(' ').any(|other| other == part)
+                })
+        };
         let value = match source {
             _ if !is_known(from) || !is_known(to) => return Ok(None),
             Some(ty) if !matches!(value, Value::Unknown(..)) => Value::Of(self.convert(value, &ty, span)?, ty),
@@ -234,15 +307,27 @@ impl<'p> Scan<'p> {
         let unit = Rational::ONE / Rational::from(if self.dialect.vendor == Vendor::OpenPlc { 1 } else { 1000 });
         let Some(target) = target else { return Ok(Some(Value::unknown(span, "strings and dates are not followed"))) };
         let converted = match (own, &target) {
-            _ if own.is_integer() && from.ends_with("BCD") => target.wrap(from_digits((0..digits).map(|place| digit(*term, 16, place)), 10)),
-            _ if own.is_integer() && to.starts_with("BCD") => target.wrap(from_digits((0..digits).map(|place| digit(*term, 10, place)), 16)),
+            _ if own.is_integer() && from.ends_with("BCD") => {
+                target.wrap(from_digits((0..digits).map(|place| digit(*term, 16, place)), 10))
+            }
+            _ if own.is_integer() && to.starts_with("BCD") => {
+                target.wrap(from_digits((0..digits).map(|place| digit(*term, 10, place)), 16))
+            }
             (Scalar::Bool, Scalar::Bool) | (Scalar::Time, Scalar::Time) => *term,
-            (Scalar::Bool, _) => return self.conversion(&format!("TO_{to}"), &Value::Of(one_if(*term), Scalar::AnyInt), span),
-            (Scalar::Int { .. } | Scalar::AnyInt | Scalar::Real(_) | Scalar::Time, Scalar::Bool) => equal(*term, Term::int(0)).negated(),
+            (Scalar::Bool, _) => {
+                return self.conversion(&format!("TO_{to}"), &Value::Of(one_if(*term), Scalar::AnyInt), span);
+            }
+            (Scalar::Int { .. } | Scalar::AnyInt | Scalar::Real(_) | Scalar::Time, Scalar::Bool) => {
+                equal(*term, Term::int(0)).negated()
+            }
             (Scalar::Int { .. } | Scalar::AnyInt, Scalar::Time) => times(*term, real(unit)),
             (Scalar::Time, _) | (Scalar::Real(_), Scalar::Int { .. } | Scalar::Time) => {
-                let whole = number_of(*term).map(|number| if *own == Scalar::Time { number / unit } else { number }).filter(|number| number.is_int() && target.is_integer());
-                let Some(whole) = whole else { return Ok(Some(Value::unknown(span, format!("the rounding of `{name}` is not followed")))) };
+                let whole = number_of(*term)
+                    .map(|number| if *own == Scalar::Time { number / unit } else { number })
+                    .filter(|number| number.is_int() && target.is_integer());
+                let Some(whole) = whole else {
+                    return Ok(Some(Value::unknown(span, format!("the rounding of `{name}` is not followed"))));
+                };
                 target.wrap(Term::int(whole.floor()))
             }
             _ => self.convert(&value, &target, span)?,

@@ -46,7 +46,12 @@ impl<'p> Scan<'p> {
         };
         self.by_name.insert(name.to_lowercase(), self.cells.len());
         self.names.extend((keep != Keep::IfRead).then_some((name, variable)));
-        self.cells.push(Cell { value, ty: variable.ty().clone(), signal: Some((Signal { variable, first, span }, keep)), lasts: true });
+        self.cells.push(Cell {
+            value,
+            ty: variable.ty().clone(),
+            signal: Some((Signal { variable, first, span }, keep)),
+            lasts: true,
+        });
         self.cells.len() - 1
     }
 
@@ -88,7 +93,8 @@ impl<'p> Scan<'p> {
     pub(super) fn trial(&mut self, work: impl FnOnce(&mut Scan<'p>) -> Read<()>) -> Read<Map<usize, Term>> {
         let (mark, known) = (self.journal.len(), self.cells.len());
         work(self)?;
-        let written = self.journal[mark..].iter().map(|entry| entry.0).filter(|&cell| cell < known || self.outlasts(cell));
+        let written =
+            self.journal[mark..].iter().map(|entry| entry.0).filter(|&cell| cell < known || self.outlasts(cell));
         let left = written.map(|cell| (cell, self.get(cell))).collect();
         self.journal.drain(mark..).rev().for_each(|(cell, old)| self.cells[cell].value = old);
         Ok(left)
@@ -128,10 +134,13 @@ impl<'p> Scan<'p> {
 
     /// The signals of the module, each with its value after the scan if the program sets it.
     pub fn signals(&self, for_a_script: bool) -> Vec<(Signal, Option<Term>)> {
-        let all = self.cells.iter().filter_map(|cell| cell.signal.as_ref().map(|(signal, keep)| (signal.variable, (signal, *keep, cell.value))));
+        let all = self.cells.iter().filter_map(|cell| {
+            cell.signal.as_ref().map(|(signal, keep)| (signal.variable, (signal, *keep, cell.value)))
+        });
         let all: Map<Term, (&Signal, Keep, Term)> = all.collect();
         let is_wanted = |keep: Keep| keep == Keep::Always || (keep == Keep::ForScripts && for_a_script);
-        let mut kept: Set<Term> = all.iter().filter(|(_, each)| is_wanted(each.1)).map(|(&variable, _)| variable).collect();
+        let mut kept: Set<Term> =
+            all.iter().filter(|(_, each)| is_wanted(each.1)).map(|(&variable, _)| variable).collect();
         kept.extend(variables(self.watches.values().map(|watch| self.get(watch.0))));
         let mut done = 0;
         while done < kept.len() {
@@ -139,7 +148,8 @@ impl<'p> Scan<'p> {
             done = kept.len();
             kept.extend(read);
         }
-        let signal = |&(signal, _, value): &(&Signal, Keep, Term)| (Signal { ..*signal }, signal.first.and(Some(value)));
+        let signal =
+            |&(signal, _, value): &(&Signal, Keep, Term)| (Signal { ..*signal }, signal.first.and(Some(value)));
         all.values().filter(|each| kept.contains(&each.0.variable)).map(signal).collect()
     }
 }

@@ -69,18 +69,57 @@ pub fn library(place: Span) -> Read<Project> {
     let (blocks, counters) = include_str!("blocks.st").split_once("(* COUNTERS *)").unwrap_or_default();
     let typed = |(suffix, name): (&str, &str)| {
         let (low, high) = values::Scalar::named(name).and_then(|ty| ty.ends()).unwrap_or_default();
-        counters.replace('$', suffix).replace("NUMBER", name).replace("MOST", &high.to_string()).replace("LEAST", &low.to_string())
+        counters
+            .replace('$', suffix)
+            .replace("NUMBER", name)
+            .replace("MOST", &high.to_string())
+            .replace("LEAST", &low.to_string())
     };
-    let kinds = [("", "INT"), ("_INT", "INT"), ("_DINT", "DINT"), ("_LINT", "LINT"), ("_UDINT", "UDINT"), ("_ULINT", "ULINT"), ("_WORD", "WORD")];
+    let kinds = [
+        ("", "INT"),
+        ("_INT", "INT"),
+        ("_DINT", "DINT"),
+        ("_LINT", "LINT"),
+        ("_UDINT", "UDINT"),
+        ("_ULINT", "ULINT"),
+        ("_WORD", "WORD"),
+    ];
     Parser::new(&(blocks.to_string() + &kinds.map(typed).concat()), &|_, _| place)?.whole(Parser::project)
 }
 
 impl<'p> Scan<'p> {
     /// A scan of the POU, in the dialect whose condition holds.
-    pub fn of(file: &'p File<'p>, pou: &'p Pou, dialects: &[(Term, Dialect)], own: &'p str, elapsed: Term, surveys: bool) -> Read<Scan<'p>> {
-        let (cells, journal, by_name, globals, running, ran, flags, watches, names, guesses, warnings) = Default::default();
+    pub fn of(
+        file: &'p File<'p>,
+        pou: &'p Pou,
+        dialects: &[(Term, Dialect)],
+        own: &'p str,
+        elapsed: Term,
+        surveys: bool,
+    ) -> Read<Scan<'p>> {
+        let (cells, journal, by_name, globals, running, ran, flags, watches, names, guesses, warnings) =
+            Default::default();
         let (dialect, top, work) = (dialects[0].1, None, 0);
-        let mut scan = Scan { file, dialect, own, elapsed, surveys, cells, journal, by_name, globals, top, running, ran, flags, watches, work, names, guesses, warnings };
+        let mut scan = Scan {
+            file,
+            dialect,
+            own,
+            elapsed,
+            surveys,
+            cells,
+            journal,
+            by_name,
+            globals,
+            top,
+            running,
+            ran,
+            flags,
+            watches,
+            work,
+            names,
+            guesses,
+            warnings,
+        };
         let frame = scan.top_frame(pou)?;
         for name in ["second_token", "divided_by_zero", "out_of_bounds"] {
             let cell = scan.signal(format!("{own}.{name}"), Type::Bool, Role::Var, Keep::Always, pou.name.span);
@@ -98,20 +137,34 @@ impl<'p> Scan<'p> {
             scan.run_pou(frame)?;
             scan.calls_from_outside(frame)
         };
-        self.branch(if others.is_empty() { Term::truth(true) } else { chosen }, run, |scan| scan.in_dialects(frame, others))
+        self.branch(if others.is_empty() { Term::truth(true) } else { chosen }, run, |scan| {
+            scan.in_dialects(frame, others)
+        })
     }
 
     /// In CODESYS, other code can call the actions and methods of a block. Each that may be called gets an input.
     fn calls_from_outside(&mut self, frame: &Rc<Frame<'p>>) -> Read<()> {
         let (pou, project, text) = (frame.pou, &self.file.project, self.file.text.to_lowercase());
         let is_named_outside = |name: &str| project.pous.len() == 1 || text.contains(&format!(".{name}"));
-        let is_open = |at: &usize| project.writer == Some(Vendor::Codesys) && pou.kind == PouKind::Block && !self.ran.contains(at);
-        let actions = (0..pou.actions.len()).filter(is_open).map(|at| &pou.actions[at].0).filter(|name| is_named_outside(&name.key()));
-        let methods = pou.methods.iter().map(|method| &method.name).filter(|name| !name.key().starts_with("fb_") && project.writer == Some(Vendor::Codesys));
+        let is_open = |at: &usize| {
+            project.writer == Some(Vendor::Codesys) && pou.kind == PouKind::Block && !self.ran.contains(at)
+        };
+        let actions = (0..pou.actions.len())
+            .filter(is_open)
+            .map(|at| &pou.actions[at].0)
+            .filter(|name| is_named_outside(&name.key()));
+        let methods = pou
+            .methods
+            .iter()
+            .map(|method| &method.name)
+            .filter(|name| !name.key().starts_with("fb_") && project.writer == Some(Vendor::Codesys));
         for name in Vec::from_iter(actions.chain(methods)) {
             let input = format!("{}.calls.{}", self.own, name.text);
             let message = format!("`{}` is taken to be called by other code, at most once after each scan", name.text);
-            self.warnings.insert(Diagnostic::warning("called-outside", name.span, message).note(format!("the input `{input}` says when")));
+            self.warnings.insert(
+                Diagnostic::warning("called-outside", name.span, message)
+                    .note(format!("the input `{input}` says when")),
+            );
             let called = self.signal(input, Type::Bool, Role::Input, Keep::Always, name.span);
             self.when(self.get(called), |scan| scan.call_part(&mut Context::new(frame), frame, name, None))?;
         }
@@ -121,7 +174,11 @@ impl<'p> Scan<'p> {
     fn spend(&mut self, span: Span) -> Read<()> {
         self.work += 1;
         if self.work > MAX_WORK {
-            return fail("limit", span, format!("one scan comes to more than the limit of {MAX_WORK} statements and variables"));
+            return fail(
+                "limit",
+                span,
+                format!("one scan comes to more than the limit of {MAX_WORK} statements and variables"),
+            );
         }
         Ok(())
     }
@@ -141,7 +198,8 @@ impl<'p> Scan<'p> {
     fn watch(&mut self, code: &'static str, span: Span, message: String, condition: Term, wanted: bool) {
         if wanted || condition != Term::truth(false) {
             let key = (code, span, message);
-            let cell = self.watches.get(&key).map(|known| known.0).unwrap_or_else(|| self.temporary(Term::truth(false), true));
+            let cell =
+                self.watches.get(&key).map(|known| known.0).unwrap_or_else(|| self.temporary(Term::truth(false), true));
             self.watches.insert(key, (cell, wanted));
             self.set(cell, or(self.get(cell), condition));
         }
@@ -165,7 +223,8 @@ impl<'p> Scan<'p> {
 
     /// A new input that stands for a value which cannot be worked out.
     fn guess(&mut self, ty: Type, span: Span) -> Term {
-        let cell = self.signal(format!("{}.free[{}]", self.own, self.guesses.len() + 1), ty, Role::Input, Keep::Always, span);
+        let cell =
+            self.signal(format!("{}.free[{}]", self.own, self.guesses.len() + 1), ty, Role::Input, Keep::Always, span);
         self.guesses.push(self.variable(cell));
         self.get(cell)
     }

@@ -52,11 +52,19 @@ impl<'p> Scan<'p> {
     }
 
     fn is_skipping(&self, at: &Context<'p>) -> Term {
-        at.returned.iter().chain(at.loops.last().into_iter().flatten()).map(|&cell| self.get(cell)).fold(Term::truth(false), or)
+        at.returned
+            .iter()
+            .chain(at.loops.last().into_iter().flatten())
+            .map(|&cell| self.get(cell))
+            .fold(Term::truth(false), or)
     }
 
     /// Runs some work where nothing has been skipped.
-    fn unless_skipping(&mut self, at: &mut Context<'p>, work: impl FnOnce(&mut Scan<'p>, &mut Context<'p>) -> Read<()>) -> Read<()> {
+    fn unless_skipping(
+        &mut self,
+        at: &mut Context<'p>,
+        work: impl FnOnce(&mut Scan<'p>, &mut Context<'p>) -> Read<()>,
+    ) -> Read<()> {
         let flags: Vec<usize> = at.returned.iter().chain(at.loops.last().into_iter().flatten()).copied().collect();
         let going = |scan: &mut Scan<'p>, at: &mut Context<'p>| {
             flags.iter().for_each(|&flag| scan.set(flag, Term::truth(false)));
@@ -76,12 +84,19 @@ impl<'p> Scan<'p> {
     }
 
     /// Like `branch`, for two sides that both need the context.
-    fn alternatives(&mut self, at: &mut Context<'p>, condition: Term, then: &[Statement], otherwise: impl FnOnce(&mut Scan<'p>, &mut Context<'p>) -> Read<()>) -> Read<()> {
+    fn alternatives(
+        &mut self,
+        at: &mut Context<'p>,
+        condition: Term,
+        then: &[Statement],
+        otherwise: impl FnOnce(&mut Scan<'p>, &mut Context<'p>) -> Read<()>,
+    ) -> Read<()> {
         match truth_of(condition) {
             Some(true) => self.statements(at, then),
             Some(false) => otherwise(self, at),
             None => {
-                let (then, otherwise) = (self.trial(|scan| scan.statements(at, then))?, self.trial(|scan| otherwise(scan, at))?);
+                let (then, otherwise) =
+                    (self.trial(|scan| scan.statements(at, then))?, self.trial(|scan| otherwise(scan, at))?);
                 self.join(condition, &then, &otherwise);
                 Ok(())
             }
@@ -93,10 +108,16 @@ impl<'p> Scan<'p> {
         match statement {
             Statement::Assign(target, value) => {
                 let place = target.as_name().map(|name| self.lookup(&at.frame, name)).transpose()?.flatten();
-                let value = if let Some(place) = place { self.evaluate_for(at, value, &place) } else { self.evaluate(at, value) }?;
+                let value = if let Some(place) = place {
+                    self.evaluate_for(at, value, &place)
+                } else {
+                    self.evaluate(at, value)
+                }?;
                 self.assign(at, target, &value)
             }
-            Statement::Evaluate(expr) if matches!(*expr.0, ExprKind::Call(..)) || !self.is_callable(at, expr)? => self.evaluate(at, expr).map(drop),
+            Statement::Evaluate(expr) if matches!(*expr.0, ExprKind::Call(..)) || !self.is_callable(at, expr)? => {
+                self.evaluate(at, expr).map(drop)
+            }
             Statement::Evaluate(expr) => self.call(at, expr, &[], expr.1).map(drop),
             Statement::Let(wire, expr) => self.evaluate(at, expr).map(|value| _ = at.wires.insert(*wire, value)),
             Statement::If(condition, then, otherwise) => {
@@ -105,7 +126,9 @@ impl<'p> Scan<'p> {
             }
             Statement::Case(selector, cases, otherwise) => {
                 let value = match self.evaluate(at, selector)? {
-                    unknown @ Value::Unknown(..) => Value::Of(self.convert(&unknown, &Scalar::AnyInt, selector.1)?, Scalar::AnyInt),
+                    unknown @ Value::Unknown(..) => {
+                        Value::Of(self.convert(&unknown, &Scalar::AnyInt, selector.1)?, Scalar::AnyInt)
+                    }
                     value => value,
                 };
                 self.cases(at, &value, cases, otherwise)
@@ -113,7 +136,8 @@ impl<'p> Scan<'p> {
             Statement::For { counter, from, to, by, body } => {
                 let first = self.evaluate(at, from)?;
                 self.assign(at, counter, &first)?;
-                let step = by.as_ref().map_or(Ok(Value::Of(Term::int(1), Scalar::AnyInt)), |by| self.evaluate(at, by))?;
+                let step =
+                    by.as_ref().map_or(Ok(Value::Of(Term::int(1), Scalar::AnyInt)), |by| self.evaluate(at, by))?;
                 let downwards = below(self.convert(&step, &Scalar::AnyInt, counter.1)?, Term::int(0));
                 let goes_on = |scan: &mut Scan<'p>, at: &mut Context<'p>, _| {
                     let ends = [scan.evaluate(at, counter)?, scan.evaluate(at, to)?];
@@ -123,24 +147,39 @@ impl<'p> Scan<'p> {
                 };
                 self.repeat(at, &Loop { goes_on: &goes_on, body, step: Some((counter, step)), span: to.1 })
             }
-            Statement::While(condition, body) => {
-                self.repeat(at, &Loop { goes_on: &|scan, at, _| scan.condition(at, condition), body, step: None, span: condition.1 })
-            }
+            Statement::While(condition, body) => self.repeat(
+                at,
+                &Loop { goes_on: &|scan, at, _| scan.condition(at, condition), body, step: None, span: condition.1 },
+            ),
             Statement::Repeat(body, until) => {
-                let goes_on = |scan: &mut Scan<'p>, at: &mut Context<'p>, round| if round == 0 { Ok(Term::truth(true)) } else { scan.condition(at, until).map(Term::negated) };
+                let goes_on = |scan: &mut Scan<'p>, at: &mut Context<'p>, round| {
+                    if round == 0 { Ok(Term::truth(true)) } else { scan.condition(at, until).map(Term::negated) }
+                };
                 self.repeat(at, &Loop { goes_on: &goes_on, body, step: None, span: until.1 })
             }
             Statement::Exit(span) | Statement::Continue(span) => match at.loops.last() {
-                Some(flags) => Ok(flags[usize::from(matches!(statement, Statement::Continue(_)))]).map(|flag| self.set(flag, Term::truth(true))),
+                Some(flags) => Ok(flags[usize::from(matches!(statement, Statement::Continue(_)))])
+                    .map(|flag| self.set(flag, Term::truth(true))),
                 None => fail("syntax", *span, "this stands in no loop"),
             },
-            Statement::Return => Ok(at.returned).map(|flag| flag.into_iter().for_each(|flag| self.set(flag, Term::truth(true)))),
+            Statement::Return => {
+                Ok(at.returned).map(|flag| flag.into_iter().for_each(|flag| self.set(flag, Term::truth(true))))
+            }
         }
     }
 
-    fn cases(&mut self, at: &mut Context<'p>, value: &Value, cases: &[(Vec<Label>, Vec<Statement>)], otherwise: &[Statement]) -> Read<()> {
+    fn cases(
+        &mut self,
+        at: &mut Context<'p>,
+        value: &Value,
+        cases: &[(Vec<Label>, Vec<Statement>)],
+        otherwise: &[Statement],
+    ) -> Read<()> {
         let Some(((labels, body), others)) = cases.split_first() else { return self.statements(at, otherwise) };
-        let (mut matches, like) = (Term::truth(false), Place::Cell(0, if let Value::Of(_, ty) = value { ty.clone() } else { Scalar::AnyInt }));
+        let (mut matches, like) = (
+            Term::truth(false),
+            Place::Cell(0, if let Value::Of(_, ty) = value { ty.clone() } else { Scalar::AnyInt }),
+        );
         for (low, high) in labels {
             let first = self.evaluate_for(at, low, &like)?;
             let holds = match high {
@@ -182,14 +221,22 @@ impl<'p> Scan<'p> {
     fn rounds(&mut self, at: &mut Context<'p>, each: &Loop<'_, 'p>, first: usize, open: usize) -> Read<()> {
         for round in first..MAX_ROUNDS {
             if self.is_skipping(at) != Term::truth(false) {
-                return self.unless_skipping(at, |scan, at| if round < MAX_ROUNDS / 100 { scan.rounds(at, each, round, open) } else { scan.give_up(at, each) });
+                return self.unless_skipping(at, |scan, at| {
+                    if round < MAX_ROUNDS / 100 { scan.rounds(at, each, round, open) } else { scan.give_up(at, each) }
+                });
             }
             let goes_on = self.next_round(at, each, round)?;
             match truth_of(goes_on) {
                 Some(false) => return Ok(()),
                 Some(true) => self.round(at, each)?,
                 None if open >= MAX_OPEN_ROUNDS => return self.when(goes_on, |scan| scan.give_up(at, each)).map(drop),
-                None => return self.when(goes_on, |scan| scan.round(at, each).and_then(|()| scan.rounds(at, each, round + 1, open + 1))).map(drop),
+                None => {
+                    return self
+                        .when(goes_on, |scan| {
+                            scan.round(at, each).and_then(|()| scan.rounds(at, each, round + 1, open + 1))
+                        })
+                        .map(drop);
+                }
             }
         }
         fail("limit", each.span, format!("this loop has more than the limit of {MAX_ROUNDS} rounds"))
@@ -198,11 +245,21 @@ impl<'p> Scan<'p> {
     /// Makes all that further rounds could write unknown.
     fn give_up(&mut self, at: &mut Context<'p>, each: &Loop<'_, 'p>) -> Read<()> {
         let why = format!("this loop is followed for {MAX_OPEN_ROUNDS} rounds; after more, what it writes");
-        self.warnings.insert(crate::syntax::Diagnostic::warning("free-value", each.span, format!("{why} can be any value")));
-        let (mut freed, known): (Set<usize>, usize) = (at.loops.last().into_iter().flatten().copied().collect(), self.cells.len());
+        self.warnings.insert(crate::syntax::Diagnostic::warning(
+            "free-value",
+            each.span,
+            format!("{why} can be any value"),
+        ));
+        let (mut freed, known): (Set<usize>, usize) =
+            (at.loops.last().into_iter().flatten().copied().collect(), self.cells.len());
         loop {
-            let written = self.trial(|scan| scan.unless_skipping(at, |scan, at| scan.next_round(at, each, 1).and_then(|_| scan.round(at, each))))?;
-            let new: Vec<usize> = written.into_keys().filter(|&cell| (cell < known || self.outlasts(cell)) && freed.insert(cell)).collect();
+            let written = self.trial(|scan| {
+                scan.unless_skipping(at, |scan, at| scan.next_round(at, each, 1).and_then(|_| scan.round(at, each)))
+            })?;
+            let new: Vec<usize> = written
+                .into_keys()
+                .filter(|&cell| (cell < known || self.outlasts(cell)) && freed.insert(cell))
+                .collect();
             if new.is_empty() {
                 return Ok(());
             }
@@ -220,7 +277,9 @@ impl<'p> Scan<'p> {
         for instruction in instructions {
             let live = and(here, self.is_skipping(at).negated());
             match instruction {
-                Instruction::Do(statement) => self.when(here, |scan| scan.statements(at, std::slice::from_ref(statement))).map(drop)?,
+                Instruction::Do(statement) => {
+                    self.when(here, |scan| scan.statements(at, std::slice::from_ref(statement))).map(drop)?
+                }
                 Instruction::Jump(condition, label) => {
                     let taken = self.when(live, |scan| scan.condition(at, condition))?.unwrap_or(Term::truth(false));
                     jumps.push((label, and(here, taken), at.wires.get(&RESULT).cloned()));
@@ -242,7 +301,11 @@ impl<'p> Scan<'p> {
             }
         }
         match jumps.first() {
-            Some((label, ..)) => fail("unsupported", label.span, format!("no label `{}` follows; a jump backwards cannot be read", label.text)),
+            Some((label, ..)) => fail(
+                "unsupported",
+                label.span,
+                format!("no label `{}` follows; a jump backwards cannot be read", label.text),
+            ),
             None => Ok(()),
         }
     }

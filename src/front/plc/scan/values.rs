@@ -9,7 +9,10 @@ use std::rc::Rc;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scalar {
     Bool,
-    Int { bits: usize, signed: bool },
+    Int {
+        bits: usize,
+        signed: bool,
+    },
     /// An integer that has no type yet, as a literal has none.
     AnyInt,
     /// With so many bits; with none for a literal.
@@ -105,10 +108,14 @@ impl Scalar {
                 let signed = [16, 32, 64].map(|bits| Scalar::Int { bits, signed: true });
                 let widest = if matches!(other, Scalar::Int { bits: its, .. } if its > bits) { other } else { self };
                 let mut candidates = [self, other].into_iter().chain(&signed).filter(|ty| **ty != Scalar::AnyInt);
-                candidates.find(|ty| needed.fits(&ty.in_logic()) && self.in_logic().fits(&ty.in_logic())).unwrap_or(widest).clone()
+                candidates
+                    .find(|ty| needed.fits(&ty.in_logic()) && self.in_logic().fits(&ty.in_logic()))
+                    .unwrap_or(widest)
+                    .clone()
             }
             (Scalar::Real(a), Scalar::Real(b)) => Scalar::Real(*a.max(b)),
-            (Scalar::Enum(_), Scalar::Int { .. } | Scalar::AnyInt) | (Scalar::Int { .. } | Scalar::AnyInt, Scalar::Real(_) | Scalar::Time) => other.clone(),
+            (Scalar::Enum(_), Scalar::Int { .. } | Scalar::AnyInt)
+            | (Scalar::Int { .. } | Scalar::AnyInt, Scalar::Real(_) | Scalar::Time) => other.clone(),
             _ => self.clone(),
         }
     }
@@ -128,7 +135,13 @@ impl Scan<'_> {
     pub(super) fn convert(&mut self, value: &Value, wanted: &Scalar, span: Span) -> Read<Term> {
         let (term, own) = match value {
             Value::Of(term, own) => (*term, own),
-            Value::List(_) => return fail("type", span, format!("expected {}, found an array, a structure or an instance", wanted.describe())),
+            Value::List(_) => {
+                return fail(
+                    "type",
+                    span,
+                    format!("expected {}, found an array, a structure or an instance", wanted.describe()),
+                );
+            }
             Value::Unknown(origin, why) => {
                 self.warn_of_free_value(*origin, why);
                 return Ok(self.guess(wanted.in_logic(), *origin));
@@ -138,30 +151,51 @@ impl Scan<'_> {
         Ok(match (own, wanted) {
             _ if own == wanted => term,
             (Scalar::Int { .. } | Scalar::AnyInt, Scalar::Int { .. } | Scalar::AnyInt) => wanted.wrap(term),
-            (Scalar::AnyInt, Scalar::Bool) if term.ty().fits(&Type::Range(0.into(), 1.into())) => equal(term, Term::int(1)),
+            (Scalar::AnyInt, Scalar::Bool) if term.ty().fits(&Type::Range(0.into(), 1.into())) => {
+                equal(term, Term::int(1))
+            }
             (Scalar::Enum(names), Scalar::Int { .. } | Scalar::AnyInt) => {
-                let cases = names[1..].iter().map(|(name, number)| (equal(term, literal(name)), Term::int(number.clone())));
+                let cases =
+                    names[1..].iter().map(|(name, number)| (equal(term, literal(name)), Term::int(number.clone())));
                 wanted.wrap(first_of(cases, Term::int(names[0].1.clone())))
             }
             (Scalar::Int { .. } | Scalar::AnyInt, Scalar::Enum(names)) => {
-                let cases: Vec<(Term, Term)> = names.iter().map(|(name, number)| (equal(term, Term::int(number.clone())), literal(name))).collect();
+                let cases: Vec<(Term, Term)> = names
+                    .iter()
+                    .map(|(name, number)| (equal(term, Term::int(number.clone())), literal(name)))
+                    .collect();
                 match cases.iter().find(|case| case.0 == Term::truth(true)) {
                     Some(case) => case.1,
-                    None => return fail("unsupported", span, "this number may be no value of the enumeration, and cannot be read as one"),
+                    None => {
+                        return fail(
+                            "unsupported",
+                            span,
+                            "this number may be no value of the enumeration, and cannot be read as one",
+                        );
+                    }
                 }
             }
-            (Scalar::Int { .. } | Scalar::AnyInt | Scalar::Real(_), &Scalar::Real(bits)) => match number_of(term).and_then(|number| rounded(&number, bits)) {
-                Some(number) => real(number),
-                None if within(if bits == 32 { 24 } else { 53 }) || matches!(own, Scalar::Real(from) if (1..=bits).contains(from)) => term,
-                None => self.convert(&Value::unknown(span, "rounding to a REAL is not followed"), wanted, span)?,
-            },
+            (Scalar::Int { .. } | Scalar::AnyInt | Scalar::Real(_), &Scalar::Real(bits)) => {
+                match number_of(term).and_then(|number| rounded(&number, bits)) {
+                    Some(number) => real(number),
+                    None if within(if bits == 32 { 24 } else { 53 })
+                        || matches!(own, Scalar::Real(from) if (1..=bits).contains(from)) =>
+                    {
+                        term
+                    }
+                    None => self.convert(&Value::unknown(span, "rounding to a REAL is not followed"), wanted, span)?,
+                }
+            }
             _ => return fail("type", span, format!("expected {}, found {}", wanted.describe(), own.describe())),
         })
     }
 
     /// The values in the type that they have in common. `None` if the type of none is known.
     pub(super) fn alike(&mut self, values: &[Value], span: Span) -> Read<Option<(Vec<Term>, Scalar)>> {
-        let mut typed: Vec<(Term, &Scalar)> = values.iter().filter_map(|value| if let Value::Of(term, ty) = value { Some((*term, ty)) } else { None }).collect();
+        let mut typed: Vec<(Term, &Scalar)> = values
+            .iter()
+            .filter_map(|value| if let Value::Of(term, ty) = value { Some((*term, ty)) } else { None })
+            .collect();
         typed.sort_by_key(|each| *each.1 == Scalar::AnyInt);
         let Some(first) = typed.first().map(|each| each.1.clone()) else { return Ok(None) };
         let common = typed.iter().fold(first, |common, (term, ty)| common.with(ty, *term));
@@ -173,10 +207,15 @@ impl Scan<'_> {
     pub(super) fn either(&mut self, condition: Term, then: &Value, otherwise: &Value, span: Span) -> Read<Value> {
         match (crate::front::terms::truth_of(condition), then, otherwise) {
             (Some(holds), ..) => Ok(if holds { then } else { otherwise }.clone()),
-            (_, Value::List(these), Value::List(those)) if these.len() == those.len() => {
-                these.iter().zip(those).map(|(a, b)| self.either(condition, a, b, span)).collect::<Read<_>>().map(Value::List)
+            (_, Value::List(these), Value::List(those)) if these.len() == those.len() => these
+                .iter()
+                .zip(those)
+                .map(|(a, b)| self.either(condition, a, b, span))
+                .collect::<Read<_>>()
+                .map(Value::List),
+            (_, Value::List(these), Value::Unknown(..)) => {
+                self.either(condition, then, &Value::List(vec![otherwise.clone(); these.len()]), span)
             }
-            (_, Value::List(these), Value::Unknown(..)) => self.either(condition, then, &Value::List(vec![otherwise.clone(); these.len()]), span),
             _ => Ok(match self.alike(&[then.clone(), otherwise.clone()], span)? {
                 Some((terms, ty)) => Value::Of(crate::front::terms::choose(condition, terms[0], terms[1]), ty),
                 None => then.clone(),

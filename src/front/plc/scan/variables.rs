@@ -1,9 +1,9 @@
 //! Declarations: the places that variables have, and their first values.
 
+use super::Scan;
 use super::memory::Keep;
 use super::statements::Context;
 use super::values::{Scalar, Value};
-use super::Scan;
 use crate::front::plc::Vendor;
 use crate::front::plc::tree::{Expr, Initial, Name, Pou, PouKind, Section, TypeSpec, Variable};
 use crate::front::terms::{literal, number_of};
@@ -66,7 +66,14 @@ struct Slot<'s, 'p> {
 
 impl<'p> Scan<'p> {
     pub(super) fn top_frame(&mut self, pou: &'p Pou) -> Read<Rc<Frame<'p>>> {
-        let frame = Rc::new(Frame { pou, prefix: String::new(), role: Some(Role::Var), places: RefCell::default(), this: None, depth: 0 });
+        let frame = Rc::new(Frame {
+            pou,
+            prefix: String::new(),
+            role: Some(Role::Var),
+            places: RefCell::default(),
+            this: None,
+            depth: 0,
+        });
         self.top = Some(frame.clone());
         self.declare_all(&frame)?;
         Ok(frame)
@@ -97,7 +104,9 @@ impl<'p> Scan<'p> {
     pub(super) fn own_variable(&mut self, frame: &Rc<Frame<'p>>, name: &Name) -> Read<Option<Place<'p>>> {
         let known = frame.places.borrow().get(&name.key()).cloned();
         match (known, frame.pou.variables.iter().find(|variable| variable.name.is(&name.text))) {
-            (Some(None), _) => fail("algebraic-loop", name.span, format!("the declaration of `{}` needs itself", name.text)),
+            (Some(None), _) => {
+                fail("algebraic-loop", name.span, format!("the declaration of `{}` needs itself", name.text))
+            }
             (None, Some(variable)) => {
                 frame.places.borrow_mut().insert(name.key(), None);
                 let place = self.declare(frame, variable)?;
@@ -121,7 +130,16 @@ impl<'p> Scan<'p> {
             _ if is_top && frame.pou.kind == PouKind::Function => None,
             _ => frame.role,
         };
-        self.located(variable, Slot { name: format!("{}{}", frame.prefix, variable.name.text), role, span: variable.name.span, frame, depth: frame.depth })
+        self.located(
+            variable,
+            Slot {
+                name: format!("{}{}", frame.prefix, variable.name.text),
+                role,
+                span: variable.name.span,
+                frame,
+                depth: frame.depth,
+            },
+        )
     }
 
     /// A global is an input, since other code may write it: unless it is a constant, or an output that no other POU has.
@@ -130,15 +148,32 @@ impl<'p> Scan<'p> {
         let declared = project.globals.iter().find(|global| global.name.is(&key));
         let variable = declared.unwrap_or(own);
         let name = &variable.name.text;
-        let is_taken = self.top.iter().flat_map(|top| &top.pou.variables).any(|other| other.name.is(name) && !matches!(other.section, Section::External | Section::Global));
-        let slot = |role| Slot { name: format!("{}{name}", if is_taken { "global." } else { "" }), role, span: variable.name.span, frame, depth: frame.depth };
+        let is_taken = self
+            .top
+            .iter()
+            .flat_map(|top| &top.pou.variables)
+            .any(|other| other.name.is(name) && !matches!(other.section, Section::External | Section::Global));
+        let slot = |role| Slot {
+            name: format!("{}{name}", if is_taken { "global." } else { "" }),
+            role,
+            span: variable.name.span,
+            frame,
+            depth: frame.depth,
+        };
         match self.globals.get(&key) {
-            Some(Place::Opaque(why)) if why.is_empty() => return fail("algebraic-loop", own.name.span, format!("the declaration of `{name}` needs itself")),
+            Some(Place::Opaque(why)) if why.is_empty() => {
+                return fail("algebraic-loop", own.name.span, format!("the declaration of `{name}` needs itself"));
+            }
             Some(known) => return Ok(known.clone()),
             None => self.globals.insert(key.clone(), Place::Opaque("".into())),
         };
-        let sees = |pou: &&Pou| project.writer == Some(Vendor::Codesys) || pou.variables.iter().any(|each| each.section == Section::External && each.name.is(name));
-        let is_own_output = variable.address.as_deref().is_some_and(|address| address.starts_with("%Q")) && project.pous.iter().filter(sees).count() <= 1 && self.is_top(frame);
+        let sees = |pou: &&Pou| {
+            project.writer == Some(Vendor::Codesys)
+                || pou.variables.iter().any(|each| each.section == Section::External && each.name.is(name))
+        };
+        let is_own_output = variable.address.as_deref().is_some_and(|address| address.starts_with("%Q"))
+            && project.pous.iter().filter(sees).count() <= 1
+            && self.is_top(frame);
         let role = match variable.constant {
             true if declared.is_some() || variable.first.is_some() => None,
             true => Some(Role::Param),
@@ -151,16 +186,26 @@ impl<'p> Scan<'p> {
 
     /// The place at an address that the code names directly.
     pub(super) fn addressed(&mut self, frame: &Rc<Frame<'p>>, address: &str, span: Span) -> Read<Place<'p>> {
-        let size = [('B', "BYTE"), ('W', "WORD"), ('D', "DWORD"), ('L', "LWORD")].into_iter().find(|size| address.get(2..).is_some_and(|rest| rest.starts_with(size.0)));
+        let size = [('B', "BYTE"), ('W', "WORD"), ('D', "DWORD"), ('L', "LWORD")]
+            .into_iter()
+            .find(|size| address.get(2..).is_some_and(|rest| rest.starts_with(size.0)));
         let ty = TypeSpec::Named(Name::new(size.map_or("BOOL", |size| size.1), span));
-        let variable = Variable { address: Some(address.into()), ..Variable::new(Name::new(address, span), Section::Local, ty) };
-        let role = [("%I", Role::Input), ("%Q", Role::Output)].into_iter().find(|area| address.starts_with(area.0)).map_or(Role::Var, |area| area.1);
+        let variable =
+            Variable { address: Some(address.into()), ..Variable::new(Name::new(address, span), Section::Local, ty) };
+        let role = [("%I", Role::Input), ("%Q", Role::Output)]
+            .into_iter()
+            .find(|area| address.starts_with(area.0))
+            .map_or(Role::Var, |area| area.1);
         self.located(&variable, Slot { name: address.into(), role: Some(role), span, frame, depth: 0 })
     }
 
     /// Variables at one address are one variable.
     fn located(&mut self, variable: &Variable, mut slot: Slot<'_, 'p>) -> Read<Place<'p>> {
-        let address = variable.address.as_ref().filter(|address| !address.contains('*')).map(|address| address.replacen('X', "", 1));
+        let address = variable
+            .address
+            .as_ref()
+            .filter(|address| !address.contains('*'))
+            .map(|address| address.replacen('X', "", 1));
         if let Some(at) = slot.name.find('%') {
             slot.name = slot.name[at + 1..].replace('.', "_");
         }
@@ -174,7 +219,9 @@ impl<'p> Scan<'p> {
         if let Some(first) = &variable.first {
             self.initialise(slot.frame, &place, first)?;
         }
-        if let (Place::Cell(cell, _), true) = (&place, variable.constant && slot.role.is_none() && slot.frame.role.is_some()) {
+        if let (Place::Cell(cell, _), true) =
+            (&place, variable.constant && slot.role.is_none() && slot.frame.role.is_some())
+        {
             self.names.push((slot.name, self.get(*cell)));
         }
         if let Some(address) = address {
@@ -188,17 +235,27 @@ impl<'p> Scan<'p> {
     fn refuse_overlap(&self, address: &str, span: Span) -> Read<()> {
         let extent = |address: &str, in_bytes: bool| {
             let (area, rest) = address.split_at_checked(2)?;
-            let size = [('B', 1), ('W', 2), ('D', 4), ('L', 8)].into_iter().find(|size| rest.starts_with(size.0)).map(|size| size.1);
-            let number: u64 = rest.trim_start_matches(char::is_alphabetic).split('.').next()?.parse::<u32>().ok()?.into();
+            let size = [('B', 1), ('W', 2), ('D', 4), ('L', 8)]
+                .into_iter()
+                .find(|size| rest.starts_with(size.0))
+                .map(|size| size.1);
+            let number: u64 =
+                rest.trim_start_matches(char::is_alphabetic).split('.').next()?.parse::<u32>().ok()?.into();
             let start = if in_bytes { number } else { number * size.unwrap_or(1) };
             Some((area.to_string(), size, start..start + size.unwrap_or(1)))
         };
         let overlaps = |other: &&String| {
-            let meet = |in_bytes: bool| extent(address, in_bytes).zip(extent(other, in_bytes)).is_some_and(|(a, b)| a.0 == b.0 && a.1 != b.1 && a.2.start < b.2.end && b.2.start < a.2.end);
+            let meet = |in_bytes: bool| {
+                extent(address, in_bytes)
+                    .zip(extent(other, in_bytes))
+                    .is_some_and(|(a, b)| a.0 == b.0 && a.1 != b.1 && a.2.start < b.2.end && b.2.start < a.2.end)
+            };
             other.starts_with('%') && !other.starts_with("%I") && meet(true) && meet(false)
         };
         match self.globals.keys().find(overlaps).filter(|_| self.file.project.writer == Some(Vendor::Codesys)) {
-            Some(other) => fail("unsupported", span, format!("this shares memory with `{other}`, which cannot be read")),
+            Some(other) => {
+                fail("unsupported", span, format!("this shares memory with `{other}`, which cannot be read"))
+            }
             None => Ok(()),
         }
     }
@@ -209,17 +266,28 @@ impl<'p> Scan<'p> {
         number.map_or_else(|| fail("type", expr.1, "a constant is needed here"), |number| Ok(number.floor()))
     }
 
-    pub(super) fn enumeration(&mut self, frame: &Rc<Frame<'p>>, values: &[(Name, Option<Expr>)], span: Span) -> Read<Scalar> {
+    pub(super) fn enumeration(
+        &mut self,
+        frame: &Rc<Frame<'p>>,
+        values: &[(Name, Option<Expr>)],
+        span: Span,
+    ) -> Read<Scalar> {
         let mut named: Vec<(String, Integer)> = Vec::new();
         for (name, number) in values {
             let following = named.last().map_or(Integer::ZERO, |last| &last.1 + 1);
-            let number = self.nested(std::ptr::from_ref(name), frame, name.span, |scan| number.as_ref().map_or(Ok(following), |expr| scan.integer(frame, expr)))?;
+            let number = self.nested(std::ptr::from_ref(name), frame, name.span, |scan| {
+                number.as_ref().map_or(Ok(following), |expr| scan.integer(frame, expr))
+            })?;
             if named.iter().any(|other| other.1 == number) {
                 return fail("unsupported", name.span, "two names for one number cannot be read");
             }
             named.push((name.text.clone(), number));
         }
-        if named.is_empty() { fail("type", span, "this enumeration has no value") } else { Ok(Scalar::Enum(named.into())) }
+        if named.is_empty() {
+            fail("type", span, "this enumeration has no value")
+        } else {
+            Ok(Scalar::Enum(named.into()))
+        }
     }
 
     fn cell(&mut self, scalar: Scalar, ty: Type, slot: &Slot<'_, 'p>) -> Place<'p> {
@@ -250,26 +318,37 @@ impl<'p> Scan<'p> {
             TypeSpec::Subrange(base, low, high) => {
                 let (low, high) = (self.integer(slot.frame, low)?, self.integer(slot.frame, high)?);
                 let declared = Type::Range(low.clone(), high.clone());
-                let Some(scalar) = Scalar::named(&base.text).filter(|ty| ty.is_integer() && low <= high && declared.fits(&ty.in_logic())) else {
+                let Some(scalar) = Scalar::named(&base.text)
+                    .filter(|ty| ty.is_integer() && low <= high && declared.fits(&ty.in_logic()))
+                else {
                     return fail("type", base.span, "a subrange needs an integer type, and values of that type");
                 };
                 // Nothing checks what the program itself puts there.
-                let place = self.cell(scalar.clone(), if slot.role == Some(Role::Input) { declared } else { scalar.in_logic() }, slot);
+                let place = self.cell(
+                    scalar.clone(),
+                    if slot.role == Some(Role::Input) { declared } else { scalar.in_logic() },
+                    slot,
+                );
                 self.set_first(self.cells.len() - 1, crate::logic::Term::int(low));
                 place
             }
             TypeSpec::Array(ranges, element) => {
                 let Some(((low, high), others)) = ranges.split_first() else { return self.allocate(element, slot) };
                 let (first, last) = (self.integer(slot.frame, low)?, self.integer(slot.frame, high)?);
-                let Some(length) = usize::try_from(last - &first + 1).ok().filter(|length| (1..=MAX_ELEMENTS).contains(length)) else {
+                let Some(length) =
+                    usize::try_from(last - &first + 1).ok().filter(|length| (1..=MAX_ELEMENTS).contains(length))
+                else {
                     return fail("limit", low.1, format!("an array has from 1 to {MAX_ELEMENTS} elements"));
                 };
                 let row = TypeSpec::Array(others.to_vec(), element.clone());
-                let elements = (0..length).map(|offset| self.allocate(&row, &inner(format!("{}[{}]", slot.name, &first + offset))));
+                let elements = (0..length)
+                    .map(|offset| self.allocate(&row, &inner(format!("{}[{}]", slot.name, &first + offset))));
                 Place::Array(first.clone(), elements.collect::<Read<_>>()?)
             }
             TypeSpec::Struct(fields) => {
-                let field = |field: &Variable| Ok((field.name.key(), self.located(field, inner(format!("{}.{}", slot.name, field.name.text)))?));
+                let field = |field: &Variable| {
+                    Ok((field.name.key(), self.located(field, inner(format!("{}.{}", slot.name, field.name.text)))?))
+                };
                 Place::Struct(Rc::new(fields.iter().map(field).collect::<Read<_>>()?))
             }
         })
@@ -281,25 +360,49 @@ impl<'p> Scan<'p> {
             return Ok(self.cell(scalar.clone(), scalar.in_logic(), slot));
         } else if let Some(declared) = project.types.iter().find(|declared| declared.name.is(&name.text)) {
             let place = self.allocate(&declared.ty, slot)?;
-            return declared.first.iter().try_for_each(|first| self.initialise(slot.frame, &place, first)).map(|()| place);
+            return declared
+                .first
+                .iter()
+                .try_for_each(|first| self.initialise(slot.frame, &place, first))
+                .map(|()| place);
         } else if "DATE DT TOD DATE_AND_TIME TIME_OF_DAY CHAR WCHAR".split(' ').any(|word| name.is(word)) {
             return self.allocate(&TypeSpec::Opaque, slot);
         }
         // The counters of CODESYS count in words.
         let in_words = Some(format!("{}_WORD", name.text)).filter(|_| project.writer == Some(Vendor::Codesys));
-        let named = |pous: &'p [Pou], name: &str| pous.iter().find(|pou| pou.name.is(name) && pou.kind != PouKind::Function);
+        let named =
+            |pous: &'p [Pou], name: &str| pous.iter().find(|pou| pou.name.is(name) && pou.kind != PouKind::Function);
         let standard = in_words.and_then(|name| named(&library.pous, &name)).or(named(&library.pous, &name.text));
         let Some(pou) = named(&project.pous, &name.text).or(standard) else {
-            let message = format!("the type `{}` is not in the file, so what is read from `{}` can be any value", name.text, slot.name);
-            let known = project.types.iter().map(|each| &each.name).chain(project.pous.iter().chain(&library.pous).map(|pou| &pou.name));
-            let hint = crate::syntax::did_you_mean(&name.text, known.map(|name| name.text.as_str()).chain(["BOOL", "INT", "REAL", "TIME"]));
+            let message = format!(
+                "the type `{}` is not in the file, so what is read from `{}` can be any value",
+                name.text, slot.name
+            );
+            let known = project
+                .types
+                .iter()
+                .map(|each| &each.name)
+                .chain(project.pous.iter().chain(&library.pous).map(|pou| &pou.name));
+            let hint = crate::syntax::did_you_mean(
+                &name.text,
+                known.map(|name| name.text.as_str()).chain(["BOOL", "INT", "REAL", "TIME"]),
+            );
             self.warnings.insert(Diagnostic::warning("free-value", name.span, message).notes(hint));
             return Ok(Place::Opaque(format!("the type `{}` is not in the file", name.text).into()));
         };
         let role = slot.role.map(|role| if role == Role::Input { role } else { Role::Var });
-        let frame = Rc::new(Frame { pou, prefix: format!("{}.", slot.name), role, places: RefCell::default(), this: None, depth: slot.depth });
+        let frame = Rc::new(Frame {
+            pou,
+            prefix: format!("{}.", slot.name),
+            role,
+            places: RefCell::default(),
+            this: None,
+            depth: slot.depth,
+        });
         self.declare_all(&frame)?;
-        if let (true, Some(Place::Cell(waited, _)), Some(Place::Cell(running, _))) = (self.is_standard(pou), frame.place("waited"), frame.place("running")) {
+        if let (true, Some(Place::Cell(waited, _)), Some(Place::Cell(running, _))) =
+            (self.is_standard(pou), frame.place("waited"), frame.place("running"))
+        {
             self.make_stopwatch(waited, running);
         }
         Ok(Place::Instance(frame))
@@ -314,15 +417,20 @@ impl<'p> Scan<'p> {
             (Place::Opaque(_), _) => {}
             (Place::Cell(cell, scalar), Initial::Value(expr)) => {
                 let value = self.evaluate_for(&mut Context::new(frame), expr, place)?;
-                let term = if let Value::Unknown(..) = value { None } else { Some(self.convert(&value, scalar, expr.1)?) };
-                let Some(term) = term.filter(|term| !term.has_variables()) else { return fail("type", expr.1, "a first value must be a constant") };
+                let term =
+                    if let Value::Unknown(..) = value { None } else { Some(self.convert(&value, scalar, expr.1)?) };
+                let Some(term) = term.filter(|term| !term.has_variables()) else {
+                    return fail("type", expr.1, "a first value must be a constant");
+                };
                 self.set_first(*cell, term);
             }
             (Place::Array(..), Initial::Array(values, span)) => {
                 let is_nested = values.iter().any(|value| matches!(value.1, Some(Initial::Array(..))));
                 let mut elements = place.elements(!is_nested).into_iter();
                 for value in values.iter().flat_map(|(count, value)| std::iter::repeat_n(value, *count)) {
-                    let Some(element) = elements.next() else { return fail("type", *span, "there are more first values than elements") };
+                    let Some(element) = elements.next() else {
+                        return fail("type", *span, "there are more first values than elements");
+                    };
                     value.iter().try_for_each(|value| self.initialise(frame, &element, value))?;
                 }
             }
@@ -332,7 +440,9 @@ impl<'p> Scan<'p> {
                     self.initialise(frame, &field, value)?;
                 }
             }
-            (_, Initial::Value(Expr(_, span)) | Initial::Array(_, span)) => return fail("type", *span, "this first value does not suit the type"),
+            (_, Initial::Value(Expr(_, span)) | Initial::Array(_, span)) => {
+                return fail("type", *span, "this first value does not suit the type");
+            }
         }
         Ok(())
     }
@@ -353,7 +463,9 @@ impl<'p> Place<'p> {
         match self {
             Place::Array(_, elements) => Some(elements.to_vec()),
             Place::Struct(fields) => Some(fields.values().cloned().collect()),
-            Place::Instance(frame) => Some(frame.pou.variables.iter().filter_map(|variable| frame.place(&variable.name.text)).collect()),
+            Place::Instance(frame) => {
+                Some(frame.pou.variables.iter().filter_map(|variable| frame.place(&variable.name.text)).collect())
+            }
             Place::Cell(..) | Place::Opaque(_) => None,
         }
     }

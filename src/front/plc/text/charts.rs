@@ -8,7 +8,8 @@ use crate::front::words::Kind;
 impl Parser<'_> {
     pub(super) fn at_chart(&self) -> bool {
         let is_named = self.words.ahead(1).kind == Kind::Name;
-        (self.words.is("INITIAL_STEP STEP ACTION TRANSITION") && is_named) || (self.words.is("TRANSITION") && self.words.is_ahead(1, "("))
+        (self.words.is("INITIAL_STEP STEP ACTION TRANSITION") && is_named)
+            || (self.words.is("TRANSITION") && self.words.is_ahead(1, "("))
     }
 
     /// Steps, transitions and actions, in any order. The actions go to the POU. Gives `None` if there is nothing else.

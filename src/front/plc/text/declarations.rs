@@ -18,7 +18,8 @@ const SECTIONS: [(&str, Section); 8] = [
 
 /// Whether `END_` before this word makes a keyword.
 pub fn closes(word: &str) -> bool {
-    let words = "IF CASE FOR WHILE REPEAT VAR TYPE STRUCT PROGRAM FUNCTION FUNCTION_BLOCK METHOD ACTION STEP TRANSITION";
+    let words =
+        "IF CASE FOR WHILE REPEAT VAR TYPE STRUCT PROGRAM FUNCTION FUNCTION_BLOCK METHOD ACTION STEP TRANSITION";
     words.split(' ').any(|known| known.eq_ignore_ascii_case(word))
 }
 
@@ -48,7 +49,11 @@ impl Parser<'_> {
             if self.words.is("VAR_GLOBAL") {
                 project.globals.extend(self.sections()?);
             } else if self.words.is("VAR_CONFIG") {
-                return fail("unsupported", self.words.peek().span, "`VAR_CONFIG` can change first values, and cannot be read");
+                return fail(
+                    "unsupported",
+                    self.words.peek().span,
+                    "`VAR_CONFIG` can change first values, and cannot be read",
+                );
             } else if self.words.advance().kind == Kind::End {
                 return self.words.expected("`END_CONFIGURATION`");
             }
@@ -58,7 +63,8 @@ impl Parser<'_> {
 
     /// The first line of a POU or a method, and its variables.
     pub fn heading(&mut self) -> Read<Pou> {
-        let kinds = [("PROGRAM", PouKind::Program), ("FUNCTION_BLOCK", PouKind::Block), ("FUNCTION METHOD", PouKind::Function)];
+        let kinds =
+            [("PROGRAM", PouKind::Program), ("FUNCTION_BLOCK", PouKind::Block), ("FUNCTION METHOD", PouKind::Function)];
         let Some((_, kind)) = kinds.into_iter().find(|kind| self.words.take(kind.0)) else {
             return self.words.expected("`PROGRAM`, `FUNCTION_BLOCK`, `FUNCTION`, `TYPE` or `CONFIGURATION`");
         };
@@ -115,7 +121,11 @@ impl Parser<'_> {
     /// `a, b AT %IX0.0 : T := value;`
     fn declaration(&mut self, section: Section, constant: bool) -> Read<Vec<Variable>> {
         let nameless = self.words.is("AT") && self.words.ahead(1).text.starts_with('%');
-        let names = if nameless { vec![Name::new(self.words.ahead(1).text, self.words.ahead(1).span)] } else { self.list(Parser::name)? };
+        let names = if nameless {
+            vec![Name::new(self.words.ahead(1).text, self.words.ahead(1).span)]
+        } else {
+            self.list(Parser::name)?
+        };
         let mut address = None;
         if self.words.take("AT") {
             if !self.words.peek().text.starts_with('%') {
@@ -130,7 +140,15 @@ impl Parser<'_> {
         if !self.words.take(";") && !matches!(ty, TypeSpec::Struct(_)) {
             return self.words.expected("`;`");
         }
-        let variable = |name: Name| Variable { name, section, constant, ty: ty.clone(), first: first.clone(), address: address.clone(), edge };
+        let variable = |name: Name| Variable {
+            name,
+            section,
+            constant,
+            ty: ty.clone(),
+            first: first.clone(),
+            address: address.clone(),
+            edge,
+        };
         Ok(names.into_iter().map(variable).collect())
     }
 
@@ -153,7 +171,9 @@ impl Parser<'_> {
                 }
                 Ok(TypeSpec::Struct(fields))
             } else if words.take("(") {
-                let values = parser.list(|parser| Ok((parser.name()?, parser.words.take(":=").then(|| parser.expression()).transpose()?)))?;
+                let values = parser.list(|parser| {
+                    Ok((parser.name()?, parser.words.take(":=").then(|| parser.expression()).transpose()?))
+                })?;
                 parser.words.expect(")")?;
                 parser.words.take("SINT INT DINT LINT USINT UINT UDINT ULINT BYTE WORD DWORD LWORD");
                 Ok(TypeSpec::Enum(values))
@@ -201,7 +221,9 @@ impl Parser<'_> {
             let elements = self.list(element)?;
             self.words.expect("]").map(|()| Initial::Array(elements, start))
         } else if self.words.is_ahead(2, ":=") && self.words.take("(") {
-            let fields = self.list(|parser| Ok((parser.name()?, parser.words.expect(":=").and_then(|()| parser.nested(Parser::initial))?)))?;
+            let fields = self.list(|parser| {
+                Ok((parser.name()?, parser.words.expect(":=").and_then(|()| parser.nested(Parser::initial))?))
+            })?;
             self.words.expect(")").map(|()| Initial::Fields(fields))
         } else {
             self.expression().map(Initial::Value)

@@ -33,7 +33,8 @@ impl Parser<'_> {
     fn binary(&mut self, looser: u8) -> Read<Expr> {
         self.nested(|parser| {
             let mut left = parser.unary()?;
-            while let Some(&(_, name, level)) = OPERATORS.iter().find(|each| each.2 > looser && parser.words.is(each.0)) {
+            while let Some(&(_, name, level)) = OPERATORS.iter().find(|each| each.2 > looser && parser.words.is(each.0))
+            {
                 parser.words.advance();
                 parser.words.descend()?;
                 let (start, right) = (left.1, parser.binary(level)?);
@@ -45,7 +46,9 @@ impl Parser<'_> {
 
     pub(super) fn unary(&mut self) -> Read<Expr> {
         let start = self.words.peek().span;
-        if let Some((_, name)) = [("NOT", "NOT"), ("-", "NEG"), ("+", "MOVE")].into_iter().find(|each| self.words.is(each.0)) {
+        if let Some((_, name)) =
+            [("NOT", "NOT"), ("-", "NEG"), ("+", "MOVE")].into_iter().find(|each| self.words.is(each.0))
+        {
             self.words.advance();
             let operand = self.nested(Parser::unary)?;
             return Ok(Expr::apply(name, vec![operand], self.words.since(start)));
@@ -128,17 +131,26 @@ impl Parser<'_> {
             Kind::Name if self.words.is("TRUE FALSE") => Some(ExprKind::Bool(self.words.is("TRUE"))),
             Kind::Name if self.words.is_ahead(1, "#") => {
                 self.words.at += 2;
-                let value = if self.words.is("- +") { self.nested(Parser::unary)? } else { self.nested(Parser::primary)? };
-                return Ok(Expr::new(ExprKind::Typed(Name::new(word.text, word.span), value), self.words.since(word.span)));
+                let value =
+                    if self.words.is("- +") { self.nested(Parser::unary)? } else { self.nested(Parser::primary)? };
+                return Ok(Expr::new(
+                    ExprKind::Typed(Name::new(word.text, word.span), value),
+                    self.words.since(word.span),
+                ));
             }
             Kind::Name if self.at_name() => Some(ExprKind::Name(Name::new(word.text, word.span))),
             Kind::Number => literals::number(word.text),
             Kind::Other if word.text.starts_with('%') => Some(ExprKind::Address(word.text.to_uppercase())),
-            Kind::Other if ["T", "TIME", "LT", "LTIME"].contains(&&*prefix) => literals::duration(word.text).map(ExprKind::Time),
+            Kind::Other if ["T", "TIME", "LT", "LTIME"].contains(&&*prefix) => {
+                literals::duration(word.text).map(ExprKind::Time)
+            }
             Kind::Other => Some(ExprKind::Opaque),
             _ => return self.words.expected("an expression"),
         };
         self.words.advance();
-        kind.map_or_else(|| fail("syntax", word.span, format!("`{}` is not a valid literal", word.text)), |kind| Ok(Expr::new(kind, word.span)))
+        kind.map_or_else(
+            || fail("syntax", word.span, format!("`{}` is not a valid literal", word.text)),
+            |kind| Ok(Expr::new(kind, word.span)),
+        )
     }
 }

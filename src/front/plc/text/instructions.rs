@@ -5,7 +5,8 @@ use crate::front::plc::tree::{Argument, Expr, ExprKind, Instruction, Name, RESUL
 use crate::front::words::Kind;
 use crate::front::{Read, fail};
 
-const OPERATORS: [&str; 14] = ["AND", "OR", "XOR", "ADD", "SUB", "MUL", "DIV", "MOD", "GT", "GE", "EQ", "NE", "LE", "LT"];
+const OPERATORS: [&str; 14] =
+    ["AND", "OR", "XOR", "ADD", "SUB", "MUL", "DIV", "MOD", "GT", "GE", "EQ", "NE", "LE", "LT"];
 /// The inputs of the standard blocks that are instructions too: they set that input and call the block.
 const BLOCK_INPUTS: &str = "S1 R1 CLK CU CD PV IN PT";
 
@@ -48,7 +49,10 @@ impl Parser<'_> {
             Some(modifier @ ("C" | "CN" | "NC")) => not_if(modifier != "C", wire(RESULT)),
             _ => Expr::new(ExprKind::Bool(true), span),
         };
-        let operator = OPERATORS.iter().enumerate().find(|&(at, name)| mnemonic == *name || (at < 3 && mnemonic.strip_suffix('N') == Some(name)));
+        let operator = OPERATORS
+            .iter()
+            .enumerate()
+            .find(|&(at, name)| mnemonic == *name || (at < 3 && mnemonic.strip_suffix('N') == Some(name)));
         let statement = match (&*mnemonic, operator) {
             (_, Some((_, &name))) if self.words.take("(") => {
                 self.wires += 1;
@@ -64,19 +68,27 @@ impl Parser<'_> {
                 set(Expr::apply(name, [wire(RESULT)].into_iter().chain(operands).collect(), span))
             }
             (")", _) => match deferred.pop() {
-                Some((name, negated, left)) => set(Expr::apply(name, vec![wire(left), not_if(negated, wire(RESULT))], span)),
+                Some((name, negated, left)) => {
+                    set(Expr::apply(name, vec![wire(left), not_if(negated, wire(RESULT))], span))
+                }
                 None => return fail("syntax", span, "no parenthesis is open here"),
             },
             ("LD" | "LDN", _) => set(not_if(mnemonic == "LDN", self.operand()?)),
             ("ST" | "STN", _) => Statement::Assign(self.operand()?, not_if(mnemonic == "STN", wire(RESULT))),
             ("S" | "R", _) => Statement::latch(wire(RESULT), self.operand()?, mnemonic == "S"),
             ("NOT", _) => set(not_if(true, wire(RESULT))),
-            ("JMP" | "JMPC" | "JMPCN" | "JMPNC", _) => return self.name().map(|label| list.push(Instruction::Jump(condition, label))),
+            ("JMP" | "JMPC" | "JMPCN" | "JMPNC", _) => {
+                return self.name().map(|label| list.push(Instruction::Jump(condition, label)));
+            }
             ("RET" | "RETC" | "RETCN" | "RETNC", _) => Statement::If(condition, vec![Statement::Return], Vec::new()),
             ("CAL" | "CALC" | "CALCN" | "CALNC", _) => {
                 let block = self.operand()?;
                 let arguments = if self.words.take("(") { self.arguments()? } else { Vec::new() };
-                Statement::If(condition, vec![Statement::Evaluate(Expr::new(ExprKind::Call(block, arguments), span))], Vec::new())
+                Statement::If(
+                    condition,
+                    vec![Statement::Evaluate(Expr::new(ExprKind::Call(block, arguments), span))],
+                    Vec::new(),
+                )
             }
             _ if BLOCK_INPUTS.split(' ').any(|input| input == mnemonic) => {
                 let argument = Argument::input(Some(Name::new(word.text, span)), wire(RESULT));

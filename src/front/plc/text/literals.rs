@@ -51,16 +51,25 @@ pub fn number(text: &str) -> Option<ExprKind> {
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     let exponent: i32 = exponent.parse().ok().filter(|exponent: &i32| exponent.unsigned_abs() <= 400)?;
     let scale = Rational::from(Integer::from(10).pow(exponent.unsigned_abs() as usize));
-    decimal::parse(mantissa).map(|mantissa| ExprKind::Real(if exponent < 0 { mantissa / scale } else { mantissa * scale }))
+    decimal::parse(mantissa)
+        .map(|mantissa| ExprKind::Real(if exponent < 0 { mantissa / scale } else { mantissa * scale }))
 }
 
 /// The seconds of `T#1m30s`, `1.5s` or `100ms`.
 pub fn duration(text: &str) -> Option<Rational> {
-    const UNITS: [(&str, &str); 7] =
-        [("d", "86400"), ("h", "3600"), ("m", "60"), ("s", "1"), ("ms", "0.001"), ("us", "0.000001"), ("ns", "0.000000001")];
+    const UNITS: [(&str, &str); 7] = [
+        ("d", "86400"),
+        ("h", "3600"),
+        ("m", "60"),
+        ("s", "1"),
+        ("ms", "0.001"),
+        ("us", "0.000001"),
+        ("ns", "0.000000001"),
+    ];
     let text = (text.len() <= MAX_LENGTH).then(|| text.replace(['_', ' '], "").to_lowercase())?;
     let text = ["t#", "time#", "lt#", "ltime#"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(&text);
-    let (negative, mut rest, mut seconds) = (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text), None);
+    let (negative, mut rest, mut seconds) =
+        (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text), None);
     while !rest.is_empty() {
         let (amount, after) = rest.split_at(run_of(rest, |character| !character.is_alphabetic()));
         let (unit, after) = after.split_at(run_of(after, char::is_alphabetic));

@@ -10,8 +10,8 @@ mod statements;
 pub use literals::duration;
 
 use super::tree::{Body, Expr, Name, Project};
-use crate::front::words::{Kind, Scanned, Words, run_of, sign};
 use crate::front::Read;
+use crate::front::words::{Kind, Scanned, Words, run_of, sign};
 use crate::logic::Span;
 
 /// Words that end or structure something, and so are never names.
@@ -59,11 +59,14 @@ fn scan(text: &str) -> Scanned {
             }
             Ok((Some(Kind::Other), at + 1))
         }
-        [b'%', ..] => Ok((Some(Kind::Other), 1 + run_of(&text[1..], |c| c.is_ascii_alphanumeric() || c == '.' || c == '*'))),
+        [b'%', ..] => {
+            Ok((Some(Kind::Other), 1 + run_of(&text[1..], |c| c.is_ascii_alphanumeric() || c == '.' || c == '*')))
+        }
         [b'0'..=b'9', ..] => Ok((Some(Kind::Number), literals::number_length(text))),
         _ => match run_of(text, is_name_part) {
             0 => sign(text, ":= => <= >= <> ** .. + - * / < > = & ( ) [ ] , ; : . ^ #"),
-            length => Ok(literals::time_length(text, length).map_or((Some(Kind::Name), length), |length| (Some(Kind::Other), length))),
+            length => Ok(literals::time_length(text, length)
+                .map_or((Some(Kind::Name), length), |length| (Some(Kind::Other), length))),
         },
     }
 }
@@ -81,7 +84,12 @@ impl<'a> Parser<'a> {
 
     fn at_name(&self) -> bool {
         let word = self.words.peek();
-        word.kind == Kind::Name && !self.words.is(RESERVED) && !word.text.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("END_") && declarations::closes(&word.text[4..]))
+        word.kind == Kind::Name
+            && !self.words.is(RESERVED)
+            && !word
+                .text
+                .get(..4)
+                .is_some_and(|start| start.eq_ignore_ascii_case("END_") && declarations::closes(&word.text[4..]))
     }
 
     fn name(&mut self) -> Read<Name> {
@@ -125,7 +133,9 @@ impl<'a> Parser<'a> {
             return Ok(Body::Condition(expr));
         }
         self.words.at = start;
-        if self.words.take(":=") || !(self.at_instructions() || self.words.is("IF CASE") || self.words.is_ahead(1, ":= (")) {
+        if self.words.take(":=")
+            || !(self.at_instructions() || self.words.is("IF CASE") || self.words.is_ahead(1, ":= ("))
+        {
             return self.expression().map(Body::Condition);
         }
         self.code()

@@ -14,7 +14,9 @@ impl Parser<'_> {
         let mut statements = Vec::new();
         loop {
             while self.words.take(";") {}
-            let starts = self.at_name() || self.words.is("IF CASE FOR WHILE REPEAT RETURN EXIT") || self.words.peek().text.starts_with('%');
+            let starts = self.at_name()
+                || self.words.is("IF CASE FOR WHILE REPEAT RETURN EXIT")
+                || self.words.peek().text.starts_with('%');
             let is_part = self.words.is("ACTION METHOD TRANSITION") && self.words.ahead(1).kind == Kind::Name;
             if !starts || is_part || (in_case && self.at_labels()) {
                 return Ok(statements);
@@ -24,7 +26,9 @@ impl Parser<'_> {
     }
 
     fn labels(&mut self) -> Read<Vec<Label>> {
-        let labels = self.list(|parser| Ok((parser.expression()?, parser.words.take("..").then(|| parser.expression()).transpose()?)))?;
+        let labels = self.list(|parser| {
+            Ok((parser.expression()?, parser.words.take("..").then(|| parser.expression()).transpose()?))
+        })?;
         self.words.expect(":").map(|()| labels)
     }
 
@@ -86,7 +90,9 @@ impl Parser<'_> {
             "EXIT" => Statement::Exit(word.span),
             "CONTINUE" if self.words.is(";") => Statement::Continue(word.span),
             "RETURN" => Statement::Return,
-            "JMP" if self.at_name() => return fail("unsupported", word.span, "a jump in Structured Text cannot be read"),
+            "JMP" if self.at_name() => {
+                return fail("unsupported", word.span, "a jump in Structured Text cannot be read");
+            }
             _ => {
                 self.words.at -= 1;
                 self.assignment()?
@@ -106,6 +112,10 @@ impl Parser<'_> {
         } else if self.words.is("REF") {
             return fail("unsupported", self.words.peek().span, "a reference cannot be read");
         }
-        if matches!(*target.0, ExprKind::Call(..)) || self.words.is(";") { Ok(Statement::Evaluate(target)) } else { self.words.expected("`:=`") }
+        if matches!(*target.0, ExprKind::Call(..)) || self.words.is(";") {
+            Ok(Statement::Evaluate(target))
+        } else {
+            self.words.expected("`:=`")
+        }
     }
 }

@@ -19,7 +19,13 @@ struct Reader<'a, 'i> {
 }
 
 pub fn chart(body: Element<'_>, inline: &mut Inline, writer: Option<Vendor>) -> Read<Chart> {
-    let mut reader = Reader { diagram: Diagram::new(body, writer)?, inline, writer, chart: Chart::default(), followers: Map::default() };
+    let mut reader = Reader {
+        diagram: Diagram::new(body, writer)?,
+        inline,
+        writer,
+        chart: Chart::default(),
+        followers: Map::default(),
+    };
     let elements: Vec<Element<'_>> = reader.diagram.elements.values().copied().collect();
     let of_kind = |kind: &'static str| elements.iter().copied().filter(move |element| element.name() == kind);
     for &element in &elements {
@@ -31,7 +37,9 @@ pub fn chart(body: Element<'_>, inline: &mut Inline, writer: Option<Vendor>) -> 
         let mut step = Step::new(name(element, "name")?, element.flag("initialStep"));
         let attributes = element.at("addData/data/attributes/attribute");
         add_step_actions(&mut step, |guid| {
-            let found = attributes.iter().find(|attribute| attribute.get("guid").is_some_and(|own| own.to_lowercase().starts_with(guid)))?;
+            let found = attributes
+                .iter()
+                .find(|attribute| attribute.get("guid").is_some_and(|own| own.to_lowercase().starts_with(guid)))?;
             Some((*found, found.text())).filter(|found| !found.1.is_empty())
         })?;
         reader.chart.steps.push(step);
@@ -47,7 +55,8 @@ pub fn chart(body: Element<'_>, inline: &mut Inline, writer: Option<Vendor>) -> 
     for settings in body.parent().into_iter().flat_map(Element::within).filter(|inner| inner.name() == "SFCSettings") {
         // The project's own settings are not in the export. A variable with such a name is there to be heeded.
         let by_default = settings.child("UseDefaults").is_some_and(|flag| flag.text().eq_ignore_ascii_case("true"));
-        let is_used = |flag: &Element<'_>| flag.flag("Use") || (by_default && ["Init", "Reset", "Pause"].contains(&flag.name()));
+        let is_used =
+            |flag: &Element<'_>| flag.flag("Use") || (by_default && ["Init", "Reset", "Pause"].contains(&flag.name()));
         let used = settings.at("Flags").into_iter().flat_map(Element::children).filter(is_used);
         reader.chart.flags = flags(used.map(|flag| (flag, flag.name().to_string())))?;
     }
@@ -56,7 +65,9 @@ pub fn chart(body: Element<'_>, inline: &mut Inline, writer: Option<Vendor>) -> 
 
 impl<'a> Reader<'a, '_> {
     fn action_block(&mut self, block: Element<'a>) -> Read<()> {
-        let [(owner, _)] = self.diagram.sources(block)?[..] else { return fail("syntax", block.span(), "an action block belongs to one step") };
+        let [(owner, _)] = self.diagram.sources(block)?[..] else {
+            return fail("syntax", block.span(), "an action block belongs to one step");
+        };
         let step = self.chart.step(&name(owner, "name")?)?;
         for action in block.all("action") {
             let (target, label) = match action.child("inline") {
@@ -92,7 +103,8 @@ impl<'a> Reader<'a, '_> {
                     ("jumpStep", true) => steps.push(self.chart.step(&name(neighbour, "targetName")?)?),
                     // In the export of CODESYS a jump leads on to the end of its branch. That is only how it is drawn.
                     ("jumpStep", false) => {}
-                    ("selectionConvergence" | "simultaneousDivergence", true) | ("selectionDivergence" | "simultaneousConvergence", false) => open.push(neighbour),
+                    ("selectionConvergence" | "simultaneousDivergence", true)
+                    | ("selectionDivergence" | "simultaneousConvergence", false) => open.push(neighbour),
                     (other, _) => {
                         let side = if after { "follow" } else { "come before" };
                         return fail("syntax", neighbour.span(), format!("a `{other}` cannot {side} a transition"));
@@ -101,7 +113,11 @@ impl<'a> Reader<'a, '_> {
             }
         }
         if steps.is_empty() {
-            return fail("syntax", transition.span(), format!("no step stands {} this transition", if after { "after" } else { "before" }));
+            return fail(
+                "syntax",
+                transition.span(),
+                format!("no step stands {} this transition", if after { "after" } else { "before" }),
+            );
         }
         Ok(steps)
     }
@@ -109,20 +125,33 @@ impl<'a> Reader<'a, '_> {
     fn transition(&mut self, element: Element<'a>) -> Read<()> {
         let (holder, span) = (element.needs_child("condition")?, element.span());
         let (mut condition, mut text) = if let Some(inline) = holder.child("inline") {
-            let shown = inline.child("ST").map_or_else(|| inline.get("name").unwrap_or("(a diagram)").into(), Element::text);
+            let shown =
+                inline.child("ST").map_or_else(|| inline.get("name").unwrap_or("(a diagram)").into(), Element::text);
             (code(inline, self.inline, self.writer, true)?, shown)
         } else if let Some(reference) = holder.child("reference") {
             (Body::Condition(expression(reference, reference.needs("name")?)?), reference.needs("name")?.into())
         } else {
-            let Some(wired) = self.diagram.input(holder)? else { return fail("syntax", span, "this transition has no condition") };
-            let shown = self.diagram.sources(holder)?.first().and_then(|source| source.0.child("expression")).map(Element::text);
+            let Some(wired) = self.diagram.input(holder)? else {
+                return fail("syntax", span, "this transition has no condition");
+            };
+            let shown = self
+                .diagram
+                .sources(holder)?
+                .first()
+                .and_then(|source| source.0.child("expression"))
+                .map(Element::text);
             (Body::Condition(wired), shown.unwrap_or_else(|| "(a diagram)".into()))
         };
         if holder.flag("negated") {
-            let Body::Condition(plain) = condition else { return fail("unsupported", span, "a negated diagram cannot be read") };
+            let Body::Condition(plain) = condition else {
+                return fail("unsupported", span, "a negated diagram cannot be read");
+            };
             (condition, text) = (Body::Condition(Expr::apply("NOT", vec![plain], span)), format!("NOT ({text})"));
         }
-        let priority = element.get("priority").map(|text| text.parse().or_else(|_| fail("syntax", span, "a priority is a number"))).transpose()?;
+        let priority = element
+            .get("priority")
+            .map(|text| text.parse().or_else(|_| fail("syntax", span, "a priority is a number")))
+            .transpose()?;
         // Beremiz writes 0 where no priority is given.
         let priority = priority.filter(|&priority| priority > 0 || self.writer != Some(Vendor::OpenPlc));
         let (from, to) = (self.steps_beside(element, false)?, self.steps_beside(element, true)?);

@@ -21,7 +21,11 @@ pub fn read(file: usize, text: &str) -> Read<Project> {
     match Element::root(file, &document) {
         root if root.name() == "project" => plcopen::project(root, text),
         root if root.name() == "TcPlcObject" => twincat::project(root),
-        root => fail("syntax", root.span(), format!("expected a PLCopen `project` or a `TcPlcObject`, found `{}`", root.name())),
+        root => fail(
+            "syntax",
+            root.span(),
+            format!("expected a PLCopen `project` or a `TcPlcObject`, found `{}`", root.name()),
+        ),
     }
 }
 
@@ -40,7 +44,8 @@ fn name(element: Element<'_>, attribute: &str) -> Read<Name> {
 
 /// A time, which some editors write without `T#`; or a variable that holds one.
 fn time(element: Element<'_>, text: &str) -> Read<Expr> {
-    duration(text).map_or_else(|| expression(element, text), |seconds| Ok(Expr::new(ExprKind::Time(seconds), element.span())))
+    duration(text)
+        .map_or_else(|| expression(element, text), |seconds| Ok(Expr::new(ExprKind::Time(seconds), element.span())))
 }
 
 /// Gives a step the actions that stand among its attributes.

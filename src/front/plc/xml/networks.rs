@@ -23,7 +23,8 @@ pub struct Diagram<'a> {
 }
 
 pub fn position(element: Element<'_>) -> (i64, i64) {
-    let coordinate = |key| element.child("position").and_then(|at| at.get(key)?.parse::<f64>().ok()).unwrap_or(0.0) as i64;
+    let coordinate =
+        |key| element.child("position").and_then(|at| at.get(key)?.parse::<f64>().ok()).unwrap_or(0.0) as i64;
     (coordinate("x"), coordinate("y"))
 }
 
@@ -49,18 +50,26 @@ fn operand(element: Element<'_>) -> Read<Expr> {
 impl<'a> Diagram<'a> {
     pub fn new(body: Element<'a>, writer: Option<Vendor>) -> Read<Diagram<'a>> {
         let mut elements = Map::default();
-        for element in body.children().filter(|child| !["comment", "addData", "documentation"].contains(&child.name())) {
+        for element in body.children().filter(|child| !["comment", "addData", "documentation"].contains(&child.name()))
+        {
             if elements.insert(element.needs("localId")?, element).is_some() {
                 return fail("duplicate", element.span(), "another element has the same `localId`");
             }
         }
-        Ok(Diagram { elements, values: Map::default(), statements: Vec::new(), rereads: writer == Some(Vendor::OpenPlc), depth: 0 })
+        Ok(Diagram {
+            elements,
+            values: Map::default(),
+            statements: Vec::new(),
+            rereads: writer == Some(Vendor::OpenPlc),
+            depth: 0,
+        })
     }
 
     /// The elements that lead into this one, each with its connection. A connector is seen through.
     pub fn sources(&self, element: Element<'a>) -> Read<Vec<(Element<'a>, Element<'a>)>> {
         // In the oldest schema, a condition holds its connections itself.
-        let (mut open, mut found, mut followed) = ([element.at("connectionPointIn/connection"), element.at("connection")].concat(), Vec::new(), 0);
+        let (mut open, mut found, mut followed) =
+            ([element.at("connectionPointIn/connection"), element.at("connection")].concat(), Vec::new(), 0);
         open.reverse();
         while let Some(connection) = open.pop() {
             let Some(&source) = self.elements.get(connection.needs("refLocalId")?) else {
@@ -91,7 +100,8 @@ impl<'a> Diagram<'a> {
     }
 
     fn needed_input(&mut self, element: Element<'a>) -> Read<Expr> {
-        self.input(element)?.map_or_else(|| fail("syntax", element.span(), format!("nothing leads into this `{}`", element.name())), Ok)
+        self.input(element)?
+            .map_or_else(|| fail("syntax", element.span(), format!("nothing leads into this `{}`", element.name())), Ok)
     }
 
     fn kept(&mut self, value: Expr, span: Span) -> Expr {
@@ -100,7 +110,12 @@ impl<'a> Diagram<'a> {
     }
 
     /// Does the work for an element once. Gives `None` if it is under way, as on a loop.
-    fn once(&mut self, element: Element<'a>, tag: &str, work: impl FnOnce(&mut Self) -> Read<Expr>) -> Read<Option<Expr>> {
+    fn once(
+        &mut self,
+        element: Element<'a>,
+        tag: &str,
+        work: impl FnOnce(&mut Self) -> Read<Expr>,
+    ) -> Read<Option<Expr>> {
         let key = (element.needs("localId")?, tag.to_string());
         if let Some(known) = self.values.get(&key) {
             return Ok(known.clone());
@@ -134,7 +149,10 @@ impl<'a> Diagram<'a> {
             "block" => self.block_output(element, pin)?,
             other => return fail("unsupported", span, format!("the value of a `{other}` cannot be read")),
         };
-        value.map_or_else(|| fail("algebraic-loop", span, "this element's value depends on itself"), |value| Ok(Some(value)))
+        value.map_or_else(
+            || fail("algebraic-loop", span, "this element's value depends on itself"),
+            |value| Ok(Some(value)),
+        )
     }
 
     /// Writes the variable of a coil or a box, and gives what flows through it.
@@ -147,7 +165,11 @@ impl<'a> Diagram<'a> {
             };
             // A box takes its value only if the block before it was enabled.
             let enabled = match diagram.sources(element)?[..] {
-                [(block, wire)] if block.name() == "block" && element.name() != "coil" && wire.get("formalParameter") != Some("ENO") => {
+                [(block, wire)]
+                    if block.name() == "block"
+                        && element.name() != "coil"
+                        && wire.get("formalParameter") != Some("ENO") =>
+                {
                     diagram.values.get(&(block.needs("localId")?, "EN".into())).cloned().flatten()
                 }
                 _ => None,
@@ -164,7 +186,8 @@ impl<'a> Diagram<'a> {
             });
             if diagram.rereads {
                 let is_stale = |key: &(&str, String), value: &Option<Expr>| key.1 == "contact" && value.is_some();
-                let has_edge = |key: &(&str, String)| matches!(diagram.elements[key.0].get("edge"), Some("rising" | "falling"));
+                let has_edge =
+                    |key: &(&str, String)| matches!(diagram.elements[key.0].get("edge"), Some("rising" | "falling"));
                 diagram.values.retain(|key, value| !is_stale(key, value) || has_edge(key));
             }
             Ok(power)
@@ -187,18 +210,25 @@ impl<'a> Diagram<'a> {
             let value = Expr::new(ExprKind::Wire(wire_for(pin.span())), span);
             arguments.push(Argument { is_output: true, ..Argument::input(Some(name(pin, "formalParameter")?), value) });
         }
-        let callee = instance.map_or_else(|| name(block, "typeName").map(Expr::name), |instance| expression(block, instance))?;
-let call = Expr::new(ExprKind::Call(callee, arguments), span);
+        let callee =
+            instance.map_or_else(|| name(block, "typeName").map(Expr::name), |instance| expression(block, instance))?;
+        let call = Expr::new(ExprKind::Call(callee, arguments), span);
         Ok(self.kept(call, span))
     }
 
     fn outputs(block: Element<'a>) -> Vec<Element<'a>> {
-        block.at("outputVariables/variable").into_iter().filter(|pin| pin.get("formalParameter") != Some("ENO")).collect()
+        block
+            .at("outputVariables/variable")
+            .into_iter()
+            .filter(|pin| pin.get("formalParameter") != Some("ENO"))
+            .collect()
     }
 
     fn block_output(&mut self, block: Element<'a>, wanted: Option<&str>) -> Read<Option<Expr>> {
         let (span, result) = (block.span(), self.once(block, "", |diagram| diagram.call(block))?);
-        let is_wanted = |pin: &Element<'a>| pin.get("formalParameter").zip(wanted).is_some_and(|(own, wanted)| own.eq_ignore_ascii_case(wanted));
+        let is_wanted = |pin: &Element<'a>| {
+            pin.get("formalParameter").zip(wanted).is_some_and(|(own, wanted)| own.eq_ignore_ascii_case(wanted))
+        };
         if let Some(through) = block.at("inOutVariables/variable").into_iter().find(is_wanted) {
             return self.input(through);
         }
@@ -213,7 +243,9 @@ let call = Expr::new(ExprKind::Call(callee, arguments), span);
                 enabled.or(Some(Expr::new(ExprKind::Bool(true), span)))
             }
             // On a loop, an instance shows what its last call left.
-            (_, Some(instance)) => Some(Expr::new(ExprKind::Field(expression(block, instance)?, name(pin, "formalParameter")?), span)),
+            (_, Some(instance)) => {
+                Some(Expr::new(ExprKind::Field(expression(block, instance)?, name(pin, "formalParameter")?), span))
+            }
             _ if pin.span() == outputs[0].span() => result,
             _ => result.map(|_| Expr::new(ExprKind::Wire(wire_for(pin.span())), span)),
         };
@@ -223,23 +255,32 @@ let call = Expr::new(ExprKind::Call(callee, arguments), span);
     /// The elements that do something: first those with a number for their turn, then from top to bottom. A block
     /// whose outputs are used waits until they are needed.
     pub fn effects(&self) -> Read<Vec<Element<'a>>> {
-        let connections = self.elements.values().flat_map(|element| element.within()).filter(|inner| inner.name() == "connection");
+        let connections =
+            self.elements.values().flat_map(|element| element.within()).filter(|inner| inner.name() == "connection");
         let used: crate::logic::Set<&str> = connections.filter_map(|connection| connection.get("refLocalId")).collect();
-        let turn = |element: &Element<'a>| element.get("executionOrderId").and_then(|turn| turn.parse::<u64>().ok()).filter(|&turn| turn > 0);
+        let turn = |element: &Element<'a>| {
+            element.get("executionOrderId").and_then(|turn| turn.parse::<u64>().ok()).filter(|&turn| turn > 0)
+        };
         let mut effects = Vec::new();
         for (id, element) in &self.elements {
             match element.name() {
                 "block" if used.contains(id) && turn(element).is_none() => {}
-                "block" | "coil" | "outVariable" | "inOutVariable" | "jump" | "label" | "return" => effects.push(*element),
+                "block" | "coil" | "outVariable" | "inOutVariable" | "jump" | "label" | "return" => {
+                    effects.push(*element)
+                }
                 "vendorElement" if !element.within().any(|inner| inner.text() == "networktitle") => {
                     return fail("unsupported", element.span(), "this element is the vendor's own, and cannot be read");
                 }
-                "macroStep" | "error" => return fail("unsupported", element.span(), format!("a `{}` cannot be read", element.name())),
+                "macroStep" | "error" => {
+                    return fail("unsupported", element.span(), format!("a `{}` cannot be read", element.name()));
+                }
                 _ => {}
             }
         }
         let is_last = |element: &Element<'a>| self.rereads && element.name() == "block";
-        effects.sort_by_key(|element| (turn(element).unwrap_or(u64::MAX), is_last(element), position(*element).1 / 10, position(*element).0));
+        effects.sort_by_key(|element| {
+            (turn(element).unwrap_or(u64::MAX), is_last(element), position(*element).1 / 10, position(*element).0)
+        });
         Ok(effects)
     }
 
@@ -247,14 +288,17 @@ let call = Expr::new(ExprKind::Call(callee, arguments), span);
         match element.name() {
             "block" => self.once(element, "", |diagram| diagram.call(element)).map(drop),
             "coil" | "outVariable" | "inOutVariable" => self.store(element).map(drop),
-            "return" => self.needed_input(element).map(|condition| self.statements.push(Statement::If(condition, vec![Statement::Return], Vec::new()))),
+            "return" => self
+                .needed_input(element)
+                .map(|condition| self.statements.push(Statement::If(condition, vec![Statement::Return], Vec::new()))),
             other => fail("unsupported", element.span(), format!("a `{other}` cannot stand here")),
         }
     }
 
     /// Calls the blocks that nothing has needed, such as those that only feed each other.
     pub fn finish(&mut self) -> Read<()> {
-        let blocks: Vec<Element<'a>> = self.elements.values().copied().filter(|element| element.name() == "block").collect();
+        let blocks: Vec<Element<'a>> =
+            self.elements.values().copied().filter(|element| element.name() == "block").collect();
         blocks.into_iter().try_for_each(|block| self.perform(block))
     }
 

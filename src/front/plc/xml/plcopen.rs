@@ -9,12 +9,18 @@ use crate::front::{Read, fail};
 
 fn writer(root: Element<'_>, text: &str) -> Option<Vendor> {
     let header = root.child("fileHeader");
-    let said = ["companyName", "productName", "productVersion"].map(|key| header.and_then(|header| header.get(key)).unwrap_or_default());
+    let said = ["companyName", "productName", "productVersion"]
+        .map(|key| header.and_then(|header| header.get(key)).unwrap_or_default());
     let says = |words: &[&str]| words.iter().any(|word| said.join(" ").to_lowercase().contains(word));
     // The editor of Beremiz and OpenPLC puts the user's names in the header. It is known by how it wraps code.
     match () {
         () if says(&["codesys", "twincat"]) || text.contains("3s-software.com/plcopenxml") => Some(Vendor::Codesys),
-        () if says(&["beremiz", "openplc"]) || text.contains("<xhtml:p><![CDATA[") || text.contains("<ST>\n<![CDATA[") => Some(Vendor::OpenPlc),
+        () if says(&["beremiz", "openplc"])
+            || text.contains("<xhtml:p><![CDATA[")
+            || text.contains("<ST>\n<![CDATA[") =>
+        {
+            Some(Vendor::OpenPlc)
+        }
         () => None,
     }
 }
@@ -87,7 +93,9 @@ fn fill(pou: &mut Pou, element: Element<'_>, writer: Option<Vendor>) -> Read<()>
                 pou.returns = Some(type_spec(part)?);
                 continue;
             }
-            "addData" if part.within().any(|inner| inner.name() == "Extends") => return fail("unsupported", part.span(), "inheritance cannot be read"),
+            "addData" if part.within().any(|inner| inner.name() == "Extends") => {
+                return fail("unsupported", part.span(), "inheritance cannot be read");
+            }
             "addData" | "documentation" => continue,
             other => return fail("unsupported", part.span(), format!("`{other}` cannot be read")),
         };
@@ -126,32 +134,42 @@ pub fn code(holder: Element<'_>, inline: &mut Inline, writer: Option<Vendor>, is
 }
 
 fn variables(list: Element<'_>, section: Section) -> Read<Vec<Variable>> {
-    let each = |element: Element<'_>| Ok(Variable { constant: list.flag("constant"), ..variable(element, "type", section)? });
+    let each =
+        |element: Element<'_>| Ok(Variable { constant: list.flag("constant"), ..variable(element, "type", section)? });
     list.all("variable").map(each).collect()
 }
 
 fn variable(element: Element<'_>, holder: &'static str, section: Section) -> Read<Variable> {
     let mut variable = Variable::new(name(element, "name")?, section, type_spec(element.needs_child(holder)?)?);
     variable.first = element.child("initialValue").map(initial).transpose()?.flatten();
-    variable.address = element.get("address").map(|address| format!("%{}", address.trim_start_matches('%').to_uppercase()));
+    variable.address =
+        element.get("address").map(|address| format!("%{}", address.trim_start_matches('%').to_uppercase()));
     Ok(variable)
 }
 
 fn type_spec(holder: Element<'_>) -> Read<TypeSpec> {
     let Some(ty) = holder.children().next() else { return fail("syntax", holder.span(), "a type is missing here") };
-    let range = |range: Element<'_>| Ok((expression(range, range.needs("lower")?)?, expression(range, range.needs("upper")?)?));
+    let range =
+        |range: Element<'_>| Ok((expression(range, range.needs("lower")?)?, expression(range, range.needs("upper")?)?));
     Ok(match ty.name() {
         "derived" => TypeSpec::Named(Name::new(ty.needs("name")?.rsplit('.').next().unwrap_or_default(), ty.span())),
-        "array" => TypeSpec::Array(ty.all("dimension").map(range).collect::<Read<_>>()?, Box::new(type_spec(ty.needs_child("baseType")?)?)),
+        "array" => TypeSpec::Array(
+            ty.all("dimension").map(range).collect::<Read<_>>()?,
+            Box::new(type_spec(ty.needs_child("baseType")?)?),
+        ),
         "struct" => TypeSpec::Struct(variables(ty, Section::Local)?),
         "enum" => {
-            let value = |value: Element<'_>| Ok((name(value, "name")?, value.get("value").map(|text| expression(value, text)).transpose()?));
+            let value = |value: Element<'_>| {
+                Ok((name(value, "name")?, value.get("value").map(|text| expression(value, text)).transpose()?))
+            };
             TypeSpec::Enum(ty.at("values/value").into_iter().map(value).collect::<Read<_>>()?)
         }
-        "subrangeSigned" | "subrangeUnsigned" => match (type_spec(ty.needs_child("baseType")?)?, range(ty.needs_child("range")?)?) {
-            (TypeSpec::Named(base), (low, high)) => TypeSpec::Subrange(base, low, high),
-            _ => return fail("type", ty.span(), "a subrange needs an integer type"),
-        },
+        "subrangeSigned" | "subrangeUnsigned" => {
+            match (type_spec(ty.needs_child("baseType")?)?, range(ty.needs_child("range")?)?) {
+                (TypeSpec::Named(base), (low, high)) => TypeSpec::Subrange(base, low, high),
+                _ => return fail("type", ty.span(), "a subrange needs an integer type"),
+            }
+        }
         "pointer" => TypeSpec::Pointer,
         "string" | "wstring" => TypeSpec::Opaque,
         elementary => TypeSpec::Named(Name::new(elementary, ty.span())),
@@ -170,8 +188,13 @@ fn initial(holder: Element<'_>) -> Read<Option<Initial>> {
         }
         "structValue" => {
             let field = |each: Element<'_>| Ok(Some(name(each, "member")?).zip(initial(each)?));
-            Some(Initial::Fields(value.all("value").map(field).collect::<Read<Vec<_>>>()?.into_iter().flatten().collect()))
+            Some(Initial::Fields(
+                value.all("value").map(field).collect::<Read<Vec<_>>>()?.into_iter().flatten().collect(),
+            ))
         }
-        _ => value.get("value").map(|text| parsed(value, text, |parser: &mut Parser<'_>| parser.initial())).transpose()?,
+        _ => value
+            .get("value")
+            .map(|text| parsed(value, text, |parser: &mut Parser<'_>| parser.initial()))
+            .transpose()?,
     })
 }

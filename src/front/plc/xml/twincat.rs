@@ -2,7 +2,9 @@
 
 use super::{add_step_actions, expression, flags, name, parsed, time};
 use crate::front::plc::Vendor;
-use crate::front::plc::tree::{Argument, Association, Body, Chart, Expr, ExprKind, Name, Pou, Project, Statement, Step, Transition};
+use crate::front::plc::tree::{
+    Argument, Association, Body, Chart, Expr, ExprKind, Name, Pou, Project, Statement, Step, Transition,
+};
 use crate::front::xml::Element;
 use crate::front::{Read, fail};
 
@@ -24,7 +26,9 @@ fn pou(element: Element<'_>) -> Read<Pou> {
             "Action" => pou.actions.push((name(part, "Name")?, body(part, false))),
             "Transition" => pou.transitions.push((name(part, "Name")?, body(part, true))),
             "Method" => pou.methods.push(self::pou(part)?),
-            "Property" => pou.transitions.push((name(part, "Name")?, fail("unsupported", part.span(), "a property cannot be read"))),
+            "Property" => pou
+                .transitions
+                .push((name(part, "Name")?, fail("unsupported", part.span(), "a property cannot be read"))),
             _ => {}
         }
     }
@@ -61,7 +65,9 @@ fn items<'a>(object: Element<'a>, path: &str) -> Vec<(&'a str, Element<'a>)> {
 }
 
 fn attribute<'a>(object: Element<'a>, guid: &str) -> Option<(Element<'a>, String)> {
-    let is_it = |item: &Element<'a>| value(*item, "AttributeId").is_some_and(|own| own.trim_start_matches('{').starts_with(guid));
+    let is_it = |item: &Element<'a>| {
+        value(*item, "AttributeId").is_some_and(|own| own.trim_start_matches('{').starts_with(guid))
+    };
     let found = items(object, "Attributes").into_iter().map(|item| item.1).find(is_it)?;
     Some((member(found, "Value/Value")?, value(found, "Value/Value")?))
 }
@@ -97,8 +103,12 @@ fn chart(code: Element<'_>, owner: Element<'_>) -> Read<Chart> {
     if let Some(loose) = reader.chart.transitions.iter().find(|each| each.from.is_empty() || each.to.is_empty()) {
         return fail("syntax", loose.span, "this transition does not stand between steps");
     }
-    let settings = [Some(owner), owner.parent()].into_iter().flatten().find_map(|owner| owner.child("ObjectProperties/XmlArchive/Data/o"));
-    let listed: Vec<Element<'_>> = settings.and_then(|settings| member(settings, "Flags")).iter().flat_map(|flags| flags.children()).collect();
+    let settings = [Some(owner), owner.parent()]
+        .into_iter()
+        .flatten()
+        .find_map(|owner| owner.child("ObjectProperties/XmlArchive/Data/o"));
+    let listed: Vec<Element<'_>> =
+        settings.and_then(|settings| member(settings, "Flags")).iter().flat_map(|flags| flags.children()).collect();
     let used = listed.chunks_exact(2).filter(|pair| value(pair[1], "Use").as_deref() == Some("true"));
     reader.chart.flags = flags(used.map(|pair| (pair[0], pair[0].text())))?;
     reader.chart.checked(code.span())
@@ -107,8 +117,14 @@ fn chart(code: Element<'_>, owner: Element<'_>) -> Read<Chart> {
 impl Reader {
     fn sequence(&mut self, segment: Element<'_>, mut ends: Ends) -> Read<Ends> {
         for (kind, object) in items(segment, "ElementList/InnerList") {
-            if let Some(embedded) = object.all("o").find(|inner| inner.get("n").is_some_and(|name| name.starts_with("Embedded"))) {
-                return fail("unsupported", embedded.span(), "code that is embedded in a chart cannot be read: make it an action of the POU");
+            if let Some(embedded) =
+                object.all("o").find(|inner| inner.get("n").is_some_and(|name| name.starts_with("Embedded")))
+            {
+                return fail(
+                    "unsupported",
+                    embedded.span(),
+                    "code that is embedded in a chart cannot be read: make it an action of the POU",
+                );
             }
             ends = match kind {
                 "SFCStep" => {
@@ -120,12 +136,21 @@ impl Reader {
                 "SFCTransition" => {
                     let (holder, text) = label(object)?;
                     let (condition, span) = (Body::Condition(expression(holder, &text)?), holder.span());
-                    self.chart.transitions.push(Transition { from: ends.steps, to: Vec::new(), condition, text, priority: None, span });
+                    self.chart.transitions.push(Transition {
+                        from: ends.steps,
+                        to: Vec::new(),
+                        condition,
+                        text,
+                        priority: None,
+                        span,
+                    });
                     Ends { transitions: vec![self.chart.transitions.len() - 1], ..Ends::default() }
                 }
                 "SFCJump" => {
                     let (holder, target) = label(object)?;
-                    self.jumps.extend(ends.transitions.iter().map(|&transition| (transition, Name::new(&target, holder.span()))));
+                    self.jumps.extend(
+                        ends.transitions.iter().map(|&transition| (transition, Name::new(&target, holder.span()))),
+                    );
                     Ends::default()
                 }
                 "SFCBranch" if is_set(object, PARALLEL) == ends.steps.is_empty() => {
@@ -151,9 +176,15 @@ fn step(object: Element<'_>) -> Read<Step> {
     for (_, association) in items(object, "ElementList/InnerList") {
         let (holder, action) = label(association)?;
         let (place, written) = attribute(association, QUALIFIER).unwrap_or((holder, "N".into()));
-        let (qualifier, duration) = written.split_once(' ').map_or((&*written, None), |(qualifier, rest)| (qualifier, Some(rest)));
+        let (qualifier, duration) =
+            written.split_once(' ').map_or((&*written, None), |(qualifier, rest)| (qualifier, Some(rest)));
         let duration = duration.map(|text| time(place, text)).transpose()?;
-        step.associations.push(Association::new(expression(holder, &action)?, action, &Name::new(qualifier, place.span()), duration)?);
+        step.associations.push(Association::new(
+            expression(holder, &action)?,
+            action,
+            &Name::new(qualifier, place.span()),
+            duration,
+        )?);
     }
     Ok(step)
 }
@@ -162,7 +193,11 @@ fn networks(archive: Element<'_>) -> Read<Vec<Statement>> {
     let mut statements = Vec::new();
     for (_, network) in items(archive, "NetworkList") {
         if value(network, "Label").is_some() || value(network, "ILActive").as_deref() == Some("true") {
-            return fail("unsupported", network.span(), "a network with a label, or in the form of instructions, cannot be read");
+            return fail(
+                "unsupported",
+                network.span(),
+                "a network with a label, or in the form of instructions, cannot be read",
+            );
         } else if value(network, "OutCommented").as_deref() != Some("true") {
             for (kind, item) in items(network, "NetworkItems") {
                 let result = tree(kind, item, &mut statements)?;
@@ -178,7 +213,11 @@ fn flagged(object: Element<'_>, plain: Expr) -> Read<Expr> {
     match value(object, "Flags/Flags").as_deref() {
         None | Some("0") => Ok(plain),
         Some("1") => Ok(Expr::apply("NOT", vec![plain], object.span())),
-        Some(_) => fail("unsupported", object.span(), "an edge, a set, a reset or a jump in a network of TwinCAT cannot be read: export the POU as PLCopen XML"),
+        Some(_) => fail(
+            "unsupported",
+            object.span(),
+            "an edge, a set, a reset or a jump in a network of TwinCAT cannot be read: export the POU as PLCopen XML",
+        ),
     }
 }
 
@@ -189,7 +228,9 @@ fn operand(object: Element<'_>) -> Read<Option<Expr>> {
 
 /// The value of a tree of boxes, after the statements that it needs.
 fn tree(kind: &str, object: Element<'_>, statements: &mut Vec<Statement>) -> Read<Expr> {
-    let (span, unreadable) = (object.span(), || fail("unsupported", object.span(), format!("this `{kind}` cannot be read: export the POU as PLCopen XML")));
+    let (span, unreadable) = (object.span(), || {
+        fail("unsupported", object.span(), format!("this `{kind}` cannot be read: export the POU as PLCopen XML"))
+    });
     let plain = match (kind, member(object, "RValue"), member(object, "Operand")) {
         ("BoxTreeOperand", _, Some(inner)) => flagged(inner, operand(inner)?.map_or_else(unreadable, Ok)?)?,
         ("BoxTreeAssign", Some(source), _) => {
@@ -197,12 +238,21 @@ fn tree(kind: &str, object: Element<'_>, statements: &mut Vec<Statement>) -> Rea
             statements.push(Statement::Let(span.start, value));
             let wire = Expr::new(ExprKind::Wire(span.start), span);
             for (_, target) in items(object, "OutputItems/OutputItems") {
-                statements.push(Statement::Assign(operand(target)?.map_or_else(unreadable, Ok)?, flagged(target, wire.clone())?));
+                statements.push(Statement::Assign(
+                    operand(target)?.map_or_else(unreadable, Ok)?,
+                    flagged(target, wire.clone())?,
+                ));
             }
             wire
         }
         ("BoxTreeBox", ..) if value(object, "EN").as_deref() != Some("true") => {
-            let names = |path: &str| Vec::from_iter(items(object, path).into_iter().map(|(_, name)| Some(Name::new(&name.text(), span)).filter(|name| !name.text.is_empty())));
+            let names = |path: &str| {
+                Vec::from_iter(
+                    items(object, path)
+                        .into_iter()
+                        .map(|(_, name)| Some(Name::new(&name.text(), span)).filter(|name| !name.text.is_empty())),
+                )
+            };
             let (inputs, outputs, mut arguments) = (names("InputParam/Names"), names("OutputParam/Names"), Vec::new());
             for (at, (kind, input)) in items(object, "InputItems").into_iter().enumerate() {
                 if kind != "BoxTreeOperand" || value(input, "Operand/Operand").is_some() {
@@ -211,11 +261,16 @@ fn tree(kind: &str, object: Element<'_>, statements: &mut Vec<Statement>) -> Rea
             }
             for (at, (_, output)) in items(object, "OutputItems/OutputItems").into_iter().enumerate() {
                 if let Some(target) = operand(output)? {
-                    arguments.push(Argument { is_output: true, ..Argument::input(outputs.get(at).cloned().flatten(), target) });
+                    arguments.push(Argument {
+                        is_output: true,
+                        ..Argument::input(outputs.get(at).cloned().flatten(), target)
+                    });
                 }
             }
             let instance = member(object, "Instance").map(operand).transpose()?.flatten();
-            let callee = instance.clone().unwrap_or_else(|| Expr::name(Name::new(&value(object, "BoxType").unwrap_or_default(), span)));
+            let callee = instance
+                .clone()
+                .unwrap_or_else(|| Expr::name(Name::new(&value(object, "BoxType").unwrap_or_default(), span)));
             statements.push(Statement::Let(span.start, Expr::new(ExprKind::Call(callee, arguments), span)));
             match instance.zip(outputs.into_iter().next().flatten()) {
                 Some((instance, first)) => Expr::new(ExprKind::Field(instance, first), span),
