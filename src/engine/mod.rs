@@ -163,6 +163,7 @@ impl Effort {
     pub const PEEK: Effort = Effort(0);
     pub const GLANCE: Effort = Effort(1);
     pub const LOOK: Effort = Effort(2);
+    pub const STUDY: Effort = Effort(3);
     pub const UNLIMITED: Effort = Effort(20);
 
     fn work(self) -> u64 {
@@ -216,9 +217,9 @@ fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<
     let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
     let task = if obligation.task == Task::Decide { Task::Check } else { obligation.task };
     let allowance = Allowance { effort: allowance.effort.min(Effort::LOOK), threads: 1, ..allowance.clone() };
-    match (bits >= 6 && !obligation.takes_path)
-        .then(|| sat::search(&Obligation { task, ..obligation.clone() }, &allowance))?
-    {
+    match (bits >= 6 && !obligation.takes_path).then(|| {
+        sat::search(&Obligation { task, ..obligation.clone() }, &allowance, &|invariant, _| Answer::Proof(invariant))
+    })? {
         Answer::Proof(invariant) => {
             Some(Invariant { found_by: invariant.found_by.replace("Z3", "the embedded model checker"), ..invariant })
         }
@@ -233,15 +234,15 @@ pub struct Engines {
 
 impl Engine for Engines {
     fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer {
-        let found = if obligation.task == Task::Check || obligation.is_finite() {
-            sat::search(obligation, allowance)
-        } else {
-            without_arithmetic(obligation, allowance)
-                .map_or_else(|| self.z3.search(obligation, allowance), Answer::Proof)
+        let certified = |invariant: Invariant, deadline: &Deadline| {
+            certify::certify(obligation, invariant, deadline)
+                .map_or_else(Answer::Failed, |evidence| Answer::Proof(Arc::new(evidence)))
         };
-        found.and_then(|invariant| match certify::certify(obligation, invariant, &allowance.deadline) {
-            Ok(evidence) => Answer::Proof(Arc::new(evidence)),
-            Err(why) => Answer::Failed(why),
-        })
+        if obligation.task == Task::Check || obligation.is_finite() {
+            return sat::search(obligation, allowance, &certified);
+        }
+        let found = without_arithmetic(obligation, allowance)
+            .map_or_else(|| self.z3.search(obligation, allowance), Answer::Proof);
+        found.and_then(|invariant| certified(invariant, &allowance.deadline))
     }
 }

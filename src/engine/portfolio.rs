@@ -8,6 +8,7 @@ use super::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Trace}
 use crate::kernel::{Fragment, Invariant};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 /// Induction deeper than this seldom succeeds, and its proofs are large.
 const MAX_INDUCTION_DEPTH: usize = 24;
@@ -18,6 +19,11 @@ pub trait Search {
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>>;
 
     fn work(&self) -> u64;
+
+    /// How many times its time counts when it shares a thread in a race.
+    fn weight(&self) -> u64 {
+        1
+    }
 
     fn has_given_up(&self) -> bool {
         false
@@ -34,8 +40,18 @@ pub type Start<'a> = &'a (dyn Fn(&Deadline) -> Box<dyn Search + 'a> + Sync);
 
 /// Gives the next turn to the search that has done least. One starts only when those before it have had a go.
 pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answer<Invariant> {
+    share_out(starts, work, deadline, |search, _| search.work())
+}
+
+/// `account` says how much a search has had, given the time that it has taken.
+fn share_out(
+    starts: &[Start<'_>],
+    work: u64,
+    deadline: &Deadline,
+    account: impl Fn(&dyn Search, Duration) -> u64,
+) -> Answer<Invariant> {
     const HEAD_START: u64 = 20_000;
-    let mut searches: Vec<Box<dyn Search>> = Vec::new();
+    let (mut searches, mut times): (Vec<Box<dyn Search>>, _) = (Vec::new(), vec![Duration::ZERO; starts.len()]);
     loop {
         let done: u64 = searches.iter().map(|search| search.work()).sum();
         if deadline.has_passed() {
@@ -45,35 +61,55 @@ pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answe
         } else if done >= work {
             return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
         }
-        let turn = (HEAD_START + done / 8).min(work);
-        let next = searches.iter_mut().filter(|search| !search.has_given_up()).min_by_key(|search| search.work());
-        if let Some(answer) = next.and_then(|next| next.advance(turn)) {
+        let turn = (HEAD_START + done / 16).min(work);
+        let open = searches.iter_mut().zip(&mut times).filter(|each| !each.0.has_given_up());
+        let Some((next, time)) = open.min_by_key(|(search, time)| account(&***search, **time)) else {
+            return Answer::Undecided(None);
+        };
+        let (start, answer) = (Instant::now(), next.advance(turn));
+        *time += start.elapsed();
+        if let Some(answer) = answer {
             return answer;
         }
     }
 }
 
-/// Shares the searches out among the threads that are allowed, and calls all off at the first answer.
-pub fn race(starts: &[Start<'_>], allowance: &Allowance) -> Answer<Invariant> {
-    let threads = allowance.threads.min(starts.len());
-    if threads < 2 || allowance.effort <= Effort::GLANCE {
-        return take_turns(starts, allowance.effort.work(), &allowance.deadline);
+/// Takes an invariant to its final form.
+pub type Finish<'a, P> = &'a (dyn Fn(Invariant, &Deadline) -> Answer<P> + Sync);
+
+/// Shares the searches out among the threads that are allowed, and calls all off at the first answer. The `quick` ones
+/// have a short go before that.
+pub fn race<P: Send>(
+    quick: &[Start<'_>],
+    starts: &[Start<'_>],
+    allowance: &Allowance,
+    finish: Finish<'_, P>,
+) -> Answer<P> {
+    let (threads, work) = (allowance.threads.min(starts.len()), allowance.effort.work());
+    let finished = |answer: Answer<Invariant>| answer.and_then(|invariant| finish(invariant, &allowance.deadline));
+    if allowance.effort <= Effort::GLANCE || (threads < 2 && starts.len() == quick.len()) {
+        return finished(take_turns(starts, work, &allowance.deadline));
     }
     // Most obligations are easy. They need no threads, and get the same answer every time.
-    match take_turns(&starts[..2], Effort::PEEK.work(), &allowance.deadline) {
+    match take_turns(quick, Effort::PEEK.work(), &allowance.deadline) {
         Answer::Undecided(_) => {}
-        answer => return answer,
+        answer => return finished(answer),
     }
     let called_off = Arc::new(AtomicBool::new(false));
     let deadline = allowance.deadline.clone().or_when(&called_off);
+    // A race does not end the same way each time, so nothing is lost by a fairer measure than steps.
+    let by_the_clock = |search: &dyn Search, time: Duration| {
+        if threads < 2 { search.work() } else { time.as_micros() as u64 * search.weight() }
+    };
     let lane = |&first: &usize| {
         let own: Vec<Start<'_>> = starts.iter().copied().skip(first).step_by(threads).collect();
-        let answer = take_turns(&own, allowance.effort.work(), &deadline);
+        // An invariant can be harder to certify than another is to find, so the race goes on until then.
+        let answer = share_out(&own, work, &deadline, by_the_clock).and_then(|invariant| finish(invariant, &deadline));
         called_off.fetch_or(matches!(answer, Answer::Proof(_) | Answer::Run(_)), Ordering::Relaxed);
         answer
     };
     let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
-    let rank = |answer: &Answer<Invariant>| match answer {
+    let rank = |answer: &Answer<P>| match answer {
         Answer::Failed(_) => 1,
         Answer::Undecided(_) => 2,
         _ => 0,
@@ -132,6 +168,10 @@ impl<S: Solver> Search for Unrolling<'_, S> {
 
     fn work(&self) -> u64 {
         self.spent + self.bounded.work() + self.induction.as_ref().map_or(0, Induction::work)
+    }
+
+    fn weight(&self) -> u64 {
+        2
     }
 
     fn prefix(&mut self) -> Option<Trace> {

@@ -4,8 +4,8 @@
 //! file that is damaged counts as absent, and a proof goes through the kernel like a new one.
 
 use crate::certificate::FORMAT_VERSION;
-use crate::engine::{Answer, Effort, Obligation};
-use crate::logic::{Op, Set, Term, subterms};
+use crate::engine::{Answer, Effort, Obligation, Trace};
+use crate::logic::{Op, Set, Term, subterms, variables};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::io::{self, Write};
@@ -39,6 +39,17 @@ pub fn key(obligation: &Obligation, effort: Effort) -> Key {
     Sha256::digest(bytes).into()
 }
 
+/// Where the last run is kept that broke this goal, whatever the facts were; and the signals in the order of their
+/// names, each as its column in a trace.
+fn place_of_last_run(obligation: &Obligation) -> (Key, Vec<usize>) {
+    let mut signals = Vec::from_iter(obligation.variables().iter().map(Term::to_string).zip(0..));
+    signals.sort();
+    let (names, columns): (Vec<String>, _) = signals.into_iter().unzip();
+    let goal = key(&Obligation::new(Vec::new(), obligation.goal), Effort::PEEK);
+    let in_goal = Vec::from_iter(variables([obligation.goal]).iter().map(Term::to_string));
+    (Sha256::digest(postcard::to_stdvec(&(goal, in_goal, names)).unwrap_or_default()).into(), columns)
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Entry {
     pub answer: Answer,
@@ -63,6 +74,24 @@ impl Cache {
         let bytes = std::fs::read(self.path(key)).ok()?;
         let (stored, body) = bytes.split_first_chunk::<32>()?;
         (*stored == checksum(key, body)).then(|| postcard::from_bytes(body).ok())?
+    }
+
+    /// A run that was hard to find. After an edit it mostly still is one.
+    pub fn last_run(&self, obligation: &Obligation) -> Option<Trace> {
+        let (key, columns) = place_of_last_run(obligation);
+        let Answer::Run(mut trace) = self.load(&key)?.answer else { return None };
+        for state in &mut trace.states {
+            let mut placed = Vec::from_iter(columns.iter().zip(state.drain(..)));
+            placed.sort_by_key(|value| value.0);
+            state.extend(placed.into_iter().map(|value| value.1));
+        }
+        Some(trace)
+    }
+
+    pub fn keep_run(&self, obligation: &Obligation, trace: &Trace) -> io::Result<()> {
+        let (key, columns) = place_of_last_run(obligation);
+        let states = trace.states.iter().map(|state| columns.iter().map(|&at| state[at].clone()).collect()).collect();
+        self.store(&key, &Entry { answer: Answer::Run(Trace { states, ..trace.clone() }), raced: true })
     }
 
     pub fn store(&self, key: &Key, entry: &Entry) -> io::Result<()> {

@@ -80,7 +80,10 @@ impl Attempt<'_> {
             }
         }
         shares.splice(0..0, (!together.is_empty()).then(|| Term::all(together)));
-        let decide = |&share: &Term| self.conclude(setting, share, prover.decide(setting, share), may_refute);
+        let decide = |&share: &Term| match supposable(share) {
+            Some(_) if share != goal => self.deduce(setting, share, may_refute),
+            _ => self.conclude(setting, share, prover.decide(setting, share), may_refute),
+        };
         let results = match &shares[..] {
             [only] => vec![decide(only)],
             _ => threads::map(prover.settings.jobs, &shares, decide),

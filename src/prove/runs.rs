@@ -173,7 +173,14 @@ impl Attempt<'_> {
         }
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
         let quick = Setting { most: if is_dense { Effort::UNLIMITED } else { Effort::GLANCE }, ..setting };
-        let decision = match self.prover.globally(quick, never, Vec::new(), &mut self.prover.searcher.clock()) {
+        let (facts, clock) = (setting.pool.definition(), &mut self.prover.searcher.clock());
+        let whole = Some(self.prover.obligation(setting, &facts, never)).filter(Obligation::is_finite);
+        let first = match whole.map(|whole| self.prover.searcher.solve(&whole, Effort::STUDY, clock)) {
+            Some(Outcome::Run(run)) => Decision::Run(run),
+            Some(Outcome::Proved(proof)) => Decision::Proved(facts, proof),
+            _ => self.prover.globally(quick, never, Vec::new(), clock),
+        };
+        let decision = match first {
             Decision::Unknown(_) => self
                 .prover
                 .explored(self.id.0, formula)

@@ -110,11 +110,22 @@ impl<'a> Searcher<'a> {
                 return outcome;
             }
         }
+        let runs = self.cache.as_ref().filter(|_| effort >= Effort::LOOK && self.settings.jobs > 1);
+        if let Some(trace) = runs.and_then(|cache| cache.last_run(obligation))
+            && let Outcome::Run(run) = checked(obligation, &Answer::Run(trace))
+            && run.drifting.is_empty()
+        {
+            lock(&self.stats).cached += 1;
+            return Outcome::Run(run);
+        }
         let entry = self.search(obligation, effort, clock);
         let outcome = checked(obligation, &entry.answer);
         if !matches!(outcome, Outcome::Failed(_)) {
             // A cache that cannot be written costs time on the next run, and nothing else.
             let _ = self.cache.as_ref().map(|cache| cache.store(&key, &entry));
+            if let (Some(cache), Answer::Run(trace), Outcome::Run(_)) = (runs, &entry.answer, &outcome) {
+                let _ = cache.keep_run(obligation, trace);
+            }
             *known = Some(entry.answer);
         }
         outcome

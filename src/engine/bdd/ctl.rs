@@ -1,13 +1,14 @@
 //! Computation tree logic over fair paths (Clarke, Emerson and Sistla), with a run that shows each answer.
 
 use super::diagrams::Bdd;
-use super::errand::{Errand, Going, Pace};
+use super::errand::{Errand, Going, Halted, Pace};
 use super::fair::{Core, Fairness};
 use super::space::{Space, State};
 use crate::engine::{Deadline, Obligation, Trace};
 use crate::kernel::System;
 use crate::logic::{Map, Op, Set, Term, subterms};
 use oxidd::BooleanFunction;
+use std::rc::Rc;
 
 /// Formulas about one finite model.
 #[derive(Clone)]
@@ -77,7 +78,7 @@ impl Checker {
                 let core = self.space.core(&self.fairness, p)?;
                 self.space.leading_to(p, &core.states)?
             }
-            _ => return Err(super::errand::Halted),
+            _ => return Err(Halted::Ended),
         };
         Ok(self.known.entry(formula).or_insert(set.and(&self.fair)?).clone())
     }
@@ -113,7 +114,9 @@ impl Checker {
     fn reply(&mut self, formula: Term, model: &Obligation, system: &System) -> Going<Reply> {
         let first = self.space.first.and(&self.fair)?;
         let failing = self.states(formula)?.imp_strict(&first)?;
-        if !first.satisfiable() {
+        // No single run bears out what is said of all of them.
+        let is_of_all = *formula.op() == Op::Not && *formula.operands()[0].op() == Op::Exists;
+        if !first.satisfiable() || (is_of_all && !failing.satisfiable()) {
             return Ok((true, None));
         }
         let mut path = vec![self.space.first_in(if failing.satisfiable() { &failing } else { &first })?];
@@ -129,7 +132,7 @@ impl Checker {
 }
 
 impl Questions {
-    fn work_out(&self, pace: Pace, found: &dyn Fn(Reply)) -> Going<()> {
+    fn work_out(&self, pace: Rc<Pace>, found: &dyn Fn(Reply)) -> Going<()> {
         let formulas: Vec<Term> = self.formulas.iter().copied().map(existential).collect();
         let is_branching = |term: &Term| {
             term.has_future() && !term.op().is_future() && *term.op() != Op::Next || *term.op() == Op::Exists
@@ -145,12 +148,13 @@ impl Questions {
         let watched =
             [&self.justice[..], self.compassion.as_flattened(), &Vec::from_iter(atoms.iter().copied())].concat();
         let observing = System::observing(&self.model.facts, Term::truth(false), &Set::default(), &watched);
-        let (mut system, lits) = observing.map_err(|_| super::errand::Halted)?;
+        let (mut system, lits) = observing.map_err(|_| Halted::Ended)?;
         let mut space = Space::new(&mut system, &lits, pace)?;
         let mut sets = space.observed.clone().into_iter();
         let justice = sets.by_ref().take(self.justice.len()).collect();
         let compassion = self.compassion.iter().filter_map(|_| Some([sets.next()?, sets.next()?])).collect();
         let (fairness, reached) = (Fairness { justice, compassion }, space.closure(&space.first.clone())?);
+        space.keep_to(&reached)?;
         let core = space.core(&fairness, &reached)?;
         let fair = space.leading_to(&reached, &core.states)?;
         let known = atoms.into_iter().zip(sets).map(|(atom, set)| Ok((atom, set.and(&fair)?))).collect::<Going<_>>()?;

@@ -1,34 +1,38 @@
 //! The store of the diagrams: from circuits and back, with the collection of garbage and the reordering.
 
-use super::errand::{Going, Pace};
+use super::errand::{Going, Halted, Pace};
 use super::sift;
 use crate::kernel::{Circuit, Lit, Node};
 use crate::logic::Set;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef, new_manager};
+use oxidd::util::AllocResult;
 use oxidd::{BooleanFunction, Function, InnerNode, Manager, ManagerRef};
-use oxidd_core::{Countable, LevelView};
+use oxidd_core::{Countable, HasLevel, LevelView};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 pub type Bdd = BCDDFunction;
-
-/// Only the nodes that are used take memory.
-const CAPACITY: usize = 1 << 24;
 
 /// The i-th variable of the system has the diagram variables 2i, for its present value, and 2i + 1.
 pub struct Diagrams {
     store: BCDDManagerRef,
     pub variables: Set<u32>,
-    pub pace: Pace,
+    pace: Rc<Pace>,
     nodes: usize,
     collect_at: usize,
     reorder_at: usize,
 }
 
 impl Diagrams {
-    pub fn new(variables: Set<u32>, pace: Pace) -> Diagrams {
-        let store = new_manager(CAPACITY, 1 << 18, 1);
-        store.with_manager_exclusive(|manager| manager.add_vars(2 * variables.len() as u32));
-        Diagrams { store, variables, pace, nodes: 0, collect_at: 100_000, reorder_at: 20_000 }
+    pub fn new(variables: Set<u32>, pace: Rc<Pace>) -> Diagrams {
+        let room = pace.room.get();
+        let store = new_manager(room, (room / 4).min(1 << 20), 1);
+        store.with_manager_exclusive(|manager| {
+            manager.add_vars(2 * variables.len() as u32);
+            oxidd_reorder::set_var_order_seq(manager, &pace.order.borrow());
+        });
+        let reorder_at = if pace.order.borrow().is_empty() { 4000 } else { room / 16 };
+        Diagrams { store, variables, pace, nodes: 0, collect_at: 4 * reorder_at, reorder_at }
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
@@ -48,23 +52,76 @@ impl Diagrams {
         })
     }
 
+    fn count(&self) -> usize {
+        self.store.with_manager_shared(|manager| manager.num_inner_nodes())
+    }
+
+    /// Does an operation that can make many nodes. If they do not fit, it looks for a better order and tries again.
+    pub fn work_out(&mut self, operation: impl Fn() -> AllocResult<Bdd>) -> Going<Bdd> {
+        let collections = |store: &BCDDManagerRef| store.with_manager_shared(|manager| manager.gc_count());
+        for _ in 0..2 {
+            let (before, result) = (collections(&self.store), operation());
+            // When the store is nearly full, oxidd clears up in the background. How that goes must not matter.
+            let fits = self.count() < self.pace.room.get() / 10 * 9 && collections(&self.store) == before;
+            match result.ok().filter(|_| fits) {
+                Some(diagram) => return self.tend().map(|()| diagram),
+                None => self.pace.spend(self.pace.room.get() as u64).and_then(|()| self.clear_up(true))?,
+            }
+        }
+        Err(Halted::Full)
+    }
+
     /// Accounts for what was made since the last call, and clears up if it is time.
     pub fn tend(&mut self) -> Going<()> {
-        let count = |store: &BCDDManagerRef| store.with_manager_shared(|manager| manager.num_inner_nodes());
-        let nodes = count(&self.store);
-        self.pace.spend(3 * nodes.saturating_sub(self.nodes) as u64 + 200)?;
+        let nodes = self.count();
+        self.pace.spend(nodes.saturating_sub(self.nodes) as u64 + 20)?;
         self.nodes = nodes;
-        if nodes > self.collect_at {
-            self.store.with_manager_shared(|manager| manager.gc());
-            if count(&self.store) > self.reorder_at {
-                let order = self.copy().sifted(&mut self.pace)?;
-                self.store.with_manager_exclusive(|manager| oxidd_reorder::set_var_order_seq(manager, &order));
-                self.reorder_at = self.reorder_at.max(3 * count(&self.store));
-            }
-            self.nodes = count(&self.store);
-            self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(CAPACITY / 2);
+        if nodes > self.collect_at { self.clear_up(false) } else { Ok(()) }
+    }
+
+    fn clear_up(&mut self, must_reorder: bool) -> Going<()> {
+        self.store.with_manager_exclusive(|manager| manager.gc());
+        if must_reorder || self.count() > self.reorder_at {
+            let order = self.copy().sifted(&self.pace)?;
+            self.store.with_manager_exclusive(|manager| oxidd_reorder::set_var_order_seq(manager, &order));
+            self.pace.order.replace(order);
+            self.reorder_at = self.reorder_at.max(3 * self.count());
         }
-        Ok(())
+        self.nodes = self.count();
+        self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(self.pace.room.get() / 2);
+        if 3 * self.nodes > self.pace.room.get() { Err(Halted::Full) } else { Ok(()) }
+    }
+
+    /// A diagram that agrees with this one where `care` holds, and is mostly smaller (Coudert and Madre).
+    pub fn simplified(diagram: &Bdd, care: &Bdd) -> Going<Bdd> {
+        type Known = FxHashMap<(Bdd, Bdd), Bdd>;
+        #[expect(clippy::mutable_key_type, reason = "a diagram hashes as its place in the store, which never changes")]
+        fn within(diagram: &Bdd, care: &Bdd, known: &mut Known) -> AllocResult<Bdd> {
+            let (Some((high, low)), Some((care_high, care_low))) = (diagram.cofactors(), care.cofactors()) else {
+                return Ok(diagram.clone());
+            };
+            let key = (diagram.clone(), care.clone());
+            if let Some(result) = known.get(&key) {
+                return Ok(result.clone());
+            }
+            let level = |of: &Bdd| of.with_manager_shared(|manager, edge| manager.get_node(edge).level());
+            let (own, cared) = (level(diagram), level(care));
+            let (care_high, care_low) = if cared > own { (care.clone(), care.clone()) } else { (care_high, care_low) };
+            let result = if cared < own {
+                within(diagram, &care_high.or(&care_low)?, known)?
+            } else if !care_high.satisfiable() {
+                within(&low, &care_low, known)?
+            } else if !care_low.satisfiable() {
+                within(&high, &care_high, known)?
+            } else {
+                let variable =
+                    diagram.with_manager_shared(|manager, _| Bdd::var(manager, manager.level_to_var(own)))?;
+                variable.ite(&within(&high, &care_high, known)?, &within(&low, &care_low, known)?)?
+            };
+            Ok(known.entry(key).or_insert(result).clone())
+        }
+        let simple = within(diagram, care, &mut Known::default())?;
+        Ok(if simple.node_count() < diagram.node_count() { simple } else { diagram.clone() })
     }
 
     fn copy(&self) -> sift::Copy {
@@ -101,25 +158,25 @@ impl Diagrams {
             let diagram = diagram.expect("a node comes after its operands");
             Ok(if lit.is_negated() { diagram.not()? } else { diagram })
         };
-        for (at, node) in cone.into_iter().enumerate() {
+        for node in cone {
             made[node] = Some(match circuit.node(node) {
                 Node::Bit { variable, time } => {
                     self.variable(2 * self.variables.get_index_of(variable).unwrap_or(0) as u32 + time)?
                 }
-                Node::And(lits) => lits
-                    .iter()
-                    .try_fold(self.constant(true), |all, &lit| Going::Ok(all.and(&take(&mut made, lit)?)?))?,
+                Node::And(lits) => {
+                    let operands = lits.iter().map(|&lit| take(&mut made, lit)).collect::<Going<Vec<Bdd>>>()?;
+                    self.work_out(|| {
+                        operands[1..].iter().try_fold(operands[0].clone(), |all, operand| all.and(operand))
+                    })?
+                }
                 _ => self.constant(false),
             });
-            if at % 16 == 0 {
-                self.tend()?;
-            }
         }
         roots.iter().map(|&root| take(&mut made, root)).collect()
     }
 
     /// The top variable, and what is left if it is true and if it is false.
-    fn split(diagram: &Bdd) -> Option<(u32, Bdd, Bdd)> {
+    pub fn split(diagram: &Bdd) -> Option<(u32, Bdd, Bdd)> {
         let (high, low) = diagram.cofactors()?;
         Some((
             diagram.with_manager_shared(|manager, edge| manager.level_to_var(manager.get_node(edge).level())),
@@ -129,14 +186,23 @@ impl Diagrams {
     }
 
     pub fn support(diagram: &Bdd) -> Set<u32> {
-        let (mut found, mut seen, mut open) = (Set::default(), FxHashSet::default(), vec![diagram.clone()]);
-        while let Some(diagram) = open.pop() {
-            let id = diagram.with_manager_shared(|_, edge| edge.node_id());
-            if let Some((number, high, low)) = seen.insert(id).then(|| Diagrams::split(&diagram)).flatten() {
-                found.insert(number);
-                open.extend([high, low]);
+        fn visit<M: Manager>(
+            manager: &M,
+            edge: oxidd::util::Ref<'_, M::Edge>,
+            seen: &mut FxHashSet<usize>,
+            found: &mut Set<u32>,
+        ) where
+            M::InnerNode: HasLevel,
+        {
+            if let oxidd::Node::Inner(node) = manager.get_node(edge)
+                && seen.insert(edge.node_id())
+            {
+                found.insert(manager.level_to_var(node.level()));
+                node.children().for_each(|child| visit(manager, child, seen, found));
             }
         }
+        let mut found = Set::default();
+        diagram.with_manager_shared(|manager, edge| visit(manager, edge, &mut FxHashSet::default(), &mut found));
         found
     }
 

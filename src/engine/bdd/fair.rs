@@ -6,7 +6,7 @@ use super::space::{Space, State};
 use crate::engine::{Obligation, Trace};
 use crate::kernel::System;
 use crate::logic::Rational;
-use oxidd::BooleanFunction;
+use oxidd::{BooleanFunction, Function};
 
 /// Conditions on steps.
 pub struct Fairness {
@@ -26,8 +26,9 @@ impl Space {
     /// The states from which such steps lead to the goal.
     pub fn leading_to(&mut self, steps: &Bdd, goal: &Bdd) -> Going<Bdd> {
         let (mut all, mut new) = (goal.clone(), goal.clone());
-        while new.satisfiable() {
-            new = all.imp_strict(&self.before(steps, &new)?)?;
+        while new.satisfiable() && all != *steps {
+            let from = if all.node_count() < new.node_count() { &all } else { &new };
+            new = all.imp_strict(&self.before(steps, from)?)?;
             all = all.or(&new)?;
         }
         Ok(all)

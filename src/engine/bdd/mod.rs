@@ -7,46 +7,61 @@ pub mod ctl;
 mod diagrams;
 mod errand;
 mod fair;
+mod plain;
 mod sift;
 mod space;
 #[cfg(test)]
 mod tests;
 
+use super::machine::Machine;
 use super::portfolio::Search;
+use super::sat::Distiller;
 use super::{Answer, Deadline, Obligation};
-use crate::kernel::{Invariant, Monitor, System};
-use errand::{Errand, Going, Halted, Pace};
+use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
+use errand::{Errand, Going, Pace};
 use fair::Fairness;
 use oxidd::BooleanFunction;
+use plain::Plain;
 use space::Space;
+use std::rc::Rc;
 
 /// With more variables than this, diagrams seldom stay small.
 pub const MAX_VARIABLES: u32 = 400;
+
+/// With no more than this, they are the likeliest to settle a hard obligation.
+pub const FEW_VARIABLES: u32 = 128;
 
 pub struct Symbolic {
     errand: Errand<Answer<Invariant>>,
     deadline: Deadline,
     has_given_up: bool,
+    /// How many times its work counts.
+    weight: u64,
 }
 
 impl Symbolic {
     pub fn new(obligation: &Obligation, system: &System, deadline: &Deadline) -> Symbolic {
-        let (obligation, system) = (obligation.clone(), system.clone());
-        let errand = Errand::start(move |pace, found| decide(&obligation, system, pace).map(found));
-        Symbolic { errand, deadline: deadline.clone(), has_given_up: false }
+        let weight = if system.variables <= FEW_VARIABLES { 1 } else { 8 };
+        let (obligation, system, until) = (obligation.clone(), system.clone(), deadline.clone());
+        let errand = Errand::start(move |pace, found| decide(&obligation, &system, pace, &until).map(found));
+        Symbolic { errand, deadline: deadline.clone(), has_given_up: false, weight }
     }
 }
 
 impl Search for Symbolic {
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
-        self.errand.advance(work, &self.deadline).unwrap_or_else(|Halted| {
+        self.errand.advance(work / self.weight, &self.deadline).unwrap_or_else(|_| {
             self.has_given_up = true;
             None
         })
     }
 
     fn work(&self) -> u64 {
-        self.errand.work
+        self.weight * self.errand.work
+    }
+
+    fn weight(&self) -> u64 {
+        self.weight
     }
 
     fn has_given_up(&self) -> bool {
@@ -54,9 +69,39 @@ impl Search for Symbolic {
     }
 }
 
-fn decide(obligation: &Obligation, mut system: System, pace: Pace) -> Going<Answer<Invariant>> {
+/// Clauses that do the job of the sets, if they are found with this much work.
+fn distilled(
+    mut sets: Vec<Plain>,
+    mut machine: Machine,
+    pace: &Pace,
+    work: u64,
+    deadline: &Deadline,
+) -> Going<Option<Fragment>> {
+    // The variables from `first` on say that a round has passed, two rounds, and so on.
+    let first = machine.system.variables as usize;
+    (1..sets.len()).for_each(|_| machine.allow_another_round());
+    let (mut distiller, mut spent) = (Distiller::new(machine, deadline), 0);
+    while spent < work {
+        let mut meets = |cube: &[(u32, bool)]| {
+            let mut values = vec![None; first + sets.len()];
+            cube.iter().for_each(|&(variable, value)| values[variable as usize] = Some(value));
+            let rounds = values[first..].iter().rposition(|&passed| passed == Some(true)).map_or(0, |at| at + 1);
+            !values[first..][..rounds].contains(&Some(false)) && sets[rounds].meets(&values)
+        };
+        match distiller.step(&mut meets) {
+            Ok(None) => {}
+            ended => return Ok(ended.ok().flatten()),
+        }
+        let total = distiller.work() + sets.iter().map(|set| set.work / 16).sum::<u64>();
+        pace.spend(total - std::mem::replace(&mut spent, total))?;
+    }
+    Ok(None)
+}
+
+fn decide(obligation: &Obligation, tableau: &System, pace: Rc<Pace>, deadline: &Deadline) -> Going<Answer<Invariant>> {
+    let mut system = tableau.clone();
     let mut monitor = Monitor::new(&mut system, true);
-    let mut space = Space::new(&mut system, &[monitor.round], pace)?;
+    let mut space = Space::new(&mut system, &[monitor.round], pace.clone())?;
     let (round, first) = (space.observed[0].clone(), space.first.clone());
     let mut sets = vec![space.closure(&first)?];
     loop {
@@ -67,6 +112,7 @@ fn decide(obligation: &Obligation, mut system: System, pace: Pace) -> Going<Answ
             next if next != *last => sets.push(next),
             next => {
                 let fairness = Fairness { justice: vec![round], compassion: Vec::new() };
+                space.keep_to(&sets[0])?;
                 let core = space.core(&fairness, &next)?;
                 let able = space.leading_to(&sets[0], &core.states)?;
                 let mut path = vec![space.first_in(&able)?];
@@ -82,19 +128,32 @@ fn decide(obligation: &Obligation, mut system: System, pace: Pace) -> Going<Answ
     let mut known = rustc_hash::FxHashMap::default();
     let mut roots = vec![space.diagrams.formula(&sets[0], &mut system.circuit, &mut known)];
     for set in &sets[1..] {
+        let set = &diagrams::Diagrams::simplified(set, &sets[0])?;
         let (passed, states) =
             (system.circuit.bit(system.variables, 0), space.diagrams.formula(set, &mut system.circuit, &mut known));
         roots.push(system.circuit.or([!passed, states]));
         monitor.allow_another(&mut system);
     }
     let (formula, found_by) = (system.circuit.extract(&roots), "the embedded model checker, with BDDs".into());
-    Ok(Answer::Proof(Invariant {
-        rounds: monitor.rounds,
-        ordered: true,
-        depth: 1,
-        ahead,
-        formula,
-        found_by,
-        ..Invariant::default()
-    }))
+    let invariant =
+        Invariant { rounds: monitor.rounds, ordered: true, depth: 1, ahead, formula, found_by, ..Invariant::default() };
+    // It takes at least this much work to certify. Clauses are far easier, and so may be what other searches find.
+    let gates = invariant.formula.nodes.len() as u64;
+    let cost = 4 * gates * gates.isqrt();
+    if gates > 300 {
+        let mut whole = System { circuit: system.circuit, ..tableau.clone() };
+        whole.trans = whole.circuit.and([whole.trans, space.later]);
+        let found = distilled(
+            sets.iter().map(|set| Plain::of(set, &space.diagrams)).collect(),
+            Machine::new(&whole, &Default::default(), true),
+            &pace,
+            100 * cost,
+            deadline,
+        )?;
+        if let Some(formula) = found {
+            return Ok(Answer::Proof(Invariant { formula, ahead: u32::from(space.later != Lit::TRUE), ..invariant }));
+        }
+    }
+    pace.spend(cost)?;
+    Ok(Answer::Proof(invariant))
 }

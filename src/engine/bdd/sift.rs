@@ -4,7 +4,6 @@
 //! so that the next value of a variable stays beside its present one.
 
 use super::errand::{Going, Pace};
-use rustc_hash::FxHashMap;
 
 /// Twice the index of a node, plus one if it is complemented. Node 0 is the terminal.
 pub type Edge = u32;
@@ -21,75 +20,100 @@ pub struct Copy {
     nodes: Vec<Node>,
     free: Vec<u32>,
     /// For each variable, its nodes.
-    tables: Vec<FxHashMap<[Edge; 2], u32>>,
+    members: Vec<Vec<u32>>,
     /// The variable at each level.
     order: Vec<u32>,
+    /// During a swap, the nodes of the upper variable, hashed by their children; 0 is an empty slot.
+    slots: Vec<u32>,
+    tangled: Vec<u32>,
     size: usize,
     work: u64,
 }
 
 impl Copy {
     pub fn new(nodes: Vec<Node>, order: Vec<u32>) -> Copy {
-        let mut tables = vec![FxHashMap::default(); order.len()];
-        for (index, node) in nodes.iter().enumerate().skip(1) {
-            tables[node.variable as usize].insert(node.children, index as u32);
+        let mut members = vec![Vec::new(); order.len()];
+        (1..nodes.len()).for_each(|index| members[nodes[index].variable as usize].push(index as u32));
+        let (free, slots, tangled) = Default::default();
+        Copy { size: nodes.len(), nodes, free, members, order, slots, tangled, work: 0 }
+    }
+
+    /// The slot of the node with these children, or the empty one where it belongs.
+    fn slot(&self, children: [Edge; 2]) -> usize {
+        let hash = (u64::from(children[0]) << 32 | u64::from(children[1])).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mut at = (hash >> (64 - self.slots.len().trailing_zeros())) as usize;
+        while self.slots[at] != 0 && self.nodes[self.slots[at] as usize].children != children {
+            at = (at + 1) & (self.slots.len() - 1);
         }
-        Copy { size: nodes.len(), nodes, free: Vec::new(), tables, order, work: 0 }
+        at
     }
 
     /// A new reference to the node with these children.
     fn make(&mut self, variable: u32, [high, low]: [Edge; 2]) -> Edge {
-        let (flip, children) = (high & 1, [high & !1, low ^ (high & 1)]);
-        let known = if high == low { Some(high / 2) } else { self.tables[variable as usize].get(&children).copied() };
-        let index = known.unwrap_or_else(|| {
-            let index = self.free.pop().unwrap_or(self.nodes.len() as u32);
-            let node = Node { variable, children, references: 0 };
-            self.nodes.resize(self.nodes.len().max(index as usize + 1), node);
-            self.nodes[index as usize] = node;
-            children.iter().for_each(|child| self.nodes[*child as usize / 2].references += 1);
-            self.tables[variable as usize].insert(children, index);
-            self.size += 1;
-            index
-        });
-        self.nodes[index as usize].references += 1;
-        2 * index + flip
-    }
-
-    fn release(&mut self, edge: Edge) {
-        let node = &mut self.nodes[edge as usize / 2];
-        node.references -= 1;
-        if node.references == 0 {
-            let Node { variable, children, .. } = *node;
-            self.tables[variable as usize].remove(&children);
-            self.free.push(edge / 2);
-            self.size -= 1;
-            children.into_iter().for_each(|child| self.release(child));
+        if high == low {
+            self.nodes[high as usize / 2].references += 1;
+            return high;
         }
+        let (flip, children) = (high & 1, [high & !1, low ^ (high & 1)]);
+        let slot = self.slot(children);
+        if self.slots[slot] == 0 {
+            let (index, node) =
+                (self.free.pop().unwrap_or(self.nodes.len() as u32), Node { variable, children, references: 0 });
+            match self.nodes.get_mut(index as usize) {
+                Some(place) => *place = node,
+                None => self.nodes.push(node),
+            }
+            children.iter().for_each(|child| self.nodes[*child as usize / 2].references += 1);
+            self.members[variable as usize].push(index);
+            (self.slots[slot], self.size) = (index, self.size + 1);
+        }
+        self.nodes[self.slots[slot] as usize].references += 1;
+        2 * self.slots[slot] + flip
     }
 
     /// Swaps this level with the one below.
     fn swap(&mut self, level: usize) {
         let (upper, lower, nodes) = (self.order[level], self.order[level + 1], &self.nodes);
         self.order.swap(level, level + 1);
-        if self.tables[lower as usize].is_empty() {
+        if self.members[lower as usize].is_empty() {
             return;
         }
-        let is_lower = |child: &Edge| nodes[*child as usize / 2].variable == lower;
-        let table = &mut self.tables[upper as usize];
-        let tangled: Vec<_> = table.extract_if(|children, _| children.iter().any(is_lower)).collect();
-        self.work += (table.len() / 8 + tangled.len()) as u64;
-        for (children, index) in tangled {
+        let is_tangled = |index: &mut u32| {
+            nodes[*index as usize].children.iter().any(|child| nodes[*child as usize / 2].variable == lower)
+        };
+        self.tangled.clear();
+        self.tangled.extend(self.members[upper as usize].extract_if(.., is_tangled));
+        let kept = self.members[upper as usize].len();
+        self.work += (kept / 16 + self.tangled.len() / 2) as u64;
+        if self.tangled.is_empty() {
+            return;
+        }
+        self.slots.clear();
+        self.slots.resize((2 * kept + 4 * self.tangled.len()).next_power_of_two(), 0);
+        for at in 0..kept {
+            let index = self.members[upper as usize][at];
+            let slot = self.slot(self.nodes[index as usize].children);
+            self.slots[slot] = index;
+        }
+        for at in 0..self.tangled.len() {
+            let index = self.tangled[at] as usize;
+            let children = self.nodes[index].children;
             let [[a, b], [c, d]] = children.map(|child| match self.nodes[child as usize / 2] {
                 node if node.variable == lower => node.children.map(|below| below ^ (child & 1)),
                 _ => [child, child],
             });
             let swapped = [self.make(upper, [a, c]), self.make(upper, [b, d])];
-            (self.nodes[index as usize].variable, self.nodes[index as usize].children) = (lower, swapped);
-            self.tables[lower as usize].insert(swapped, index);
-            children.into_iter().for_each(|child| self.release(child));
+            (self.nodes[index].variable, self.nodes[index].children) = (lower, swapped);
+            children.iter().for_each(|child| self.nodes[*child as usize / 2].references -= 1);
         }
-        let table = &mut self.tables[upper as usize];
-        table.shrink_to(2 * table.len() + 8);
+        // Only nodes of the lower variable can have lost their last reference.
+        let (nodes, first_free) = (&mut self.nodes, self.free.len());
+        self.free.extend(self.members[lower as usize].extract_if(.., |index| nodes[*index as usize].references == 0));
+        for &index in &self.free[first_free..] {
+            nodes[index as usize].children.into_iter().for_each(|child| nodes[child as usize / 2].references -= 1);
+        }
+        self.size -= self.free.len() - first_free;
+        self.members[lower as usize].extend(&self.tangled);
     }
 
     /// Moves the pair at this place one place towards another, and gives its new place.
@@ -99,11 +123,12 @@ impl Copy {
         next
     }
 
-    pub fn sifted(mut self, pace: &mut Pace) -> Going<Vec<u32>> {
+    pub fn sifted(mut self, pace: &Pace) -> Going<Vec<u32>> {
         let mut pairs: Vec<u32> = self.order.iter().copied().step_by(2).collect();
-        let width = |first: &u32| self.tables[*first as usize].len() + self.tables[*first as usize + 1].len();
+        let width = |first: &u32| self.members[*first as usize].len() + self.members[*first as usize + 1].len();
         pairs.sort_by_key(|first| std::cmp::Reverse(width(first)));
         let last = pairs.len() - 1;
+
         for first in pairs {
             let mut place = self.order.iter().position(|&variable| variable == first).unwrap_or(0) / 2;
             let (start, mut best) = (place, (self.size, place));

@@ -3,10 +3,11 @@
 
 use super::diagrams::{Bdd, Diagrams};
 use super::errand::{Going, Pace};
-use crate::engine::solver::conjuncts;
+use crate::engine::solver::{as_iff, conjuncts};
 use crate::kernel::{Circuit, Lit, Node, System};
 use crate::logic::{Map, Set};
 use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, Subst};
+use std::rc::Rc;
 
 const CLUSTER_SIZE: usize = 1_500;
 
@@ -18,6 +19,7 @@ pub struct Space {
     /// No step reads the present value of such a variable, so sets of states leave it out.
     hidden: Vec<bool>,
     start: Bdd,
+
     pub first: Bdd,
     conjuncts: Vec<Bdd>,
     /// Forwards and backwards: each cluster, with the variables that no later one has.
@@ -26,6 +28,12 @@ pub struct Space {
     renamings: [Subst<Bdd>; 2],
     /// The diagrams of the formulas that it was asked to observe.
     pub observed: Vec<Bdd>,
+    /// What a step says of its present state alone, said of the next one.
+    pub later: Lit,
+    /// Once it is set, preimages need be right within these states only.
+    reached: Option<Bdd>,
+    /// The last condition of a preimage that turned out to speak of the present state alone.
+    last_states: Option<Bdd>,
 }
 
 /// The variables of a formula, each with its time.
@@ -64,19 +72,46 @@ fn first_order(supports: &[Vec<(u32, u32)>]) -> Set<u32> {
     order
 }
 
+/// The conjuncts of a step. Where one says `x' ↔ f`, the others have `x'` for `f`, which makes them far smaller.
+fn with_next_values(circuit: &mut Circuit, step: Lit) -> Vec<Lit> {
+    let all = Vec::from_iter(conjuncts(circuit, step));
+    let definition = |&conjunct: &Lit| {
+        let (a, b) = as_iff(circuit, conjunct)?;
+        let is_next = |lit: Lit| matches!(circuit.node(lit.node()), Node::Bit { time: 1, .. });
+        let (next, value) = if is_next(a) { (a, b) } else { (b, a) };
+        (is_next(next) && leaves(circuit, value).len() > 6)
+            .then_some((value.node(), (next.negated_if(value.is_negated()), conjunct)))
+    };
+    let names: Map<usize, (Lit, Lit)> = all.iter().filter_map(definition).collect();
+    let (mut named, mut definitions) = (Vec::from_iter((0..circuit.size()).map(Lit::of)), Map::default());
+    for node in circuit.cone(&all, false) {
+        if let Node::And(lits) = circuit.node(node).clone() {
+            named[node] = circuit.and(lits.iter().map(|lit| named[lit.node()].negated_if(lit.is_negated())));
+        }
+        if let Some(&(next, conjunct)) = names.get(&node) {
+            definitions.insert(conjunct, circuit.iff(next, std::mem::replace(&mut named[node], next)));
+        }
+    }
+    all.iter()
+        .map(|lit| definitions.get(lit).copied().unwrap_or(named[lit.node()].negated_if(lit.is_negated())))
+        .collect()
+}
+
 impl Space {
-    pub fn new(system: &mut System, observed: &[Lit], pace: Pace) -> Going<Space> {
+    pub fn new(system: &mut System, observed: &[Lit], pace: Rc<Pace>) -> Going<Space> {
         let (circuit, mut start) = (&mut system.circuit, vec![system.init]);
         // What is said of the present state alone is said of the first state and of each next one instead.
-        let mut steps = Set::default();
-        for conjunct in conjuncts(circuit, system.trans) {
+        let (mut steps, mut shifted) = (Set::default(), Vec::new());
+        for conjunct in with_next_values(circuit, system.trans) {
             let is_of_one_state = leaves(circuit, conjunct).iter().all(|leaf| leaf.1 == 0);
             start.extend(is_of_one_state.then_some(conjunct));
             let later = is_of_one_state.then(|| circuit.insert(&circuit.extract(&[conjunct]), 1).ok()?.pop());
+            shifted.extend(later.flatten());
             steps.insert(later.flatten().unwrap_or(conjunct));
         }
         let roots: Vec<Lit> = steps.iter().chain(observed).copied().chain([circuit.and(start)]).collect();
         let supports: Vec<_> = roots.iter().map(|&root| leaves(circuit, root)).collect();
+
         let mut diagrams = Diagrams::new(first_order(&supports), pace);
         let read: Set<&(u32, u32)> = supports[..roots.len() - 1].iter().flatten().collect();
         let hidden: Vec<bool> = diagrams.variables.iter().map(|&variable| !read.contains(&(variable, 0))).collect();
@@ -89,13 +124,35 @@ impl Space {
             let replacements = (0..count).map(|at| diagrams.variable(2 * at + 1 - from)).collect::<Going<_>>()?;
             Going::Ok(Subst::new((0..count).map(|at| 2 * at + from).collect(), replacements))
         };
+
         let (renamings, schedules) = ([renaming(0)?, renaming(1)?], Default::default());
-        let mut space = Space { diagrams, hidden, start, first, conjuncts, schedules, renamings, observed };
+        let mut space = Space {
+            later: circuit.and(shifted),
+            diagrams,
+            hidden,
+            start,
+            first,
+            conjuncts,
+            schedules,
+            renamings,
+            observed,
+            reached: None,
+            last_states: None,
+        };
         let mut clusters = space.clusters()?;
         space.schedules[0] = space.schedule(&clusters, 0)?;
         clusters.reverse();
         space.schedules[1] = space.schedule(&clusters, 1)?;
         Ok(space)
+    }
+
+    /// From now on, preimages are asked for within these states only, which no step leaves.
+    pub fn keep_to(&mut self, reached: &Bdd) -> Going<()> {
+        for (cluster, _) in &mut self.schedules[1] {
+            *cluster = Diagrams::simplified(cluster, reached)?;
+        }
+        self.reached = Some(reached.clone());
+        Ok(())
     }
 
     /// Whether an image (0) or a preimage (1) is rid of this diagram variable.
@@ -166,8 +223,7 @@ impl Space {
 
     fn product(&mut self, mut diagram: Bdd, direction: usize) -> Going<Bdd> {
         for (cluster, going) in &self.schedules[direction] {
-            diagram = diagram.apply_exists(BooleanOperator::And, cluster, going)?;
-            self.diagrams.tend()?;
+            diagram = self.diagrams.work_out(|| diagram.apply_exists(BooleanOperator::And, cluster, going))?;
         }
         Ok(diagram)
     }
@@ -179,7 +235,16 @@ impl Space {
 
     /// The states with a step that satisfies the condition and leads into the set.
     pub fn before(&mut self, steps: &Bdd, into: &Bdd) -> Going<Bdd> {
-        self.product(into.substitute(&self.renamings[0])?.and(steps)?, 1)
+        let into = self.reached.as_ref().map_or(Ok(into.clone()), |reached| Diagrams::simplified(into, reached))?;
+        let next = into.substitute(&self.renamings[0])?;
+        // A set of states is best left until the end.
+        if self.last_states.as_ref() == Some(steps)
+            || Diagrams::support(steps).iter().all(|&number| !self.goes(number, 1))
+        {
+            self.last_states = Some(steps.clone());
+            return Ok(self.product(next, 1)?.and(steps)?);
+        }
+        self.product(next.and(steps)?, 1)
     }
 
     /// The set, and all that can be reached from it.

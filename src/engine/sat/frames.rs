@@ -167,10 +167,8 @@ impl Frames {
 
     /// Drops literals from an excluded cube, the least active first, as long as it stays excluded.
     pub fn generalise(&mut self, frame: usize, mut cube: Cube, with_help: bool) -> Result<Cube, Stopped> {
-        let mut order = cube.clone();
-        order.sort_by(|a, b| self.activity[a.node()].total_cmp(&self.activity[b.node()]));
         let mut kept = Vec::new();
-        for lit in order {
+        for lit in self.least_active_first(&cube) {
             if cube.len() > 1 && cube.contains(&lit) {
                 let smaller = cube.iter().copied().filter(|&other| other != lit).collect();
                 match self.narrow(frame, smaller, &kept, with_help)? {
@@ -219,13 +217,23 @@ impl Frames {
         {
             (frame, cube) = (frame + 1, core);
         }
-        self.machine.latches.values().for_each(|latch| self.activity[latch.now.node()] *= 0.99);
-        cube.iter().for_each(|lit| self.activity[lit.node()] += 1.0);
+        self.note_activity(&cube);
         self.exclude(frame, cube);
         Ok(frame)
     }
 
-    fn exclude(&mut self, frame: usize, cube: Cube) {
+    pub fn note_activity(&mut self, lemma: &[Lit]) {
+        self.machine.latches.values().for_each(|latch| self.activity[latch.now.node()] *= 0.99);
+        lemma.iter().for_each(|lit| self.activity[lit.node()] += 1.0);
+    }
+
+    pub fn least_active_first(&self, cube: &[Lit]) -> Vec<Lit> {
+        let mut order = cube.to_vec();
+        order.sort_by(|a, b| self.activity[a.node()].total_cmp(&self.activity[b.node()]));
+        order
+    }
+
+    pub fn exclude(&mut self, frame: usize, cube: Cube) {
         self.excluded[..=frame].iter_mut().for_each(|cubes| cubes.retain(|other| !subsumes(&cube, other)));
         let clause: Vec<Lit> = cube.iter().map(|&lit| !lit).chain([!self.switches[frame]]).collect();
         self.steps.add_clause(self.machine.circuit(), &clause);

@@ -4,28 +4,31 @@
 //! finds; if there is none, the rounds of any path are bounded, and PDR proves that bound.
 
 mod cadical;
+mod distil;
 mod frames;
 mod lift;
 mod pdr;
 
 pub use cadical::configured;
+pub use distil::Distiller;
 pub use lift::Lifter;
 
 use super::bdd::{self, Symbolic};
 use super::machine::Machine;
-use super::portfolio::{Search, Start, Unrolling, race};
+use super::portfolio::{Finish, Search, Start, Unrolling, race};
 use super::{Allowance, Answer, Deadline, Effort, Obligation, Task, induction};
-use crate::kernel::{Fragment, Invariant};
+use crate::kernel::Fragment;
 use cadical::Sat;
 use pdr::Pdr;
 
-pub fn search(obligation: &Obligation, allowance: &Allowance) -> Answer<Invariant> {
+pub fn search<P: Send>(obligation: &Obligation, allowance: &Allowance, finish: Finish<'_, P>) -> Answer<P> {
     let (system, blank) = match obligation.system() {
         Ok(built) => built,
         Err(why) => return Answer::Failed(why),
     };
     if let Task::Induction(depth) = obligation.task {
-        return induction::as_written(obligation, (&system, blank), depth, || Sat::new(&allowance.deadline));
+        return induction::as_written(obligation, (&system, blank), depth, || Sat::new(&allowance.deadline))
+            .and_then(|invariant| finish(invariant, &allowance.deadline));
     }
     let machine = |ordered: bool| Machine::new(&system, &obligation.drifting, ordered);
     let unrolling = |deadline: &Deadline| -> Box<dyn Search> {
@@ -34,7 +37,13 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Answer<Invarian
     let pdr = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Pdr::new(obligation, machine(true), deadline)) };
     let symbolic = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Symbolic::new(obligation, &system, deadline)) };
     let suits_diagrams =
-        allowance.effort > Effort::PEEK && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
-    let starts: [Start<'_>; 3] = [&unrolling, &pdr, &symbolic];
-    race(&starts[..2 + usize::from(suits_diagrams)], allowance)
+        allowance.effort > Effort::STUDY && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
+    let quick: [Start<'_>; 2] = [&unrolling, &pdr];
+    // Of two threads, the second has the second search to itself.
+    let starts: &[Start<'_>] = match system.variables {
+        _ if !suits_diagrams => &quick,
+        ..=bdd::FEW_VARIABLES => &[&unrolling, &symbolic, &pdr],
+        _ => &[&unrolling, &pdr, &symbolic],
+    };
+    race(&quick, starts, allowance, finish)
 }

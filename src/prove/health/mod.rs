@@ -55,7 +55,7 @@ impl Prover<'_> {
             self.freedom_from_gaps(unit)?;
             if !self.script.units[unit].module.notation.as_is {
                 self.freedom_from_deadlock(unit, Effort::UNLIMITED)?;
-                self.freedom_from_timelock(unit, Effort(3), &mut remarks)?;
+                self.freedom_from_timelock(unit, Effort::STUDY, &mut remarks)?;
                 run = self.consistency(unit, &safety, &mut remarks)?;
             }
             Ok(safety)
