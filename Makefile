@@ -21,4 +21,4 @@ auditor:
 	cargo build --release --locked --no-default-features --target-dir target/auditor
 
 bench: build
-	scripts/bench target/release/plantproof
+	bench/run target/release/plantproof

@@ -28,6 +28,13 @@ fn init_starts_a_project_that_passes_and_overwrites_nothing() {
 }
 
 #[test]
+fn the_version_names_the_solvers() {
+    let said = Folder::new().run("--version").out;
+    assert!(said.starts_with(concat!("plantproof ", env!("CARGO_PKG_VERSION"), " (Z3 4.")), "{said}");
+    assert!(said.contains(", CaDiCaL 3."), "{said}");
+}
+
+#[test]
 fn explain_knows_every_code_in_the_source() {
     let (folder, mut count) = (Folder::new(), 0);
     let known = folder.run("explain").out;

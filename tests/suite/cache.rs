@@ -22,6 +22,18 @@ fn after_an_edit_only_what_depends_on_it_is_searched() {
     assert!(0 < again && again < cold / 4, "{again} of {cold}");
 }
 
+/// The runs of the plant are its hardest searches. One that is kept from before an edit must be checked again.
+#[test]
+fn a_run_from_before_an_edit_counts_only_if_it_still_is_one() {
+    let folder = Folder::copy_of("examples/multi-product");
+    let line = "check plant.proof --only Plant.makes_blue --jobs 2";
+    folder.json(line).passes();
+    folder.edit("production.proof", "when step == stirring", "when step != idle && step == stirring");
+    folder.json(line).passes();
+    folder.edit("production.proof", "step != idle && step == stirring", "step == idle && step == stirring");
+    assert_ne!(folder.json(&format!("{line} --timeout 5")).status("Plant.makes_blue"), "proved");
+}
+
 #[test]
 fn an_edit_that_breaks_a_claim_is_not_hidden_by_the_cache() {
     let folder = Folder::copy_of("examples/b11");

@@ -72,3 +72,21 @@ fn reordering_keeps_the_meaning() {
     assert!(decide(&format!("{model} {copies} theorem t: always x == y;")));
     assert!(!decide(&format!("{model} {copies} theorem t: always x[17] == y[1];")));
 }
+
+/// The axiom speaks of states alone, so a step may lead to a state from which there is none.
+#[test]
+fn a_constraint_on_states_is_part_of_the_invariant() {
+    let model = "input a: bool; var n: 0..7 = 0; rule up: when a do n := min(n + 1, 7); trans n != 5;";
+    assert!(decide(&format!("{model} theorem t: always n < 5;")));
+    assert!(!decide(&format!("{model} theorem t: always n < 4;")));
+}
+
+/// The reachable states are the sums of two words, whose diagram is large enough to be distilled into clauses.
+#[test]
+fn a_large_set_of_states_is_certified() {
+    let model = "input a, b: bool; var x, y, z: 0..62 = 0; \
+        rule left: when a && x < 31 do x := x + 1, z := min(z + 1, 62); \
+        rule right: when b && y < 31 do y := y + 1, z := min(z + 1, 62);";
+    assert!(decide(&format!("{model} theorem t: always (z == 62 -> x == 31);")));
+    assert!(!decide(&format!("{model} theorem t: always (z == 61 -> x == 31);")));
+}
