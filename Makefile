@@ -1,6 +1,6 @@
 # `make demo` and `make test` do all the set-up. They need Rust, a C++ compiler, and either libz3 or pip.
 
-.PHONY: demo test build lint bench auditor
+.PHONY: demo test test-peers build lint bench auditor
 CARGO = scripts/with-z3 cargo
 
 demo: build
@@ -11,6 +11,10 @@ build:
 
 test:
 	$(CARGO) test --release --locked
+
+# The tests that need NuSMV, ABC, z3, GNU parallel and Chromium on the path.
+test-peers:
+	$(CARGO) test --release --locked --test suite -- --ignored --nocapture
 
 lint:
 	cargo fmt --check

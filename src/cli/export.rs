@@ -14,7 +14,8 @@ pub struct Export {
     /// The module to export [default: the last one in the file]
     #[arg(long, value_name = "NAME")]
     module: Option<String>,
-    /// Where to write; AIGER is binary if the name ends in .aig, and SpaceEx gets a .cfg beside it [default: the standard output]
+    /// Where to write; AIGER is binary if the name ends in .aig, and SpaceEx gets a .cfg beside it [default: the
+    /// standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -19,7 +19,8 @@ pub struct Simulate {
     #[arg(long, value_name = "FILE")]
     inputs: Option<PathBuf>,
     /// How many rows to make up, with random inputs
-    #[arg(long, value_name = "N", default_value = "20", conflicts_with = "inputs", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_STEPS)))]
+    #[arg(long, value_name = "N", default_value = "20", conflicts_with = "inputs")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_STEPS)))]
     steps: u32,
     /// Decides the random inputs, and which of several enabled rules fires
     #[arg(long, value_name = "N", default_value = "0")]

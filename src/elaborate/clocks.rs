@@ -22,11 +22,13 @@ pub fn delay() -> Term {
 }
 
 impl<'a> Elaborator<'a> {
-    /// A module that is built around a program takes a step for each scan. On a shared clock it would mean something else.
+    /// A module that is built around a program takes a step for each scan. On a shared clock it would mean something
+    /// else.
     pub(super) fn refuse_counting_scans(&self, module: &'a tree::Module, used: crate::logic::Span) {
         let has_model = |item: &'a Item| match item {
             Item::Part(part) => {
-                matches!(self.scopes[&module.name.span.file].names.get(&*part.module.text), Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed)
+                let declared = self.scopes[&module.name.span.file].names.get(&*part.module.text);
+                matches!(declared, Some(&(Declared::Module(inner), _)) if self.timing(inner) == Timing::Untimed)
             }
             _ => matches!(item, Item::Rule(_) | Item::Trans(_) | Item::Axiom(..) | Item::Ode(_)),
         };

@@ -4,7 +4,7 @@ use super::meaning::{Meaning, Traits};
 use super::{Elaborator, Fallible, each};
 use crate::front::plc::{self, Purpose, Settings};
 use crate::front::{Imported, Member, Read, Record, aiger, smv, spaceex};
-use crate::logic::{Map, Module, Role, Span, Term};
+use crate::logic::{Map, Module, Role, Span};
 use crate::syntax::tree::{self, Ident, Kind, Setting};
 
 /// The notation of a file that is named on the command line.
@@ -140,7 +140,10 @@ impl<'a> Elaborator<'a> {
 
     /// A literal of an enumeration in a file that a part was read from.
     pub(super) fn literal_of_a_part(&self, scope: &super::modules::ModuleScope<'a>, name: &str) -> Option<Meaning> {
-        let is_literal = |meaning: &Meaning| matches!(meaning, Meaning::Scalar(term, _) if matches!(Term::op(*term), crate::logic::Op::Literal(_)));
+        let is_literal = |meaning: &Meaning| match meaning {
+            Meaning::Scalar(term, _) => matches!(term.op(), crate::logic::Op::Literal(_)),
+            _ => false,
+        };
         scope
             .parts
             .borrow()

@@ -66,7 +66,8 @@ impl<'a> Elaborator<'a> {
                     module.axioms.extend(firsts);
                 }
                 _ => {
-                    let forms = "`odes = \"file.xml\"` (not on a shared clock), `strategy = by_ode`, `by_step` or `most_visited`, and `full_step = true` or `false`";
+                    let forms = "`odes = \"file.xml\"` (not on a shared clock), `strategy = by_ode`, `by_step` or \
+                                 `most_visited`, and `full_step = true` or `false`";
                     return self.fail("usage", key.span, format!("the settings for equations are {forms}"));
                 }
             }

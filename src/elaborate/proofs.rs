@@ -193,7 +193,10 @@ impl<'a> Elaborator<'a> {
             let instances = instance.clone().with_parts().into_iter();
             return Ok(instances.map(|instance| Cite::Item(instance.path, Item::Model)).collect());
         }
-        let is_named = |item: &tree::Item| matches!(item, tree::Item::Axiom(name, _) | tree::Item::Claim(tree::Claim { name, .. }) if name.text == text);
+        let is_named = |item: &tree::Item| match item {
+            tree::Item::Axiom(name, _) | tree::Item::Claim(tree::Claim { name, .. }) => name.text == text,
+            _ => false,
+        };
         let why = if instance.module.claims.iter().any(|claim| claim.name == text) {
             "it does not speak of all runs, so it is no fact".into()
         } else if own && place.scope.tree.items.iter().any(is_named) {

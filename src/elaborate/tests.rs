@@ -55,11 +55,17 @@ fn formulas() -> impl Strategy<Value = Term> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 2000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
     #[test]
     fn printing_and_parsing_cancel_out(formula in formulas()) {
         let text = format!("module M {{ input p, q: bool; input n: int; input x: real; axiom a: {formula}; }}");
-        let read = elaborate(&mut Sources::from_text("test.proof", &text)).map(|script| script.units[0].module.axioms[0].formula);
+        let read = elaborate(&mut Sources::from_text("test.proof", &text))
+            .map(|script| script.units[0].module.axioms[0].formula);
         prop_assert_eq!(read, Ok(formula));
     }
 }

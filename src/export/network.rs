@@ -7,9 +7,10 @@ use crate::logic::{Claim, Diagram, Instance, Map, Module, Op, Rational, Role, Te
 use std::cell::RefCell;
 
 const MAX_CASES: usize = 10_000;
-const RESERVED: &str = "true false loc clock chan int bool const system broadcast urgent committed if else for while do return void and or \
-    not imply forall exists sum min max abs process state init guard sync assign select trans typedef struct meta double hybrid deadlock \
-    priority default progress switch case rate scalar string A E U W";
+const RESERVED: &str = "true false loc clock chan int bool const system broadcast urgent committed if else for while \
+                        do return void and or not imply forall exists sum min max abs process state init guard sync \
+                        assign select trans typedef struct meta double hybrid deadlock priority default progress \
+                        switch case rate scalar string A E U W";
 
 pub struct Edge {
     /// The label, and whether this automaton sends it.

@@ -3,11 +3,12 @@
 use super::{Exported, Flat, Outcome, Spelling, goal_of, is_within, shared};
 use crate::logic::{ClaimKind, Integer, Map, Op, Role, Set, Term, Type, subterms};
 
-const RESERVED: &str = "MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC PSLSPEC COMPUTE NAME \
-    INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF CTLWFF LTLWFF PSLWFF COMPWFF IN MIN MAX MIRROR PRED PREDICATES \
-    process array of boolean integer real word word1 bool signed unsigned extend resize sizeof uwconst swconst EX AX EF AF EG AG E F O G H \
-    X Y Z A U S V T BU EBF ABF EBG ABG case esac mod next init union in xor xnor self TRUE FALSE count abs max min toint floor main \
-    READ WRITE CONSTARRAY typeof running";
+const RESERVED: &str = "MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC \
+                        PSLSPEC COMPUTE NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF \
+                        CTLWFF LTLWFF PSLWFF COMPWFF IN MIN MAX MIRROR PRED PREDICATES process array of boolean \
+                        integer real word word1 bool signed unsigned extend resize sizeof uwconst swconst EX AX EF AF \
+                        EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG ABG case esac mod next init union in xor xnor \
+                        self TRUE FALSE count abs max min toint floor main READ WRITE CONSTARRAY typeof running";
 
 struct Writer {
     names: Spelling,

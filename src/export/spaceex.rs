@@ -56,7 +56,9 @@ pub fn write(network: &Network<'_>) -> Outcome {
         (name, false) => format!("    <param name=\"{name}\" type=\"label\" local=\"false\"/>\n"),
     };
     let mut text = String::from(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<sspaceex xmlns=\"http://www-verimag.imag.fr/xml-namespaces/sspaceex\" version=\"0.2\" math=\"SpaceEx\">\n",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <sspaceex xmlns=\"http://www-verimag.imag.fr/xml-namespaces/sspaceex\" \
+         version=\"0.2\" math=\"SpaceEx\">\n",
     );
     let (mut all, mut binds) = (Set::from_iter(network.numbers.iter().copied()), String::new());
     for automaton in &network.automata {
@@ -79,7 +81,8 @@ pub fn write(network: &Network<'_>) -> Outcome {
             let [invariant, flow] = [network.bounds(location)?, location.rates.iter().map(flow).collect()]
                 .map(|bounds| escaped(&bounds.join(" & ")));
             text += &format!(
-                "    <location id=\"{}\" name=\"{}\"><invariant>{invariant}</invariant><flow>{flow}</flow></location>\n",
+                "    <location id=\"{}\" \
+                 name=\"{}\"><invariant>{invariant}</invariant><flow>{flow}</flow></location>\n",
                 at + 1,
                 network.name("location", location.name)
             );

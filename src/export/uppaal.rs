@@ -122,7 +122,9 @@ pub fn write(network: &Network<'_>) -> Outcome {
         })
         .collect();
     templates += &format!(
-        "  <template>\n    <name>{outside}</name>\n    <location id=\"unset\"><name>unset</name><committed/></location>\n    <location id=\"set\"><name>set</name></location>\n    <init ref=\"unset\"/>\n"
+        "  <template>\n    <name>{outside}</name>\n    <location \
+         id=\"unset\"><name>unset</name><committed/></location>\n    <location \
+         id=\"set\"><name>set</name></location>\n    <init ref=\"unset\"/>\n"
     );
     templates += &format!(
         "    <transition><source ref=\"unset\"/><target ref=\"set\"/>{}</transition>\n{free}  </template>\n",
@@ -154,9 +156,12 @@ pub fn write(network: &Network<'_>) -> Outcome {
             _ => left_out.push(claim.name.clone()),
         }
     }
-    let head = "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<!DOCTYPE nta PUBLIC '-//Uppaal Team//DTD Flat System 1.1//EN' 'http://www.it.uu.se/research/group/darts/uppaal/flat-1_2.dtd'>";
+    let head = "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n\
+        <!DOCTYPE nta PUBLIC '-//Uppaal Team//DTD Flat System 1.1//EN' \
+        'http://www.it.uu.se/research/group/darts/uppaal/flat-1_2.dtd'>";
     let text = format!(
-        "{head}\n<nta>\n  <declaration>{declarations}</declaration>\n{templates}  <system>system {outside}, {};</system>\n  <queries>\n{queries}  </queries>\n</nta>\n",
+        "{head}\n<nta>\n  <declaration>{declarations}</declaration>\n{templates}  <system>system {outside}, \
+         {};</system>\n  <queries>\n{queries}  </queries>\n</nta>\n",
         processes.join(", ")
     );
     Ok(Exported { bytes: text.into(), configuration: None, left_out })

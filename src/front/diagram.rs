@@ -86,7 +86,8 @@ pub fn block(module: &mut Module, diagram: &Diagram) -> Read<()> {
             outputs.union(&shown).find(|&output| place.shows.contains_key(output) == reset.contains(output))
         {
             let message = format!(
-                "`{output}` needs a value in every state, as `{output} = …;`, or else to be assigned on edges; not both"
+                "`{output}` needs a value in every state, as `{output} = …;`, or else to be assigned on edges; not \
+                 both"
             );
             return fail("type", place.span, message);
         }
@@ -330,7 +331,8 @@ pub fn specification(module: &mut Module, diagram: &Diagram, delay: Term) -> Rea
             return fail(
                 "type",
                 span,
-                "a specification must be able to follow what it sees: each edge needs a label, and rates and resets must be exact",
+                "a specification must be able to follow what it sees: each edge needs a label, and rates and resets \
+                 must be exact",
             );
         }
         let later = |signal: Term| match changes.get(&signal) {

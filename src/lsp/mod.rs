@@ -141,7 +141,11 @@ impl Document {
         if method == "completion" {
             let cites = symbols.cites(offset);
             let suits = |symbol: &&symbols::Symbol| symbol.kind == Kind::Part || (symbol.kind == Kind::Fact) == cites;
-            let item = |symbol: &symbols::Symbol| json!({ "label": symbol.name, "kind": ([7, 6, 9, 21, 3][symbol.kind as usize]), "documentation": { "kind": "markdown", "value": symbols.describe(symbol) } });
+            let item = |symbol: &symbols::Symbol| {
+                let documentation = json!({ "kind": "markdown", "value": symbols.describe(symbol) });
+                let kind = [7, 6, 9, 21, 3][symbol.kind as usize];
+                json!({ "label": symbol.name, "kind": kind, "documentation": documentation })
+            };
             return Some(
                 symbols
                     .in_scope(offset)

@@ -39,6 +39,9 @@ pub fn offset(text: &str, position: &Value) -> Option<usize> {
 }
 
 pub fn range(text: &str, span: Span) -> Value {
-    let position = |offset: usize| json!({ "line": text[..offset].matches('\n').count(), "character": text[..offset].rsplit('\n').next().unwrap_or_default().encode_utf16().count() });
+    let position = |offset: usize| {
+        let character = text[..offset].rsplit('\n').next().unwrap_or_default().encode_utf16().count();
+        json!({ "line": text[..offset].matches('\n').count(), "character": character })
+    };
     json!({ "start": position(span.start), "end": position(span.end) })
 }

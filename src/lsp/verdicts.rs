@@ -17,7 +17,8 @@ const WARNING: u8 = 2;
 const HINT: u8 = 4;
 
 fn entry(text: &str, span: Span, severity: u8, code: &str, lines: Vec<String>) -> Value {
-    json!({ "range": range(text, span), "severity": severity, "code": code, "source": "plantproof", "message": lines.join("\n") })
+    let (range, message) = (range(text, span), lines.join("\n"));
+    json!({ "range": range, "severity": severity, "code": code, "source": "plantproof", "message": message })
 }
 
 /// One in another file is shown at the top of this one.

@@ -44,7 +44,8 @@ impl Prover<'_> {
                     (_, Some(pair)) => compassion.push(pair.into()),
                     _ => {
                         return Err(format!(
-                            "`{}` is neither about single steps nor a fairness condition, and CTL knows no other axioms",
+                            "`{}` is neither about single steps nor a fairness condition, and CTL knows no other \
+                             axioms",
                             fact.name
                         ));
                     }

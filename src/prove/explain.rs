@@ -129,11 +129,17 @@ impl Attempt<'_> {
         reason.notes.extend(idle.iter().take(3).map(unused));
         if floating {
             let free = Setting { task: Task::Decide, most: Effort::GLANCE, ..setting };
-            reason.notes.push(match self.prover.decide(free, invariant.always()) {
-                Decision::Proved(..) => "no run gets into these states: add a lemma that says why, try more steps, or leave the method out",
-                Decision::Run(_) => "the goal does not follow from these facts by any method",
-                _ => "if no run gets into these states, add a lemma that says why",
-            }.into());
+            reason.notes.push(
+                match self.prover.decide(free, invariant.always()) {
+                    Decision::Proved(..) => {
+                        "no run gets into these states: add a lemma that says why, try more steps, or leave the method \
+                         out"
+                    }
+                    Decision::Run(_) => "the goal does not follow from these facts by any method",
+                    _ => "if no run gets into these states, add a lemma that says why",
+                }
+                .into(),
+            );
         }
         let shown = scenario(title, Arc::new(completed(self.module, &run)), invariant.always(), &run.variables);
         reason.scenario = Some(Box::new(Scenario { floating, ..shown }));

@@ -15,7 +15,10 @@ impl Attempt<'_> {
         may_refute: bool,
     ) -> (Shown<Deduced>, Vec<Vec<String>>) {
         let all = &self.module.notation.dynamics.attached;
-        let is_equation = |fact: &&Fact| matches!(&fact.origin, Origin::Item { item: Item::Axiom(index), .. } if all.iter().any(|each| each.axiom == *index));
+        let is_equation = |fact: &&Fact| match &fact.origin {
+            Origin::Item { item: Item::Axiom(index), .. } => all.iter().any(|each| each.axiom == *index),
+            _ => false,
+        };
         let pool = Pool::new(whole.pool.facts.iter().filter(|fact| !is_equation(fact)).cloned());
         let (mut given, mut rounds, mut open) = (whole.given.to_vec(), Vec::new(), Vec::from_iter(all));
         loop {

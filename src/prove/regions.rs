@@ -40,7 +40,8 @@ impl Attempt<'_> {
             self.module.variables().into_iter().filter(|signal| signal.has_role(Role::Param)).collect();
         let is_plain = invariant_of(goal).is_some_and(|body| !body.has_future()) && self.goes_on();
         if !is_plain || parameters.is_empty() || parameters.iter().any(|parameter| *parameter.ty() != Type::Real) {
-            let message = "`synthesis` needs a goal `always p`, `param`s that are all reals, and no axioms but about the first state";
+            let message = "`synthesis` needs a goal `always p`, `param`s that are all reals, and no axioms but about \
+                           the first state";
             return Err(Reason::new(Status::Unproved, message));
         }
         let (obligation, deadline) =

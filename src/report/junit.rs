@@ -44,7 +44,8 @@ pub fn report(findings: &Findings) -> String {
     let count = |tag: &str| cases.iter().filter(|case| case.contains(tag)).count();
     let counts = format!(r#"tests="{}" failures="{}" errors="{}""#, cases.len(), count("<failure "), count("<error "));
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"plantproof\" {counts}>\n{}  </testsuite>\n</testsuites>\n",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"plantproof\" \
+         {counts}>\n{}  </testsuite>\n</testsuites>\n",
         cases.concat()
     )
 }

@@ -98,7 +98,8 @@ fn assumed_ranges(module: &crate::logic::Module) -> Vec<String> {
     module.assumed_ranges().iter().map(|signal| format!("{signal}: {}", signal.ty())).collect()
 }
 
-/// The modules under the proved claims that have an `init` or a `trans`, whose freedom from deadlock no certificate shows.
+/// The modules under the proved claims that have an `init` or a `trans`, whose freedom from deadlock no certificate
+/// shows.
 fn with_constraints(findings: &Findings) -> Vec<String> {
     let mut open: crate::logic::Set<usize> = findings.verdicts.keys().map(|id| id.0).collect();
     let (mut names, mut done) = (Vec::new(), 0);

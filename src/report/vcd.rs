@@ -1,4 +1,5 @@
-//! Traces as a value change dump (IEEE 1364), for waveform viewers. Each trace is a scope, and a step is one unit of time.
+//! Traces as a value change dump (IEEE 1364), for waveform viewers. Each trace is a scope, and a step is one unit of
+//! time.
 
 use crate::certificate::Findings;
 use crate::logic::{Type, Value};

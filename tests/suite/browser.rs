@@ -1,4 +1,4 @@
-//! The HTML report in a real browser. `cargo test -- --ignored` needs `chromium` on the path.
+//! The HTML report in a real browser. `make test-peers` needs `chromium` on the path.
 
 use crate::program::{Folder, Output};
 use std::process::Command;

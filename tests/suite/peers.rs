@@ -1,4 +1,4 @@
-//! Second opinions from NuSMV, ABC and Z3's own program. `cargo test -- --ignored` needs them on the path.
+//! Second opinions from NuSMV, ABC and Z3's own program. `make test-peers` needs them on the path.
 
 use crate::program::{Folder, Output, cases, files_in, in_project};
 use std::collections::BTreeMap;

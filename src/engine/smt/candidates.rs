@@ -39,7 +39,8 @@ pub fn lemmas(machine: &mut Machine, work: u64) -> Fragment {
     machine.circuit().extract(&alive.into_iter().map(|guess| guesses[guess]).collect::<Vec<_>>())
 }
 
-/// Bits; signs; the bounds that the system itself mentions; the order of two numbers; and bounds that hold when a bit does.
+/// Bits; signs; the bounds that the system itself mentions; the order of two numbers; and bounds that hold when a bit
+/// does.
 fn guesses(machine: &mut Machine) -> Vec<Lit> {
     let (bits, numbers): (Vec<&Latch>, Vec<&Latch>) =
         machine.latches.values().partition(|latch| latch.sort == Sort::Bit);

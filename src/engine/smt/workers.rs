@@ -159,7 +159,8 @@ impl Workers {
                 undecided(Stage::Hasty)?;
             }
             let prefix = path.or(undecided(Stage::Unrolling)?);
-            // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
+            // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on
+            // without it.
             match job(
                 Stage::Spacer,
                 Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2,

@@ -289,7 +289,8 @@ pub fn report(findings: &Findings) -> String {
     let outline = Outline::new(findings);
     let hashes =
         findings.sources.files.iter().map(|source| format!("{}  {}\n", source.sha256(), escaped(&source.name)));
-    let how = "<p>Anyone can check the proofs again, with no solver. The first command writes a certificate, and the second audits it.</p>";
+    let how = "<p>Anyone can check the proofs again, with no solver. The first command writes a certificate, and the \
+               second audits it.</p>";
     let sources = [
         "<p>This report is about the files with these SHA-256 hashes.</p>".into(),
         wrapped("pre", hashes),
@@ -330,9 +331,11 @@ pub fn report(findings: &Findings) -> String {
     let title =
         format!("{}: {}", if findings.audited { "Audit report" } else { "Proof report" }, escaped(&outline.title()));
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" href=\"data:,\">\n\
-         <title>{title}</title><style>{style}</style></head>\n<body><h1>{title}</h1>{}{body}</body></html>\n",
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" \
+         content=\"width=device-width, initial-scale=1\">\n<meta http-equiv=\"Content-Security-Policy\" \
+         content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" \
+         href=\"data:,\">\n<title>{title}</title><style>{style}</style></head>\n<body><h1>{title}</h1>{}{body}</\
+         body></html>\n",
         wrapped("nav", menu)
     )
 }

@@ -143,7 +143,10 @@ impl<'p> Scan<'p> {
                     .transpose()?
                     .is_none_or(|found| found.is_some()) =>
             {
-                matches!(self.target(at, whole)?.cases.first(), Some((_, Place::Instance(frame))) if frame.pou.action(&name.text).is_some())
+                match self.target(at, whole)?.cases.first() {
+                    Some((_, Place::Instance(frame))) => frame.pou.action(&name.text).is_some(),
+                    _ => false,
+                }
             }
             _ => false,
         })

@@ -1,6 +1,7 @@
 //! Runs one scan on symbols. Where the program branches, both sides are run and their results are joined.
 
 mod actions;
+mod allocation;
 mod calls;
 mod charts;
 mod expressions;
