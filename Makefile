@@ -22,7 +22,7 @@ lint:
 
 # The program that only audits: no solver and no C++.
 auditor:
-	cargo build --release --locked --no-default-features --target-dir target/auditor
+	CARGO_BUILD_BUILD_DIR=target cargo build --release --locked --no-default-features --target-dir target/auditor
 
 bench: build
 	bench/run target/release/plantproof
