@@ -151,7 +151,7 @@ impl Settings {
         let changes =
             CHOICES[1..].iter().filter_map(|(key, words)| Some(format!(", with {key} = {}", words[self.choice(key)?])));
         let which = if let [only] = words[..] {
-            format!("the dialect {only}")
+            format!("the {only} dialect")
         } else {
             format!("every dialect ({})", words.join(", "))
         };

@@ -18,8 +18,8 @@ pub fn parts(outline: &Outline<'_>, module: &Module) -> String {
         (Graph::default(), Map::<(usize, usize), Set<String>>::default(), outline.units());
     for (to, (name, parts)) in rows.iter().enumerate() {
         let (inner, unit) = (&parts[0].module, outline.findings.script.unit_of(&parts[0].module));
-        let lines =
-            vec![if parts.len() > 1 { format!("{name} × {}", parts.len()) } else { name.clone() }, inner.name.clone()];
+        let kind = inner.name.split('(').next().unwrap_or_default().into();
+        let lines = vec![if parts.len() > 1 { format!("{name} × {}", parts.len()) } else { name.clone() }, kind];
         let class = if inner.axioms.is_empty() { "part" } else { "assumed" }.into();
         graph.nodes.push(Node { lines, class, link: shown.contains_key(&unit).then(|| module_anchor(unit)) });
         for (input, wire) in parts.iter().flat_map(|part| &part.wires) {
@@ -54,6 +54,21 @@ pub fn foundations(outline: &Outline<'_>, claim: ClaimId) -> String {
     if graph.edges.is_empty() { String::new() } else { graph.svg("What it rests on", 38.0) }
 }
 
+/// A condition in a few short lines, so that the branches of a chart fit side by side.
+fn broken(condition: &str) -> Vec<String> {
+    const WIDTH: usize = 16;
+    const MAX_LINES: usize = 4;
+    let mut lines: Vec<String> = Vec::new();
+    for word in condition.split_whitespace() {
+        let is_full = lines.len() == MAX_LINES;
+        match lines.last_mut() {
+            Some(line) if is_full || line.len() + word.len() < WIDTH => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    if lines.is_empty() { vec![String::new()] } else { lines }
+}
+
 /// `classes` gives each step the classes that say in which scans it is active.
 pub fn chart(chart: &Chart, classes: impl Fn(&crate::logic::ChartStep) -> String) -> String {
     let mut order: Vec<usize> = (0..chart.steps.len()).collect();
@@ -67,7 +82,7 @@ pub fn chart(chart: &Chart, classes: impl Fn(&crate::logic::ChartStep) -> String
     let place = |step: &usize| order.iter().position(|other| other == step).unwrap_or(0);
     for transition in &chart.transitions {
         let bar = graph.nodes.len();
-        graph.nodes.push(Node { lines: vec![transition.condition.clone()], class: "bar".into(), link: None });
+        graph.nodes.push(Node { lines: broken(&transition.condition), class: "bar".into(), link: None });
         graph.edges.extend(
             transition
                 .from

@@ -3,6 +3,7 @@
 use crate::report::escaped;
 
 const LINE: f64 = 15.0;
+const BAR: f64 = 6.0;
 const GAP: f64 = 18.0;
 const MAX_CHARACTERS: usize = 44;
 
@@ -32,12 +33,20 @@ fn cut(line: &str) -> String {
 
 impl Node {
     fn size(&self) -> (f64, f64) {
-        let widest = self.lines.iter().map(|line| line.chars().count().min(MAX_CHARACTERS)).max().unwrap_or(0) as f64;
+        let width = |(at, line): (usize, &String)| {
+            line.chars().count().min(MAX_CHARACTERS) as f64 * if at > 0 || self.class == "bar" { 6.2 } else { 7.6 }
+        };
+        let (widest, count) = (self.lines.iter().enumerate().map(width).fold(0.0, f64::max), self.lines.len() as f64);
         match &*self.class {
             "" => (0.0, 0.0),
-            "bar" => (36.0 + 6.2 * widest, 6.0),
-            _ => (16.0 + 6.8 * widest, 10.0 + LINE * self.lines.len() as f64),
+            "bar" => (36.0 + widest, BAR + LINE * (count - 1.0)),
+            _ => (16.0 + widest, 10.0 + LINE * count),
         }
+    }
+
+    /// How far from its top the arrows leave it.
+    fn foot(&self) -> f64 {
+        if self.class == "bar" { BAR } else { self.size().1 }
     }
 
     /// How far from its left side the arrows meet it.
@@ -130,7 +139,7 @@ impl Graph {
             let x =
                 |node: usize| ports[node] - left + if *upwards && !nodes[node].class.is_empty() { 9.0 } else { 0.0 };
             let (first, last) = (route[0], route[route.len() - 1]);
-            let mut path = format!("M{:.0} {:.0}", x(first), tops[layers[first]] + nodes[first].size().1);
+            let mut path = format!("M{:.0} {:.0}", x(first), tops[layers[first]] + nodes[first].foot());
             for pair in route.windows(2) {
                 let (from, to) = (tops[layers[pair[0]]] + heights[layers[pair[0]]], tops[layers[pair[1]]]);
                 path += &format!(
@@ -141,7 +150,7 @@ impl Graph {
                 );
             }
             let (tip, y, back) = if *upwards {
-                (first, tops[layers[first]] + nodes[first].size().1, 7)
+                (first, tops[layers[first]] + nodes[first].foot(), 7)
             } else {
                 (last, tops[layers[last]], -7)
             };
@@ -153,7 +162,7 @@ impl Graph {
         }
         let mut width: f64 = 0.0;
         for (at, node) in nodes.iter().enumerate() {
-            let (x, y, (own, height)) = (ports[at] - node.port() - left, tops[layers[at]], node.size());
+            let (x, y, own, height) = (ports[at] - node.port() - left, tops[layers[at]], node.size().0, node.foot());
             width = width.max(x + own + 6.0);
             let (shape, start) = if node.class == "bar" { (28.0, (33.0, 7.0)) } else { (own, (8.0, 16.5)) };
             let line = |(at, line): (usize, &String)| {

@@ -200,10 +200,12 @@ fn by_scan(scenario: &Scenario, module: &Module, id: &str) -> String {
 /// `id` is a name for it that nothing else on the page has.
 pub fn scenario(scenario: &Scenario, id: &str) -> String {
     let program = scenario.module.as_deref().filter(|module| scans::has_programs(module));
+    // The red of the fault hides a loop of that one state.
+    let is_hidden = scenario.run.loop_to == scenario.failure && scenario.failure == scenario.run.states.len().checked_sub(1);
     let legend = table::legend(scenario, if program.is_some() { "scan" } else { "state" })
         .join(". ")
         .replace("▲ it", "It")
-        .replace("↻ after", "The green stretch repeats: after")
+        .replace("↻ after", if is_hidden { "After" } else { "The green stretch repeats: after" })
         .replace('`', "");
     let scans = program.map_or(String::new(), |module| by_scan(scenario, module, id));
     format!(
