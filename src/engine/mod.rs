@@ -188,6 +188,11 @@ impl Deadline {
         self.called_off.iter().any(|flag| flag.load(Ordering::Relaxed)) || now >= self.at || memory::is_full(now)
     }
 
+    /// It passes at this time, if not before.
+    pub fn or_at(self, at: Instant) -> Deadline {
+        Deadline { at: self.at.min(at), ..self }
+    }
+
     /// It passes when the flag is set, too.
     pub fn or_when(mut self, flag: &Arc<AtomicBool>) -> Deadline {
         self.called_off.push(flag.clone());
@@ -202,6 +207,14 @@ pub struct Allowance {
     pub deadline: Deadline,
     /// How many threads.
     pub threads: usize,
+    /// Set while other searches want the cores too. `None` if there must be no more threads than `threads`.
+    pub crowded: Option<Arc<AtomicBool>>,
+}
+
+impl Allowance {
+    pub fn one_thread(effort: Effort, deadline: Deadline) -> Allowance {
+        Allowance { effort, deadline, threads: 1, crowded: None }
+    }
 }
 
 pub fn versions() -> String {
@@ -216,7 +229,7 @@ pub trait Engine: Sync {
 fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<Invariant> {
     let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
     let task = if obligation.task == Task::Decide { Task::Check } else { obligation.task };
-    let allowance = Allowance { effort: allowance.effort.min(Effort::LOOK), threads: 1, ..allowance.clone() };
+    let allowance = Allowance::one_thread(allowance.effort.min(Effort::LOOK), allowance.deadline.clone());
     match (bits >= 6 && !obligation.takes_path).then(|| {
         sat::search(&Obligation { task, ..obligation.clone() }, &allowance, &|invariant, _| Answer::Proof(invariant))
     })? {

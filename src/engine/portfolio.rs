@@ -40,15 +40,17 @@ pub type Start<'a> = &'a (dyn Fn(&Deadline) -> Box<dyn Search + 'a> + Sync);
 
 /// Gives the next turn to the search that has done least. One starts only when those before it have had a go.
 pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answer<Invariant> {
-    share_out(starts, work, deadline, |search, _| search.work())
+    share_out(starts, work, deadline, |search, _| search.work(), |_| ())
 }
 
-/// `account` says how much a search has had, given the time that it has taken.
+/// `account` says how much a search has had, given the time that it has taken. `rest` follows each turn, and is told how
+/// long that took.
 fn share_out(
     starts: &[Start<'_>],
     work: u64,
     deadline: &Deadline,
     account: impl Fn(&dyn Search, Duration) -> u64,
+    rest: impl Fn(Duration),
 ) -> Answer<Invariant> {
     const HEAD_START: u64 = 20_000;
     let (mut searches, mut times): (Vec<Box<dyn Search>>, _) = (Vec::new(), vec![Duration::ZERO; starts.len()]);
@@ -71,6 +73,7 @@ fn share_out(
         if let Some(answer) = answer {
             return answer;
         }
+        rest(start.elapsed());
     }
 }
 
@@ -79,19 +82,24 @@ pub type Finish<'a, P> = &'a (dyn Fn(Invariant, &Deadline) -> Answer<P> + Sync);
 
 /// Shares the searches out among the threads that are allowed, and calls all off at the first answer. The `quick` ones
 /// have a short go before that.
+///
+/// If the allowance tells when the cores are `crowded`, the second search is the favourite. It gets a thread in any
+/// case, and for a while the others rest between their turns so that it gets a core too.
 pub fn race<P: Send>(
     quick: &[Start<'_>],
     starts: &[Start<'_>],
     allowance: &Allowance,
     finish: Finish<'_, P>,
 ) -> Answer<P> {
-    let (threads, work) = (allowance.threads.min(starts.len()), allowance.effort.work());
+    const FAVOURED_FOR: Duration = Duration::from_secs(1);
+    let least = if allowance.crowded.is_some() { 2 } else { 1 };
+    let (threads, work) = (allowance.threads.max(least).min(starts.len()), allowance.effort.work());
     let finished = |answer: Answer<Invariant>| answer.and_then(|invariant| finish(invariant, &allowance.deadline));
     if allowance.effort <= Effort::GLANCE || (threads < 2 && starts.len() == quick.len()) {
         return finished(take_turns(starts, work, &allowance.deadline));
     }
     // Most obligations are easy. They need no threads, and get the same answer every time.
-    match take_turns(quick, Effort::PEEK.work(), &allowance.deadline) {
+    match take_turns(quick, Effort::PEEK.work() / if least > 1 { 4 } else { 1 }, &allowance.deadline) {
         Answer::Undecided(_) => {}
         answer => return finished(answer),
     }
@@ -101,10 +109,19 @@ pub fn race<P: Send>(
     let by_the_clock = |search: &dyn Search, time: Duration| {
         if threads < 2 { search.work() } else { time.as_micros() as u64 * search.weight() }
     };
+    let favour = deadline.clone().or_at(Instant::now() + FAVOURED_FOR);
+    let is_crowded = || allowance.crowded.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
     let lane = |&first: &usize| {
         let own: Vec<Start<'_>> = starts.iter().copied().skip(first).step_by(threads).collect();
+        let rest = |turn: Duration| {
+            let until = favour.clone().or_at(Instant::now() + 6 * turn);
+            while first != 1 && is_crowded() && !until.has_passed() {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        };
         // An invariant can be harder to certify than another is to find, so the race goes on until then.
-        let answer = share_out(&own, work, &deadline, by_the_clock).and_then(|invariant| finish(invariant, &deadline));
+        let answer =
+            share_out(&own, work, &deadline, by_the_clock, rest).and_then(|invariant| finish(invariant, &deadline));
         called_off.fetch_or(matches!(answer, Answer::Proof(_) | Answer::Run(_)), Ordering::Relaxed);
         answer
     };

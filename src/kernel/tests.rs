@@ -25,11 +25,7 @@ fn formulas<const N: usize>(texts: [&str; N]) -> [Term; N] {
 }
 
 fn allowance() -> Allowance {
-    Allowance {
-        effort: Effort::UNLIMITED,
-        deadline: Deadline::at(Instant::now() + Duration::from_secs(3600)),
-        threads: 1,
-    }
+    Allowance::one_thread(Effort::UNLIMITED, Deadline::at(Instant::now() + Duration::from_secs(3600)))
 }
 
 fn evidence(facts: &[Term], goal: Term) -> Evidence {

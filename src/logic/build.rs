@@ -1,6 +1,6 @@
 //! Ways to make terms. The only simplification is to work out an operator whose operands are all values.
 
-use super::{IllTyped, Integer, Name, Op, Role, Set, Term, Type, Value, Variable, subterms, variables};
+use super::{IllTyped, Integer, Map, Name, Op, Role, Set, Term, Type, Value, Variable, subterms, variables};
 use std::sync::Arc;
 
 impl Term {
@@ -54,14 +54,18 @@ impl Term {
 
     /// The value within one state, where `given` tells the values of subterms such as variables.
     pub fn value_given(self, given: &impl Fn(Term) -> Option<Value>) -> Option<Value> {
-        let terms = subterms([self]);
-        let mut values: Vec<Option<Value>> = Vec::with_capacity(terms.len());
-        for &term in &terms {
-            let known = |operand: &Term| values[terms.get_index_of(operand)?].as_ref();
+        self.values_given(given).pop()?.1
+    }
+
+    /// The same for every subterm, each after its operands.
+    pub fn values_given(self, given: &impl Fn(Term) -> Option<Value>) -> Map<Term, Option<Value>> {
+        let mut values: Map<Term, Option<Value>> = Map::default();
+        for term in subterms([self]) {
+            let known = |operand: &Term| values[operand].as_ref();
             let value = given(term).or_else(|| term.op().apply(&term.operands().iter().map(known).collect::<Vec<_>>()));
-            values.push(value);
+            values.insert(term, value);
         }
-        values.pop()?
+        values
     }
 
     pub fn negated(self) -> Term {

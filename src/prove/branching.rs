@@ -9,7 +9,7 @@ use crate::certificate::{Reason, Scenario, Status};
 use crate::engine::bdd::ctl::Questions;
 use crate::engine::{OUT_OF_TIME, Obligation};
 use crate::kernel::Witness;
-use crate::logic::{ClaimKind, Map, Op, Run, Term, conjuncts, variables};
+use crate::logic::{Claim, ClaimKind, Map, Op, Run, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 /// For each formula, whether it holds, with a run that shows it; or why that is not known.
@@ -81,9 +81,13 @@ impl Attempt<'_> {
     /// The verdict, which is never `proved`.
     pub fn on_diagrams(&self, formula: Term) -> Reason {
         let (prover, unit) = (self.prover, self.id.0);
-        let branching =
-            self.module.claims.iter().filter(|claim| claim.kind == ClaimKind::Branching).map(|claim| claim.formula);
-        let formulas = Vec::from_iter(crate::logic::Set::from_iter(branching));
+        let asked = |claim: &Claim| match claim.kind {
+            ClaimKind::Branching => Some(claim.formula),
+            // Unless a run is found for it.
+            ClaimKind::Reachable => claim.ctl.filter(|_| !self.module.is_made_of_rules()),
+            _ => None,
+        };
+        let formulas = Vec::from_iter(Set::from_iter(self.module.claims.iter().filter_map(asked)));
         let replies = match formulas.contains(&formula) {
             true => prover.units[unit].replies.get_or_init(|| prover.replies(unit, formulas)).clone(),
             false => prover.replies(unit, vec![formula]),

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 impl Prover<'_> {
     pub(super) fn allowance(&self, effort: Effort) -> Allowance {
-        Allowance { effort, deadline: self.searcher.deadline(self.settings.timeout), threads: 1 }
+        Allowance::one_thread(effort, self.searcher.deadline(self.settings.timeout))
     }
 
     /// The paths of a module: its models, and what its axioms say of first states and of steps. The goal never fails.
@@ -47,7 +47,7 @@ impl Attempt<'_> {
         let (obligation, deadline) =
             (Obligation { goal, ..self.prover.paths(self.id.0) }, self.prover.allowance(Effort::PEEK).deadline);
         for effort in (Effort::GLANCE.0..Effort::UNLIMITED.0).map(Effort).take_while(|_| !deadline.has_passed()) {
-            let allowance = Allowance { effort, deadline: deadline.clone(), threads: 1 };
+            let allowance = Allowance::one_thread(effort, deadline.clone());
             match self.prover.searcher.on_a_core(|_| shadows::harmless(&obligation, &parameters, &allowance)) {
                 Some(condition) if condition == Term::truth(false) => {
                     return Err(Reason::new(Status::Refuted, "it fails whatever the `param`s are"));

@@ -9,7 +9,8 @@ use crate::engine::memory::OUT_OF_MEMORY;
 use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, OUT_OF_TIME, Obligation, Task};
 use crate::kernel::{Entailment, Evidence, Invariant, Rejected};
 use crate::logic::{Map, Run, Set, Term, conjuncts};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 pub type Proof = (Entailment, Arc<Evidence>);
@@ -46,13 +47,15 @@ pub struct Searcher<'a> {
     known: Mutex<Map<Key, Arc<Mutex<Option<Answer>>>>>,
     idle_cores: Mutex<usize>,
     core_freed: Condvar,
+    /// The searches under way cannot have two cores each.
+    crowded: Arc<AtomicBool>,
     stats: Mutex<Stats>,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(engine: &'a dyn Engine, cache: Option<Cache>, settings: &'a Settings) -> Searcher<'a> {
-        let (known, core_freed, stats) = Default::default();
-        Searcher { engine, cache, settings, known, idle_cores: Mutex::new(settings.jobs), core_freed, stats }
+        let (known, core_freed, crowded, stats) = Default::default();
+        Searcher { engine, cache, settings, known, idle_cores: Mutex::new(settings.jobs), core_freed, crowded, stats }
     }
 
     pub fn clock(&self) -> Clock {
@@ -150,7 +153,8 @@ impl<'a> Searcher<'a> {
         }
         self.on_a_core(|threads| {
             let start = Instant::now();
-            let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads };
+            let crowded = (self.settings.jobs > 1).then(|| self.crowded.clone());
+            let allowance = Allowance { effort, deadline: self.deadline(clock.0), threads, crowded };
             let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
             let answer =
                 std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
@@ -164,20 +168,20 @@ impl<'a> Searcher<'a> {
             if std::env::var_os("PLANTPROOF_LOG").is_some() {
                 log(obligation, effort, &answer, start.elapsed());
             }
-            Entry { answer, raced: threads > 1 && effort > Effort::GLANCE }
+            Entry { answer, raced: self.settings.jobs > 1 && effort > Effort::GLANCE }
         })
     }
 
     /// Does a search when a core is free, and tells it how many are.
     pub fn on_a_core<T>(&self, search: impl FnOnce(usize) -> T) -> T {
-        let threads = {
-            let waited = self.core_freed.wait_while(lock(&self.idle_cores), |idle| *idle == 0);
-            let mut idle = waited.unwrap_or_else(PoisonError::into_inner);
-            *idle -= 1;
-            *idle + 1
+        let change = |mut idle: MutexGuard<'_, usize>, by: isize| {
+            *idle = idle.saturating_add_signed(by);
+            self.crowded.store(2 * *idle < self.settings.jobs, Ordering::Relaxed);
+            *idle
         };
-        let found = search(threads);
-        *lock(&self.idle_cores) += 1;
+        let waited = self.core_freed.wait_while(lock(&self.idle_cores), |idle| *idle == 0);
+        let found = search(change(waited.unwrap_or_else(PoisonError::into_inner), -1) + 1);
+        change(lock(&self.idle_cores), 1);
         self.core_freed.notify_one();
         lock(&self.stats).searched += 1;
         found

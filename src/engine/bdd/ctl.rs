@@ -72,7 +72,7 @@ impl Checker {
             (Op::Implies, [p, q]) => p.imp(q)?,
             (Op::Iff, [p, q]) => p.equiv(q)?,
             (Op::If, [condition, p, q]) => condition.ite(p, q)?,
-            (Op::Next, [p]) => self.space.before(&self.reached, p)?,
+            (Op::Next, [p]) => self.space.before(&[&self.reached], p)?,
             (Op::Until, [p, q]) => self.space.leading_to(p, q)?,
             (Op::Always, [p]) => {
                 let core = self.space.core(&self.fairness, p)?;

@@ -13,12 +13,16 @@ use std::rc::Rc;
 
 pub type Bdd = BCDDFunction;
 
+const MANY_NODES: usize = 50_000;
+
 /// The i-th variable of the system has the diagram variables 2i, for its present value, and 2i + 1.
 pub struct Diagrams {
     store: BCDDManagerRef,
     pub variables: Set<u32>,
     pace: Rc<Pace>,
     nodes: usize,
+    /// How many nodes were made under the present order.
+    made: usize,
     collect_at: usize,
     reorder_at: usize,
 }
@@ -32,7 +36,7 @@ impl Diagrams {
             oxidd_reorder::set_var_order_seq(manager, &pace.order.borrow());
         });
         let reorder_at = if pace.order.borrow().is_empty() { 4000 } else { room / 16 };
-        Diagrams { store, variables, pace, nodes: 0, collect_at: 4 * reorder_at, reorder_at }
+        Diagrams { store, variables, pace, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at }
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
@@ -74,14 +78,18 @@ impl Diagrams {
     /// Accounts for what was made since the last call, and clears up if it is time.
     pub fn tend(&mut self) -> Going<()> {
         let nodes = self.count();
-        self.pace.spend(nodes.saturating_sub(self.nodes) as u64 + 20)?;
-        self.nodes = nodes;
+        let new = nodes.saturating_sub(self.nodes);
+        self.pace.spend(new as u64 + 20)?;
+        (self.nodes, self.made) = (nodes, self.made + new);
         if nodes > self.collect_at { self.clear_up(false) } else { Ok(()) }
     }
 
     fn clear_up(&mut self, must_reorder: bool) -> Going<()> {
         self.store.with_manager_exclusive(|manager| manager.gc());
-        if must_reorder || self.count() > self.reorder_at {
+        // Sifting takes every node past every variable. Small diagrams wait until they have cost more than that.
+        let pays = self.count() > MANY_NODES || self.made >= 2 * self.count() * self.variables.len();
+        if must_reorder || (pays && self.count() > self.reorder_at) {
+            self.made = 0;
             let order = self.copy().sifted(&self.pace)?;
             self.store.with_manager_exclusive(|manager| oxidd_reorder::set_var_order_seq(manager, &order));
             self.pace.order.replace(order);

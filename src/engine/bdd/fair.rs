@@ -28,7 +28,7 @@ impl Space {
         let (mut all, mut new) = (goal.clone(), goal.clone());
         while new.satisfiable() && all != *steps {
             let from = if all.node_count() < new.node_count() { &all } else { &new };
-            new = all.imp_strict(&self.before(steps, from)?)?;
+            new = all.imp_strict(&self.before(&[steps], from)?)?;
             all = all.or(&new)?;
         }
         Ok(all)
@@ -38,11 +38,11 @@ impl Space {
         let mut core = Core { states: within.clone(), steps: within.clone() };
         loop {
             let before = (core.states.clone(), core.steps.clone());
-            core.states = self.before(&core.steps, &core.states)?;
+            core.states = self.before(&[&core.steps], &core.states)?;
             let wanted = fairness.justice.iter().map(|often| (None, often));
             for (unless, often) in wanted.chain(fairness.compassion.iter().map(|[first, second]| (Some(first), second)))
             {
-                let at_once = self.before(&core.steps.and(often)?, &core.states)?;
+                let at_once = self.before(&[often, &core.steps], &core.states)?;
                 let able = self.leading_to(&core.steps, &at_once)?;
                 core.steps = core.steps.and(&unless.map_or(Ok(able.clone()), |first| first.imp(&able))?)?;
                 core.states = if unless.is_none() { able } else { core.states };
@@ -58,7 +58,7 @@ impl Space {
     pub fn walk(&mut self, path: &mut Vec<State>, steps: &Bdd, goal: &Bdd) -> Going<bool> {
         let (mut rings, mut all) = (vec![goal.clone()], goal.clone());
         while !Space::has(&all, &path[path.len() - 1]) {
-            let ring = all.imp_strict(&self.before(steps, &rings[rings.len() - 1])?)?;
+            let ring = all.imp_strict(&self.before(&[steps], &rings[rings.len() - 1])?)?;
             if !ring.satisfiable() {
                 return Ok(false);
             }
@@ -79,7 +79,7 @@ impl Space {
             for often in fairness.justice.iter().chain(fairness.compassion.iter().map(|pair| &pair[1])).chain([&always])
             {
                 let steps = core.steps.and(often)?;
-                let able = self.before(&steps, &core.states)?;
+                let able = self.before(&[often, &core.steps], &core.states)?;
                 if (*often != always || path.len() == start + 1) && self.walk(path, &core.steps, &able)? {
                     path.push(self.next_in(&path[path.len() - 1], &steps, &core.states)?);
                 }

@@ -3,6 +3,7 @@
 //! It works out the reachable states, then those that can be reached after one round, after two, and so on. If a set
 //! comes out empty, the sets together are the invariant. If one comes out as the one before, there is a fair loop.
 
+mod backtrack;
 pub mod ctl;
 mod diagrams;
 mod errand;
@@ -19,7 +20,6 @@ use super::sat::Distiller;
 use super::{Answer, Deadline, Obligation};
 use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
 use errand::{Errand, Going, Pace};
-use fair::Fairness;
 use oxidd::BooleanFunction;
 use plain::Plain;
 use space::Space;
@@ -111,13 +111,7 @@ fn decide(obligation: &Obligation, tableau: &System, pace: Rc<Pace>, deadline: &
             next if !next.satisfiable() => break,
             next if next != *last => sets.push(next),
             next => {
-                let fairness = Fairness { justice: vec![round], compassion: Vec::new() };
-                space.keep_to(&sets[0])?;
-                let core = space.core(&fairness, &next)?;
-                let able = space.leading_to(&sets[0], &core.states)?;
-                let mut path = vec![space.first_in(&able)?];
-                space.walk(&mut path, &sets[0], &core.states)?;
-                let start = space.lasso(&mut path, &fairness, &core)?;
+                let (path, start) = space.lasso_through(&next, &round)?;
                 return Ok(Answer::Run(space.trace(obligation, &system, &path, start)));
             }
         }

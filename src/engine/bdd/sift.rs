@@ -134,7 +134,7 @@ impl Copy {
             let (start, mut best) = (place, (self.size, place));
             for end in if place < last / 2 { [0, last] } else { [last, 0] } {
                 let is_on_its_way_back = |place: usize| place.abs_diff(end) >= start.abs_diff(end);
-                while place != end && (is_on_its_way_back(place) || self.size <= best.0 + best.0 / 10) {
+                while place != end && (is_on_its_way_back(place) || self.size <= best.0 + best.0 / 20) {
                     place = self.nudge(place, end);
                     best = if self.size < best.0 { (self.size, place) } else { best };
                 }

@@ -233,18 +233,22 @@ impl Space {
         Ok(self.product(steps.clone(), 0)?.substitute(&self.renamings[1])?)
     }
 
-    /// The states with a step that satisfies the condition and leads into the set.
-    pub fn before(&mut self, steps: &Bdd, into: &Bdd) -> Going<Bdd> {
+    /// The states with a step that satisfies the conditions and leads into the set.
+    pub fn before(&mut self, conditions: &[&Bdd], into: &Bdd) -> Going<Bdd> {
         let into = self.reached.as_ref().map_or(Ok(into.clone()), |reached| Diagrams::simplified(into, reached))?;
-        let next = into.substitute(&self.renamings[0])?;
-        // A set of states is best left until the end.
-        if self.last_states.as_ref() == Some(steps)
-            || Diagrams::support(steps).iter().all(|&number| !self.goes(number, 1))
-        {
-            self.last_states = Some(steps.clone());
-            return Ok(self.product(next, 1)?.and(steps)?);
+        let (mut next, mut states) = (into.substitute(&self.renamings[0])?, Vec::new());
+        for &condition in conditions {
+            // A set of states is best left until the end.
+            if self.last_states.as_ref() == Some(condition)
+                || Diagrams::support(condition).iter().all(|&number| !self.goes(number, 1))
+            {
+                self.last_states = Some(condition.clone());
+                states.push(condition);
+            } else {
+                next = next.and(condition)?;
+            }
         }
-        self.product(next.and(steps)?, 1)
+        Ok(states.into_iter().try_fold(self.product(next, 1)?, |all, set| all.and(set))?)
     }
 
     /// The set, and all that can be reached from it.
@@ -267,16 +271,37 @@ impl Space {
 
     /// A first state in the set, which must have one.
     pub fn first_in(&self, set: &Bdd) -> Going<State> {
-        Ok(self.diagrams.solution(&self.start.and(set)?).into_iter().step_by(2).collect())
+        Ok(self.some_state(&self.start.and(set)?))
+    }
+
+    /// Some state of the set. What the set does not speak of is false in it.
+    pub fn some_state(&self, set: &Bdd) -> State {
+        self.diagrams.solution(set).into_iter().step_by(2).collect()
+    }
+
+    /// The steps that satisfy the conditions and agree with these values.
+    fn steps_with(&mut self, values: &Bdd, conditions: &[&Bdd]) -> Going<Bdd> {
+        let mut steps = self.diagrams.constant(true);
+        for conjunct in conditions.iter().copied().chain(&self.conjuncts) {
+            steps = steps.and(&conjunct.restrict(values)?)?;
+        }
+        self.diagrams.tend().map(|()| steps)
+    }
+
+    /// The next values with which a step from the state satisfies the condition and leads into the set.
+    pub fn successors(&mut self, state: &State, steps: &Bdd, set: &Bdd) -> Going<Bdd> {
+        self.steps_with(&self.only(state)?, &[&set.substitute(&self.renamings[0])?, steps])
     }
 
     /// A state in the set that follows this one by a step that satisfies the condition. There must be one.
     pub fn next_in(&mut self, state: &State, steps: &Bdd, set: &Bdd) -> Going<State> {
-        let (now, mut next) = (self.only(state)?, set.substitute(&self.renamings[0])?);
-        for conjunct in self.conjuncts.iter().chain([steps]) {
-            next = next.and(&conjunct.restrict(&now)?)?;
-        }
-        self.diagrams.tend()?;
+        let next = self.successors(state, steps, set)?;
         Ok(self.diagrams.solution(&next).into_iter().skip(1).step_by(2).collect())
+    }
+
+    /// A state that this one follows by a step that satisfies the conditions. There must be one.
+    pub fn previous_in(&mut self, state: &State, conditions: &[&Bdd]) -> Going<State> {
+        let steps = self.steps_with(&self.only(state)?.substitute(&self.renamings[0])?, conditions)?;
+        Ok(self.some_state(&steps))
     }
 }

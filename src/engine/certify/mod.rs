@@ -8,6 +8,7 @@ mod integers;
 mod tracer;
 
 use super::sat::{Lifter, configured};
+use super::solver::conjuncts;
 use super::{Deadline, OUT_OF_TIME, Obligation};
 use crate::kernel::{Bound, Case, Circuit, Clauses, Evidence, Factor, Invariant, Lit, Node, Refutation, Sum};
 use crate::logic::{Map, Rational, Set};
@@ -35,15 +36,21 @@ pub fn refute(circuit: &Circuit, root: Lit, deadline: &Deadline) -> Result<Refut
     let mut refuter = Refuter { circuit, solver, nodes: Set::default(), lemmas: Vec::new(), lifter: Lifter::default() };
     (0..clauses.count()).filter_map(|index| clauses.get(index)).for_each(|clause| refuter.add(clause));
     refuter.order_atoms();
-    loop {
-        match refuter.solver.solve() {
-            Status::UNSATISFIABLE => break,
-            Status::SATISFIABLE if !deadline.has_passed() => refuter.forbid_solution(root, deadline)?,
-            _ => return Err(OUT_OF_TIME),
-        }
+    let cases = cases(circuit, root).into_iter().filter(|case| refuter.nodes.contains(&case.node()));
+    for case in Vec::from_iter(cases).into_iter().map(Some).chain([None]) {
+        refuter.rule_out(root, case, deadline)?;
     }
     let lit = |literal: i32| Lit::of(refuter.nodes[literal.unsigned_abs() as usize - 1]).negated_if(literal < 0);
     tracer.take().trimmed(clauses.count(), &refuter.lemmas, lit).ok_or(WRONG)
+}
+
+/// The ways in which an invariant of many clauses can break. Ruling them out one by one keeps the solver to the point.
+fn cases(circuit: &Circuit, root: Lit) -> Vec<Lit> {
+    const MANY_CLAUSES: usize = 16;
+    let mut ways = Vec::new();
+    circuit.node(root.node()).for_operands(|part| ways.extend(part.is_negated().then(|| conjuncts(circuit, !part))));
+    let most = ways.into_iter().max_by_key(Vec::len).filter(|clauses| clauses.len() >= MANY_CLAUSES);
+    most.into_iter().flatten().rev().map(|clause| !clause).collect()
 }
 
 /// A clause of atoms, and why it holds.
@@ -59,12 +66,30 @@ struct Refuter<'a> {
 }
 
 impl Refuter<'_> {
+    fn literal(&mut self, lit: Lit) -> i32 {
+        let variable = self.nodes.insert_full(lit.node()).0 as i32 + 1;
+        if lit.is_negated() { -variable } else { variable }
+    }
+
     fn add(&mut self, clause: &[Lit]) {
-        for lit in clause {
-            let variable = self.nodes.insert_full(lit.node()).0 as i32 + 1;
-            self.solver.add(if lit.is_negated() { -variable } else { variable });
+        for &lit in clause {
+            let literal = self.literal(lit);
+            self.solver.add(literal);
         }
         self.solver.add(0);
+    }
+
+    /// Shows that the clauses have no solution, or none in this case.
+    fn rule_out(&mut self, root: Lit, case: Option<Lit>, deadline: &Deadline) -> Result<(), &'static str> {
+        let case = case.map(|lit| self.literal(lit));
+        loop {
+            case.into_iter().for_each(|literal| self.solver.assume(literal));
+            match self.solver.solve() {
+                Status::UNSATISFIABLE => return Ok(()),
+                Status::SATISFIABLE if !deadline.has_passed() => self.forbid_solution(root, deadline)?,
+                _ => return Err(OUT_OF_TIME),
+            }
+        }
     }
 
     fn learn(&mut self, lemma: Lemma) {

@@ -40,10 +40,10 @@ pub fn search<P: Send>(obligation: &Obligation, allowance: &Allowance, finish: F
         allowance.effort > Effort::STUDY && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
     let quick: [Start<'_>; 2] = [&unrolling, &pdr];
     // Of two threads, the second has the second search to itself.
-    let starts: &[Start<'_>] = match system.variables {
-        _ if !suits_diagrams => &quick,
-        ..=bdd::FEW_VARIABLES => &[&unrolling, &symbolic, &pdr],
-        _ => &[&unrolling, &pdr, &symbolic],
+    let (starts, crowded): (&[Start<'_>], _) = match system.variables {
+        _ if !suits_diagrams => (&quick, None),
+        ..=bdd::FEW_VARIABLES => (&[&unrolling, &symbolic, &pdr], allowance.crowded.clone()),
+        _ => (&[&unrolling, &pdr, &symbolic], None),
     };
-    race(&quick, starts, allowance, finish)
+    race(&quick, starts, &Allowance { crowded, ..allowance.clone() }, finish)
 }

@@ -78,7 +78,7 @@ pub fn serve() -> io::Result<()> {
         let answer = crate::threads::deep(|| {
             let job: Job = postcard::from_bytes(&message).ok()?;
             let deadline = Deadline::at(Instant::now() + Duration::from_secs(u32::MAX.into()));
-            Some(super::search(&job.obligation()?, job.stage, &Allowance { effort: job.effort, deadline, threads: 1 }))
+            Some(super::search(&job.obligation()?, job.stage, &Allowance::one_thread(job.effort, deadline)))
         });
         let answer = answer.unwrap_or_else(|| Answer::Failed("the Z3 process is of another version".into()));
         send(&mut io::stdout(), &postcard::to_stdvec(&answer).map_err(io::Error::other)?)?;

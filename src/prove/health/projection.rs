@@ -46,21 +46,31 @@ impl Solution {
     }
 
     /// The comparisons about the unknown on which the formula's value hangs in this solution.
-    fn comparisons(&self, formula: Term, unknown: Term, found: &mut Set<Term>) {
-        let holds = self.holds(formula);
-        let decisive = match formula.view() {
-            _ if !mentions(formula, unknown) => return,
-            (Op::And, &[p, q]) if !holds => vec![if self.holds(p) { q } else { p }],
-            (Op::Or, &[p, q]) if holds => vec![if self.holds(p) { p } else { q }],
-            (Op::Implies, &[p, q]) if holds => vec![if self.holds(p) { q } else { p }],
-            (Op::If, &[condition, p, q]) => vec![condition, if self.holds(condition) { p } else { q }],
-            (Op::Eq | Op::Lt | Op::Le | Op::Iff, operands) => {
-                found.insert(formula);
-                operands.iter().copied().filter(|operand| *operand.ty() == Type::Bool).collect()
+    fn comparisons(&self, formula: Term, unknown: Term) -> Set<Term> {
+        let values = formula.values_given(&|inner| self.values.get(&inner).cloned());
+        let holds = |part: Term| values[&part] == Some(Value::Bool(true));
+        let mut unvisited = Set::from_iter([unknown]);
+        for &term in values.keys() {
+            if term.operands().iter().any(|operand| unvisited.contains(operand)) {
+                unvisited.insert(term);
             }
-            (_, operands) => operands.to_vec(),
-        };
-        decisive.into_iter().for_each(|operand| self.comparisons(operand, unknown, found));
+        }
+        let (mut found, mut open) = (Set::default(), vec![formula]);
+        while let Some(part) = open.pop() {
+            match part.view() {
+                _ if !unvisited.swap_remove(&part) => {}
+                (Op::And, &[p, q]) if !holds(part) => open.push(if holds(p) { q } else { p }),
+                (Op::Or, &[p, q]) if holds(part) => open.push(if holds(p) { p } else { q }),
+                (Op::Implies, &[p, q]) if holds(part) => open.push(if holds(p) { q } else { p }),
+                (Op::If, &[condition, p, q]) => open.extend([if holds(condition) { p } else { q }, condition]),
+                (Op::Eq | Op::Lt | Op::Le | Op::Iff, operands) => {
+                    found.insert(part);
+                    open.extend(operands.iter().rev().filter(|operand| *operand.ty() == Type::Bool));
+                }
+                (_, operands) => open.extend(operands.iter().rev()),
+            }
+        }
+        found
     }
 
     /// `(factor, rest)` such that the term is `factor * unknown + rest`, near this solution.
@@ -83,8 +93,7 @@ impl Solution {
     }
 
     fn choice(&self, demand: Term, unknown: Term) -> Option<Term> {
-        let mut comparisons = Set::default();
-        self.comparisons(demand, unknown, &mut comparisons);
+        let comparisons = self.comparisons(demand, unknown);
         if !unknown.ty().is_number() {
             let other_side = |comparison: &Term| {
                 let sides = comparison.operands();

@@ -201,7 +201,8 @@ fn by_scan(scenario: &Scenario, module: &Module, id: &str) -> String {
 pub fn scenario(scenario: &Scenario, id: &str) -> String {
     let program = scenario.module.as_deref().filter(|module| scans::has_programs(module));
     // The red of the fault hides a loop of that one state.
-    let is_hidden = scenario.run.loop_to == scenario.failure && scenario.failure == scenario.run.states.len().checked_sub(1);
+    let is_hidden =
+        scenario.run.loop_to == scenario.failure && scenario.failure == scenario.run.states.len().checked_sub(1);
     let legend = table::legend(scenario, if program.is_some() { "scan" } else { "state" })
         .join(". ")
         .replace("▲ it", "It")
