@@ -56,10 +56,14 @@ fn share_out(
     let (mut searches, mut times): (Vec<Box<dyn Search>>, _) = (Vec::new(), vec![Duration::ZERO; starts.len()]);
     loop {
         let done: u64 = searches.iter().map(|search| search.work()).sum();
+        let had_a_go = done >= HEAD_START * searches.len() as u64 || searches.iter().all(|each| each.has_given_up());
         if deadline.has_passed() {
             return Answer::Failed(OUT_OF_TIME.into());
-        } else if searches.len() < starts.len() && done >= HEAD_START * searches.len() as u64 {
+        } else if searches.len() < starts.len() && had_a_go {
             searches.push(starts[searches.len()](deadline));
+            if searches.last().is_some_and(|new| new.has_given_up()) {
+                continue;
+            }
         } else if done >= work {
             return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
         }
