@@ -2,6 +2,8 @@
 
 .PHONY: demo test test-peers build lint bench auditor
 CARGO = scripts/with-z3 cargo
+# Optimising this crate takes minutes, which is not worth it for a run of seconds.
+UNOPTIMISED = --config profile.release.package.plantproof.opt-level=0
 
 demo: build
 	target/release/plantproof check examples/b11/b11.proof
@@ -10,7 +12,8 @@ build:
 	$(CARGO) build --release --locked
 
 test:
-	$(CARGO) test --release --locked
+	$(CARGO) test --release --locked --lib $(UNOPTIMISED)
+	$(CARGO) test --release --locked --test suite
 
 # The tests that need NuSMV, ABC, z3, GNU parallel and Chromium on the path.
 test-peers:
@@ -20,9 +23,10 @@ lint:
 	cargo fmt --check
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 
-# The program that only audits: no solver and no C++.
+# The program that only audits: no solver and no C++. `make auditor QUICK=1` builds sooner, and audits slower.
 auditor:
-	CARGO_BUILD_BUILD_DIR=target cargo build --release --locked --no-default-features --target-dir target/auditor
+	CARGO_BUILD_BUILD_DIR=target cargo build --release --locked --no-default-features --target-dir target/auditor \
+	  $(if $(QUICK),$(UNOPTIMISED))
 
 bench: build
 	bench/run target/release/plantproof
