@@ -15,6 +15,9 @@ use std::sync::Arc;
 /// How deep parts may nest.
 const MAX_NESTING: usize = 100;
 
+/// The model says what each rule does to each signal that any rule sets.
+const MAX_EFFECTS: usize = 10_000_000;
+
 /// Ends the name of a module whose programs are put on a shared clock. Its steps are no longer scans, so its claims
 /// are proved anew where they are needed.
 pub const ON_SHARED_CLOCK: &str = " on the shared clock";
@@ -132,6 +135,11 @@ impl<'a> Elaborator<'a> {
             self.refuse_counting_scans(tree, used);
         }
         self.items(&scope, &mut module);
+        if module.rules.len() * module.driven().len() > MAX_EFFECTS {
+            let message = format!("its rules times the signals that they set pass the limit of {MAX_EFFECTS}");
+            self.report(Diagnostic::error("limit", tree.name.span, format!("split this module: {message}")));
+            module.rules.clear();
+        }
 
         settle_cases(&mut module);
         self.expanding.replace(outer);

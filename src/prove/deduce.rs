@@ -124,7 +124,10 @@ impl Attempt<'_> {
         let (facts, proof) = self.prover.trim(setting, found, Effort::GLANCE, |fact| {
             !self.module.notation.as_is && self.prover.rests_on_axioms(fact)
         });
-        let premises = facts.iter().map(|fact| self.prover.theorem(self.safety, fact)).collect::<Result<_, _>>()?;
+        let premises = match proof.0.facts() {
+            [_] => self.prover.wholes(self.safety, &facts)?,
+            _ => facts.iter().map(|fact| self.prover.theorem(self.safety, fact)).collect::<Result<_, _>>()?,
+        };
         Ok(Deduced {
             derivation: Derivation::cut(self.safety, premises, &proof)?,
             used: facts.into_iter().cloned().collect(),

@@ -31,21 +31,25 @@ fn unsettled(formula: Term) -> Set<Term> {
 /// `consequences` of the models and axioms among them, the theorems hold of any run by themselves.
 pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool) -> Set<Term> {
     let mut looping = unsettled(goal.negated());
-    let mut needs: Map<Term, Set<Term>> = Map::default();
+    // What the guards of each instance read; and for each signal, its instance and what its assignments read.
+    let mut guards: Map<&[usize], Set<Term>> = Map::default();
+    let mut needs: Map<Term, (&[usize], Set<Term>)> = Map::default();
     for fact in facts {
         match &fact.origin {
+            // A model may come in many pieces.
+            Origin::Item { path, .. } if fact.is_model() && guards.contains_key(&path[..]) => {}
             Origin::Item { path, .. } if fact.is_model() => {
                 let instance = module.instance(path);
                 let lifted = |terms: Set<Term>| variables(terms.into_iter().map(|term| instance.lift(term)));
                 looping.extend(lifted(variables(instance.module.transitions.iter().map(|trans| trans.formula))));
                 let rules = &instance.module.rules;
-                let guards = lifted(variables(rules.iter().map(|rule| rule.guard)));
+                guards.insert(path, lifted(variables(rules.iter().map(|rule| rule.guard))));
                 for assignment in rules.iter().flat_map(|rule| &rule.assignments) {
                     let read = lifted(variables(assignment.value.into_iter().chain([assignment.selected])));
-                    needs.entry(instance.lift(assignment.target)).or_insert_with(|| guards.clone()).extend(read);
+                    needs.entry(instance.lift(assignment.target)).or_insert((path, Set::default())).1.extend(read);
                 }
                 for event in instance.module.driven() {
-                    needs.entry(instance.lift(event)).or_insert_with(|| guards.clone());
+                    needs.entry(instance.lift(event)).or_insert((path, Set::default()));
                 }
             }
             _ if consequences && fact.claim().is_some() => {}
@@ -55,7 +59,10 @@ pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool
     let mut done = 0;
     while let Some(signal) = looping.get_index(done) {
         done += 1;
-        looping.extend(needs.get(signal).into_iter().flatten());
+        if let Some((path, read)) = needs.get(signal) {
+            looping.extend(read);
+            looping.extend(std::mem::take(&mut guards[path]));
+        }
     }
     let all = facts.iter().flat_map(|fact| &fact.variables).copied().chain(variables([goal]));
     all.filter(|signal| !looping.contains(signal)).collect()

@@ -157,11 +157,20 @@ impl Prover<'_> {
 
     /// The fact as a theorem of the module whose range safety this is.
     pub(super) fn theorem(&self, safety: &Arc<Safety>, fact: &Fact) -> Checked<Arc<Derivation>> {
-        let whole = match &fact.origin {
-            Origin::Derived(derivation) => derivation.clone(),
-            Origin::Item { path, item, .. } => self.item(safety, path, *item)?,
-        };
-        Derivation::split(safety, vec![whole], fact.formula)
+        Derivation::split(safety, vec![self.whole(safety, fact)?], fact.formula)
+    }
+
+    /// Theorems that have the conjuncts of all the facts. Pieces of one theorem share it.
+    pub(super) fn wholes(&self, safety: &Arc<Safety>, facts: &[&Fact]) -> Checked<Vec<Arc<Derivation>>> {
+        let keyed = |fact: &&Fact| self.whole(safety, fact).map(|whole| (Arc::as_ptr(&whole), whole));
+        Ok(facts.iter().map(keyed).collect::<Checked<Map<_, _>>>()?.into_values().collect())
+    }
+
+    fn whole(&self, safety: &Arc<Safety>, fact: &Fact) -> Checked<Arc<Derivation>> {
+        match &fact.origin {
+            Origin::Derived(derivation) => Ok(derivation.clone()),
+            Origin::Item { path, item, .. } => self.item(safety, path, *item),
+        }
     }
 
     fn item(&self, safety: &Arc<Safety>, path: &[usize], item: Item) -> Checked<Arc<Derivation>> {

@@ -27,12 +27,25 @@ fn formulas_nest_ten_thousand_deep() {
 }
 
 #[test]
+fn a_program_has_ten_thousand_statements() {
+    let names = Vec::from_iter((0..10_000).map(|at| format!("x{at}")));
+    let body: String = names.windows(2).map(|pair| format!("{} := {};\n", pair[1], pair[0])).collect();
+    let folder = Folder::with("p.st", format!("PROGRAM P VAR {} : BOOL; END_VAR {body} END_PROGRAM", names.join(", ")));
+    let claims = "theorem off: always !p.x9999; theorem on: always p.x9999;";
+    folder.write("m.proof", format!("module P = plc(\"p.st\"); module M {{ part p = P(); {claims} }}"));
+    let checked = folder.certified("m.proof");
+    assert_eq!((checked.status("M.off"), checked.status("M.on")), ("proved", "refuted"));
+}
+
+#[test]
 fn past_each_limit_comes_a_refusal() {
     let program = |declared: &str, body: &str| format!("PROGRAM P VAR i : DINT; {declared} END_VAR {body} END_PROGRAM");
     let doubling: String = (1..60).map(|at| format!("def d{at}(x) = d{0}(x + 1) + d{0}(2 * x);\n", at - 1)).collect();
     let squaring: String = (1..60).map(|at| format!("const c{at} = c{0} * c{0};\n", at - 1)).collect();
     let modules: String = (0..40).map(|at| format!("MODULE m{at} VAR a : m{0}; b : m{0};\n", at + 1)).collect();
+    let rules: String = (1..=4000).map(|at| format!("rule r{at}: when true do a[{at}] := true;\n")).collect();
     let faults = [
+        ("m.proof", format!("module M {{ output a: array 1..4000 of bool; {rules} theorem t: true; }}")),
         ("m.proof", theorem(&nested("!(", "p", ")", 300_000))),
         ("m.proof", theorem(&format!("{} > 0", "9".repeat(200_000)))),
         ("m.proof", theorem("all(p for j in 1..1000000000000)")),

@@ -73,7 +73,7 @@ impl<'p> Scan<'p> {
             if !seen.insert(variable.name.key()) {
                 return fail("duplicate", variable.name.span, format!("`{}` is declared twice", variable.name.text));
             }
-            self.own_variable(frame, &variable.name)?;
+            self.place_of(frame, &variable.name, || Some(variable))?;
         }
         if let Some(result) = pou.returns.as_ref().filter(|_| pou.kind == PouKind::Function) {
             let section = if frame.role.is_some() { Section::Output } else { Section::Local };
@@ -86,18 +86,26 @@ impl<'p> Scan<'p> {
 
     /// A variable that the POU declares. It is made when it is first needed, since a constant may stand below its use.
     pub(super) fn own_variable(&mut self, frame: &Rc<Frame<'p>>, name: &Name) -> Read<Option<Place<'p>>> {
+        self.place_of(frame, name, || frame.pou.variables.iter().find(|variable| variable.name.is(&name.text)))
+    }
+
+    fn place_of(
+        &mut self,
+        frame: &Rc<Frame<'p>>,
+        name: &Name,
+        declaration: impl FnOnce() -> Option<&'p Variable>,
+    ) -> Read<Option<Place<'p>>> {
         let known = frame.places.borrow().get(&name.key()).cloned();
-        match (known, frame.pou.variables.iter().find(|variable| variable.name.is(&name.text))) {
-            (Some(None), _) => {
-                fail("algebraic-loop", name.span, format!("the declaration of `{}` needs itself", name.text))
-            }
-            (None, Some(variable)) => {
+        match known {
+            Some(None) => fail("algebraic-loop", name.span, format!("the declaration of `{}` needs itself", name.text)),
+            Some(place) => Ok(place),
+            None => {
+                let Some(variable) = declaration() else { return Ok(None) };
                 frame.places.borrow_mut().insert(name.key(), None);
                 let place = self.declare(frame, variable)?;
                 frame.bind(&name.text, place.clone());
                 Ok(Some(place))
             }
-            (known, _) => Ok(known.flatten()),
         }
     }
 
