@@ -140,26 +140,58 @@ impl Writer {
     }
 }
 
+/// The `p` of `always eventually p`, if it speaks of one state.
+fn recurs(fact: Term) -> Option<Term> {
+    let goal = *fact.operands().first()?.operands().first()?;
+    (*goal.ty() == Type::Bool && goal.eventually().always() == fact && is_within(goal, 0)).then_some(goal)
+}
+
+fn given(assumed: Term, goal: Term) -> Term {
+    if assumed == Term::truth(true) { goal } else { assumed.implies(goal) }
+}
+
+/// Replaces each temporal condition inside a value by a free variable, and assumes that the two always agree.
+fn with_plain_values(goal: Term, stand_ins: &mut Map<Term, Term>) -> Term {
+    let mut agreements = Vec::new();
+    let plain = goal.rebuild(&mut |term, operands| match (term.op(), operands) {
+        (Op::If, &[condition, a, b]) if *term.ty() != Type::Bool && !is_within(condition, u32::MAX) => {
+            let fresh = Term::variable(format!("holds {}", stand_ins.len()), Type::Bool, Role::Var);
+            let stand_in = *stand_ins.entry(condition).or_insert(fresh);
+            agreements.push(stand_in.equals(condition).always());
+            Term::exact(Op::If, &[stand_in, a, b])
+        }
+        (op, _) => Term::exact(op.clone(), operands),
+    });
+    plain.map_or(goal, |plain| given(Term::all(agreements), plain))
+}
+
 pub fn write(flat: &Flat<'_>) -> Outcome {
     let roots = [&flat.first[..], &flat.steps, &flat.others]
         .concat()
         .into_iter()
         .chain(flat.claims.iter().map(|claim| claim.written()));
     let defined: Set<Term> = shared(roots).into_iter().filter(|term| *term.ty() != Type::Real).collect();
-    let timed = subterms(flat.claims.iter().map(|claim| claim.formula).chain(flat.others.iter().copied()));
+    let assumed = Term::all(flat.others.iter().copied().filter(|&fact| recurs(fact).is_none()));
+    let (mut specs, mut left_out, mut stand_ins) = (Vec::new(), Vec::new(), Map::default());
+    for claim in &flat.claims {
+        match (claim.ctl.filter(|_| assumed == Term::truth(true)), goal_of(claim)) {
+            (Some(formula), _) => specs.push((claim.name.clone(), "CTLSPEC", formula)),
+            _ if claim.kind == ClaimKind::Branching => left_out.push(claim.name.clone()),
+            (_, (name, goal)) => specs.push((name, "LTLSPEC", with_plain_values(given(assumed, goal), &mut stand_ins))),
+        }
+    }
+    let timed = subterms(specs.iter().map(|spec| spec.2));
     let in_values = subterms(timed.into_iter().filter(|term| *term.ty() != Type::Bool));
     if let Some(term) = in_values.iter().find(|term| !is_within(**term, u32::MAX)) {
         return Err(format!("NuSMV has no temporal operators inside values, as in `{term}`"));
     }
-    let (mut out, mut left_out) = (
-        Writer { names: Spelling::avoiding(RESERVED), defined: defined.clone(), previews: Set::default(), in_values },
-        Vec::new(),
-    );
+    let mut out =
+        Writer { names: Spelling::avoiding(RESERVED), defined: defined.clone(), previews: Set::default(), in_values };
     let mut lines = vec![format!(
         "-- The module {}, from plantproof. A specification `never_x` is false if `x` is reachable.\nMODULE main",
         flat.module.title()
     )];
-    for signal in flat.variables() {
+    for signal in flat.variables().into_iter().chain(stand_ins.into_values()) {
         lines.push(format!(
             "{} {} : {};",
             if signal.has_role(Role::Param) { "FROZENVAR" } else { "VAR" },
@@ -185,34 +217,12 @@ pub fn write(flat: &Flat<'_>) -> Outcome {
         .extend(defined.iter().map(|&term| format!("DEFINE {} := {};", out.text(term, false), out.spelt(term, false))));
     lines.extend(flat.first.iter().map(|&fact| format!("INIT {}", out.text(fact, false))));
     lines.extend(flat.steps.iter().map(|&fact| format!("TRANS {}", out.text(fact, false))));
-    let recurs = |fact: Term| {
-        fact.operands().first().and_then(|body| {
-            body.operands()
-                .first()
-                .copied()
-                .filter(|&goal| *goal.ty() == Type::Bool && goal.eventually().always() == fact && is_within(goal, 0))
-        })
-    };
     lines.extend(
         flat.others.iter().filter_map(|&fact| recurs(fact)).map(|goal| format!("JUSTICE {}", out.text(goal, false))),
     );
-    let assumed = Term::all(flat.others.iter().copied().filter(|&fact| recurs(fact).is_none()));
-    let mut specs = Map::default();
-    for claim in &flat.claims {
-        match (claim.ctl.filter(|_| assumed == Term::truth(true)), goal_of(claim)) {
-            (Some(formula), _) => _ = specs.insert(out.names.of("claim", &claim.name), ("CTLSPEC", formula)),
-            _ if claim.kind == ClaimKind::Branching => left_out.push(claim.name.clone()),
-            (_, (name, goal)) => {
-                _ = specs.insert(
-                    out.names.of("claim", name),
-                    ("LTLSPEC", if assumed == Term::truth(true) { goal } else { assumed.implies(goal) }),
-                )
-            }
-        }
+    for (name, word, formula) in specs {
+        lines.push(format!("{word} NAME {} := {}", out.names.of("claim", name), out.text(formula, true)));
     }
-    lines.extend(
-        specs.into_iter().map(|(name, (word, formula))| format!("{word} NAME {name} := {}", out.text(formula, true))),
-    );
     let mut done = 0;
     while let Some(&preview) = out.previews.get_index(done) {
         let (name, inner) = (out.text(preview, true), preview.operands()[0]);

@@ -24,6 +24,26 @@ fn random_modules_keep_their_verdicts_through_smv_and_aiger() {
     }
 }
 
+/// The names of the claims say what they are.
+pub const TIME_IN_VALUES: &str = "module M {
+  input p, q: bool;
+  def seen = (if once p then 1 else 0) + (if !p since q then 1 else 0);
+  theorem proved_grows: always (p -> next (seen >= 1));
+  theorem proved_next: always (p -> (if once p then 1 else 0)' == 1);
+  theorem proved_future: always (q -> (if eventually q then 2 else 0) + seen >= 3);
+  theorem refuted_both: always seen < 2;
+  theorem refuted_future: always (if eventually q then 1 else 0) == 1;
+}";
+
+#[test]
+fn a_temporal_condition_inside_a_value_goes_through_smv() {
+    let folder = Folder::with("m.proof", TIME_IN_VALUES);
+    assert_eq!(folder.run("export m.proof --to smv -o m.smv").code, 0);
+    let checked = folder.json("check m.smv");
+    assert_eq!(checked.with_status("proved"), ["proved_grows", "proved_next", "proved_future"]);
+    assert_eq!(checked.with_status("refuted"), ["refuted_both", "refuted_future"]);
+}
+
 #[test]
 fn automata_keep_their_verdict_through_spaceex() {
     for seed in cases(20) {

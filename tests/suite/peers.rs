@@ -114,6 +114,7 @@ fn they_agree_on_random_modules() {
         Some(Folder::with("m.proof", text)).map(|folder| compare(&folder, &folder.path("m.proof"), peers)).unwrap()
     };
     total("LTL", cases(15).map(|seed| on(crate::properties::script(seed, "0..2", "").0, &FINITE)));
+    assert_eq!(on(crate::exports::TIME_IN_VALUES.into(), &FINITE), [10, 0]);
     total("CTL", cases(30).filter_map(crate::branching::script).map(|script| on(script.0, &FINITE[..1])));
 }
 
