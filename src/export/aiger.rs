@@ -86,8 +86,8 @@ impl Netlist {
 
 pub fn write(flat: &Flat<'_>, binary: bool) -> Outcome {
     let (branching, claims): (Vec<_>, Vec<_>) =
-        flat.claims.iter().copied().partition(|claim| claim.kind == ClaimKind::Branching);
-    let goals: Vec<(String, Term)> = claims.into_iter().map(goal_of).collect();
+        flat.named_claims().into_iter().partition(|(_, claim)| claim.kind == ClaimKind::Branching);
+    let goals: Vec<(String, Term)> = claims.into_iter().map(|(name, claim)| (name, goal_of(claim))).collect();
     let at_once = |goal: Term| step_of(goal).filter(|_| flat.module.is_made_of_rules());
     let facts = flat
         .first
@@ -147,6 +147,6 @@ pub fn write(flat: &Flat<'_>, binary: bool) -> Outcome {
     Ok(Exported {
         bytes: net.bytes(&outputs, binary),
         configuration: None,
-        left_out: branching.iter().map(|claim| claim.name.clone()).collect(),
+        left_out: branching.into_iter().map(|(name, _)| name).collect(),
     })
 }

@@ -89,6 +89,23 @@ impl<'a> Flat<'a> {
         used
     }
 
+    /// Each claim, by a name of its own. That of a `reachable` claim `x` is `never_x`, with a number if that is in use.
+    fn named_claims(&self) -> Vec<(String, &'a Claim)> {
+        let usual = |claim: &Claim| match claim.kind {
+            ClaimKind::Reachable => format!("never_{}", claim.name),
+            _ => claim.name.clone(),
+        };
+        let mut uses: Map<String, usize> = Map::default();
+        self.claims.iter().for_each(|claim| *uses.entry(usual(claim)).or_default() += 1);
+        let named = |&claim: &&'a Claim| {
+            let name = usual(claim);
+            let gives_way = claim.kind == ClaimKind::Reachable && uses[&name] > 1;
+            let mut numbered = (2..).map(|number| format!("{name}_{number}"));
+            (numbered.find(|other| !uses.contains_key(other)).filter(|_| gives_way).unwrap_or(name), claim)
+        };
+        self.claims.iter().map(named).collect()
+    }
+
     fn finite(self) -> Result<Flat<'a>, String> {
         match self.variables().iter().find(|signal| !signal.is_finite()) {
             Some(signal) => Err(format!(
@@ -111,10 +128,10 @@ fn step_of(formula: Term) -> Option<Term> {
 }
 
 /// What the other tool is to prove. A `reachable` claim is true if that fails.
-fn goal_of(claim: &Claim) -> (String, Term) {
+fn goal_of(claim: &Claim) -> Term {
     match (claim.kind, claim.formula.operands()) {
-        (ClaimKind::Reachable, &[wanted]) => (format!("never_{}", claim.name), wanted.negated().always()),
-        _ => (claim.name.clone(), claim.formula),
+        (ClaimKind::Reachable, &[wanted]) => wanted.negated().always(),
+        _ => claim.formula,
     }
 }
 

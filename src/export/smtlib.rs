@@ -118,8 +118,8 @@ pub fn write(flat: &Flat<'_>) -> Exported {
         flat.module.title()
     );
     let mut left_out = Vec::from_iter(flat.others.iter().map(|axiom| format!("the axiom {axiom}")));
-    for (name, goal) in flat.claims.iter().copied().map(goal_of) {
-        match step_of(goal) {
+    for (name, claim) in flat.named_claims() {
+        match step_of(goal_of(claim)) {
             Some(body) => {
                 let broken =
                     clause(format!("(and {here} {})", out.formula(Term::all([step, body.negated()]))), "false");

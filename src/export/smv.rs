@@ -173,11 +173,11 @@ pub fn write(flat: &Flat<'_>) -> Outcome {
     let defined: Set<Term> = shared(roots).into_iter().filter(|term| *term.ty() != Type::Real).collect();
     let assumed = Term::all(flat.others.iter().copied().filter(|&fact| recurs(fact).is_none()));
     let (mut specs, mut left_out, mut stand_ins) = (Vec::new(), Vec::new(), Map::default());
-    for claim in &flat.claims {
-        match (claim.ctl.filter(|_| assumed == Term::truth(true)), goal_of(claim)) {
-            (Some(formula), _) => specs.push((claim.name.clone(), "CTLSPEC", formula)),
-            _ if claim.kind == ClaimKind::Branching => left_out.push(claim.name.clone()),
-            (_, (name, goal)) => specs.push((name, "LTLSPEC", with_plain_values(given(assumed, goal), &mut stand_ins))),
+    for (name, claim) in flat.named_claims() {
+        match claim.ctl.filter(|_| assumed == Term::truth(true)) {
+            Some(formula) => specs.push((claim.name.clone(), "CTLSPEC", formula)),
+            None if claim.kind == ClaimKind::Branching => left_out.push(name),
+            None => specs.push((name, "LTLSPEC", with_plain_values(given(assumed, goal_of(claim)), &mut stand_ins))),
         }
     }
     let timed = subterms(specs.iter().map(|spec| spec.2));
@@ -220,8 +220,12 @@ pub fn write(flat: &Flat<'_>) -> Outcome {
     lines.extend(
         flat.others.iter().filter_map(|&fact| recurs(fact)).map(|goal| format!("JUSTICE {}", out.text(goal, false))),
     );
-    for (name, word, formula) in specs {
-        lines.push(format!("{word} NAME {} := {}", out.names.of("claim", name), out.text(formula, true)));
+    for (at, (name, word, formula)) in specs.into_iter().enumerate() {
+        lines.push(format!(
+            "{word} NAME {} := {}",
+            out.names.of(&format!("claim {at}"), name),
+            out.text(formula, true)
+        ));
     }
     let mut done = 0;
     while let Some(&preview) = out.previews.get_index(done) {

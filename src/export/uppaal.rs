@@ -132,7 +132,7 @@ pub fn write(network: &Network<'_>) -> Outcome {
     );
     let (mut queries, mut left_out) = (String::new(), Vec::new());
     for claim in network.claims {
-        let body = step_of(goal_of(claim).1).filter(|&body| is_within(body, 0) && claim.kind != ClaimKind::Synthesis);
+        let body = step_of(goal_of(claim)).filter(|&body| is_within(body, 0) && claim.kind != ClaimKind::Synthesis);
         match body.map(|body| network.cases(body, false, Some(|automaton, location| format!("{automaton}.{location}"))))
         {
             Some(Ok(cases)) => {

@@ -45,6 +45,26 @@ fn a_temporal_condition_inside_a_value_goes_through_smv() {
 }
 
 #[test]
+fn a_reachable_claim_does_not_take_the_name_of_another_claim() {
+    let text = "module M {
+      input p: bool;
+      reachable on: p;
+      theorem never_on: always (p || !p);
+      reachable on_2: p && !p;
+    }";
+    let folder = Folder::with("m.proof", text);
+    for (format, file) in [("smv", "m.smv"), ("aiger", "m.aag")] {
+        assert_eq!(folder.run(&format!("export m.proof --to {format} -o {file}")).code, 0);
+        let checked = folder.json(&format!("check {file}"));
+        assert_eq!(checked.with_status("proved"), ["never_on", "never_on_2"], "{format}");
+        assert_eq!(checked.with_status("refuted"), ["never_on_3"], "{format}");
+    }
+    let clauses = folder.run("export m.proof --to smtlib").out;
+    let names = Vec::from_iter(clauses.lines().filter_map(|line| line.strip_prefix("(echo \"")?.strip_suffix("\")")));
+    assert_eq!(names, ["never_on_3", "never_on", "never_on_2"]);
+}
+
+#[test]
 fn automata_keep_their_verdict_through_spaceex() {
     for seed in cases(20) {
         let (text, truths) = crate::automata::random_automaton(seed);

@@ -72,7 +72,8 @@ fn compare(folder: &Folder, script: &Path, peers: &[Peer]) -> [usize; 2] {
             continue;
         };
         modules.entry(module).or_default().push(if claim["kind"] == "reachable" {
-            (format!("never_{name}"), !is_true)
+            let is_taken = checked.claims().iter().any(|other| other["name"] == format!("{module}.never_{name}"));
+            (format!("never_{name}{}", if is_taken { "_2" } else { "" }), !is_true)
         } else {
             (name.into(), is_true)
         });
@@ -95,7 +96,11 @@ fn compare(folder: &Folder, script: &Path, peers: &[Peer]) -> [usize; 2] {
                 "{script:?}: {module}.{name} as {format}\n{}",
                 std::fs::read_to_string(script).unwrap()
             );
-            counts[usize::from(!theirs.contains_key(name))] += 1;
+            let is_open = !theirs.contains_key(name);
+            if is_open {
+                println!("left open as {format}: {module}.{name}");
+            }
+            counts[usize::from(is_open)] += 1;
         }
     }
     counts
