@@ -34,10 +34,12 @@ fn abc(folder: &Folder) -> BTreeMap<String, bool> {
     let verdict = |(at, line): (usize, &&str)| {
         let said =
             ask(folder, "berkeley-abc", &["-c", &format!("read out.aig; cone -O {at} -s; scleanup; dprove -T 5")]);
-        let holds = if said.contains("NOT EQUIVALENT") || said.contains("asserted") {
+        // ABC uses the words of SAT for a cone with no latch.
+        let says = |words: &[&str]| words.iter().any(|word| said.contains(word));
+        let holds = if says(&["NOT EQUIVALENT", "asserted", "\nSATISFIABLE"]) {
             false
         } else {
-            said.contains("are equivalent").then_some(true)?
+            says(&["are equivalent", "\nUNSATISFIABLE"]).then_some(true)?
         };
         Some((line.split_once(' ').unwrap().1.to_string(), holds))
     };
