@@ -99,9 +99,11 @@ impl<'a> Flat<'a> {
         self.claims.iter().for_each(|claim| *uses.entry(usual(claim)).or_default() += 1);
         let named = |&claim: &&'a Claim| {
             let name = usual(claim);
-            let gives_way = claim.kind == ClaimKind::Reachable && uses[&name] > 1;
+            if claim.kind != ClaimKind::Reachable || uses[&name] == 1 {
+                return (name, claim);
+            }
             let mut numbered = (2..).map(|number| format!("{name}_{number}"));
-            (numbered.find(|other| !uses.contains_key(other)).filter(|_| gives_way).unwrap_or(name), claim)
+            (numbered.find(|other| !uses.contains_key(other)).unwrap_or(name), claim)
         };
         self.claims.iter().map(named).collect()
     }
@@ -147,26 +149,32 @@ impl Spelling {
         Spelling { given: Map::default(), taken: reserved.split_whitespace().map(String::from).collect() }
     }
 
-    /// `kind` keeps apart things that we call by the same name.
+    /// The same thing gets the same name each time. `kind` keeps apart things that we call by the same name.
     fn of(&mut self, kind: &str, name: impl ToString) -> String {
         let name = name.to_string();
-        let fresh = || {
-            let plain: String = name
-                .replace(']', "")
-                .chars()
-                .map(|character| if character.is_ascii_alphanumeric() { character } else { '_' })
-                .collect();
-            let mut plain = if plain.starts_with(|character: char| character.is_ascii_alphabetic()) {
-                plain
-            } else {
-                format!("x{plain}")
-            };
-            while !self.taken.insert(plain.clone()) {
-                plain.push('_');
-            }
-            plain
-        };
-        self.given.entry(format!("{kind} {name}")).or_insert_with(fresh).clone()
+        let key = format!("{kind} {name}");
+        if let Some(known) = self.given.get(&key) {
+            return known.clone();
+        }
+        let spelt = self.fresh(&name);
+        self.given.insert(key, spelt.clone());
+        spelt
+    }
+
+    /// A name that nothing else has.
+    fn fresh(&mut self, name: &str) -> String {
+        let mut plain: String = name
+            .replace(']', "")
+            .chars()
+            .map(|character| if character.is_ascii_alphanumeric() { character } else { '_' })
+            .collect();
+        if !plain.starts_with(|character: char| character.is_ascii_alphabetic()) {
+            plain.insert(0, 'x');
+        }
+        while !self.taken.insert(plain.clone()) {
+            plain.push('_');
+        }
+        plain
     }
 }
 

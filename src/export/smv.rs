@@ -220,12 +220,8 @@ pub fn write(flat: &Flat<'_>) -> Outcome {
     lines.extend(
         flat.others.iter().filter_map(|&fact| recurs(fact)).map(|goal| format!("JUSTICE {}", out.text(goal, false))),
     );
-    for (at, (name, word, formula)) in specs.into_iter().enumerate() {
-        lines.push(format!(
-            "{word} NAME {} := {}",
-            out.names.of(&format!("claim {at}"), name),
-            out.text(formula, true)
-        ));
+    for (name, word, formula) in specs {
+        lines.push(format!("{word} NAME {} := {}", out.names.fresh(&name), out.text(formula, true)));
     }
     let mut done = 0;
     while let Some(&preview) = out.previews.get_index(done) {
