@@ -2,15 +2,18 @@
 //! bit, with a convex set of values for the numbers. When no step leads out of the regions, they are the invariant.
 
 mod evidence;
+mod idle;
 mod paths;
 mod polyhedron;
 mod reach;
 mod repeats;
 pub mod shadows;
+#[cfg(test)]
+mod tests;
 pub mod timelock;
 
 use super::machine::Machine;
-use super::{Allowance, Answer, Obligation};
+use super::{Allowance, Answer, Effort, Obligation};
 use crate::kernel::{Invariant, Lit, Slot, common_unit};
 use crate::logic::{Map, Rational, Set};
 use reach::{Case, Reach};
@@ -53,6 +56,10 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<I
     for attempt in 0..3 {
         let mut reach = Reach { widens: attempt == 0, repeats: attempt < 2, ..Reach::new(&machine, count, &[]) };
         reach = if is_dense { reach.with_havens() } else { reach };
+        // A path through regions that leave numbers open is seldom a run, so easy goals do without.
+        if attempt == 0 && is_dense && allowance.effort > Effort::STUDY {
+            reach.idle = reach.idle_numbers(allowance).unwrap_or_default();
+        }
         reach.grid = grid
             .iter()
             .filter(|each| attempt == 1 && reach.numbers.contains_key(each.0))

@@ -137,6 +137,26 @@ impl<'a> Paths<'a> {
         }
     }
 
+    /// Whether the formula gives some bits a value each, as `location == full` does.
+    fn is_cube(&self, lit: Lit) -> bool {
+        match self.circuit.node(lit.node()) {
+            Node::And(lits) => !lit.is_negated() && lits.iter().all(|&operand| self.is_cube(operand)),
+            node => matches!(node, Node::Bit { .. }),
+        }
+    }
+
+    /// The branches in which one of the operands of a conjunction is false. Each keeps clear of the earlier ones as
+    /// far as that takes no further choice: the overlaps of many conjunctions would multiply. Bits go first, so that
+    /// numbers are bounded only where they matter.
+    fn ways_to_fail(&self, mut operands: Vec<Lit>) -> Vec<Vec<Goal>> {
+        operands.sort_by_key(|&lit| !self.is_cube(lit));
+        let is_simple = |lit: &&Lit| self.is_cube(**lit) || !matches!(self.circuit.node(lit.node()), Node::And(_));
+        let branch = |at: usize| {
+            operands[..at].iter().filter(is_simple).copied().chain([!operands[at]]).map(Goal::Hold).collect()
+        };
+        (0..operands.len()).map(branch).collect()
+    }
+
     /// `None` if the goal cannot be met. It may need a choice.
     fn pursue(&mut self, goal: Goal, goals: &mut Vec<Goal>) -> Option<Option<Choice>> {
         let both_ways = |rank: usize, lit: Lit| Some(Some((rank, vec![vec![Goal::Hold(lit)], vec![Goal::Hold(!lit)]])));
@@ -167,19 +187,7 @@ impl<'a> Paths<'a> {
                     match Vec::from_iter(lits.iter().copied().filter(|&operand| self.value(operand).is_none()))[..] {
                         [] => return None,
                         [only] => goals.push(Goal::Hold(!only)),
-                        ref open => {
-                            // A branch need not overlap with an earlier one that is a single leaf.
-                            let is_leaf = |lit: &&Lit| !matches!(self.circuit.node(lit.node()), Node::And(_));
-                            let branch = |at: usize| {
-                                open[..at]
-                                    .iter()
-                                    .filter(is_leaf)
-                                    .map(|&lit| Goal::Hold(lit))
-                                    .chain([Goal::Hold(!open[at])])
-                                    .collect()
-                            };
-                            return Some(Some((open.len().min(3), (0..open.len()).map(branch).collect())));
-                        }
+                        ref open => return Some(Some((open.len().min(3), self.ways_to_fail(open.to_vec())))),
                     }
                 }
                 _ => {

@@ -51,6 +51,8 @@ pub struct Reach<'a> {
     pub widens: bool,
     /// Conjunctions of bits that stay true once they are, and rule a bad step out. Their states are not explored.
     pub havens: Vec<Vec<Lit>>,
+    /// For some values of the bits, the numbers that their regions leave open.
+    pub idle: Map<Vec<Lit>, Set<Lit>>,
 }
 
 impl<'a> Reach<'a> {
@@ -66,7 +68,7 @@ impl<'a> Reach<'a> {
                         .filter(move |latch| (latch.sort == Sort::Bit) == bits)
                         .map(|latch| (latch.now, latch.next))
                 };
-                let (grid, regions, by_bits, bad) = Default::default();
+                let (grid, regions, by_bits, bad, idle) = Default::default();
                 return Reach {
                     machine,
                     bits: of_sort(true).collect(),
@@ -79,6 +81,7 @@ impl<'a> Reach<'a> {
                     repeats: true,
                     widens: true,
                     havens: Vec::new(),
+                    idle,
                 };
             }
             roots.extend(read.iter().map(|latch| latch.next));
@@ -125,7 +128,10 @@ impl<'a> Reach<'a> {
     }
 
     fn add(&mut self, bits: Vec<Lit>, numbers: Polyhedron, origin: (Option<usize>, Option<Case>)) {
-        let numbers = self.tightened(&numbers.0);
+        let numbers = match self.idle.get(&bits) {
+            Some(idle) => self.tightened(&numbers.projected(|lit| !idle.contains(&lit)).0),
+            None => self.tightened(&numbers.0),
+        };
         let (Some(point), index) = (solve(&numbers.0), self.regions.len()) else { return };
         let has =
             |region: &Polyhedron, point: &Solution| region.0.iter().all(|bound| admits(bound, point.value(&bound.sum)));
@@ -166,16 +172,34 @@ impl<'a> Reach<'a> {
         self.regions.push(Region { bits, numbers, point, origin, covered: false, has_origin });
     }
 
+    /// What makes a case one of a first state.
+    pub fn first_goals(&self) -> Vec<Goal> {
+        self.bits.iter().map(|latch| Goal::Decide(latch.0)).chain([Goal::Hold(self.machine.system.init)]).collect()
+    }
+
+    /// A bit that every step needs must hold after a step too, or the path ends there.
+    pub fn lasting_goals(&self) -> Vec<Goal> {
+        let needed = |&(now, next): &(Lit, Lit)| {
+            [false, true]
+                .into_iter()
+                .find(|&sign| self.machine.constraints.contains(&now.negated_if(sign)))
+                .map(|sign| Goal::Hold(next.negated_if(sign)))
+        };
+        self.bits.iter().filter_map(needed).collect()
+    }
+
+    /// The first or the next values that a case gives the bits, unless those are in a haven.
+    pub fn bits_in(&self, paths: &mut Paths<'_>, is_first: bool) -> Option<Vec<Lit>> {
+        let pick =
+            |&(now, next): &(Lit, Lit)| now.negated_if(paths.value(if is_first { now } else { next }) == Some(false));
+        let bits = Vec::from_iter(self.bits.iter().map(pick));
+        (!self.havens.iter().any(|haven| haven.iter().all(|lit| bits.contains(lit)))).then_some(bits)
+    }
+
     /// Takes in a case that gives the latches these values: their next ones, or their first.
     fn follow(&mut self, paths: &mut Paths<'_>, from: Option<usize>) -> ControlFlow<()> {
-        let pick = |&(now, next): &(Lit, Lit)| {
-            now.negated_if(paths.value(if from.is_some() { next } else { now }) == Some(false))
-        };
-        let (bits, before): (Vec<Lit>, _) =
-            (self.bits.iter().map(pick).collect(), from.map(|from| self.regions[from].numbers.clone()));
-        if self.havens.iter().any(|haven| haven.iter().all(|lit| bits.contains(lit))) {
-            return ControlFlow::Continue(());
-        }
+        let Some(bits) = self.bits_in(paths, from.is_none()) else { return ControlFlow::Continue(()) };
+        let before = from.map(|from| self.regions[from].numbers.clone());
         let step = self.tightened(&paths.bounds[before.as_ref().map_or(0, |before| before.0.len())..]);
         let keeps_grid = |(&now, unit): (&Lit, &Rational)| {
             Reach::change(&step, now, from.map_or(now, |_| self.numbers[&now]))
@@ -220,17 +244,8 @@ impl<'a> Reach<'a> {
         let (machine, limit) = (self.machine, WORK.get() + allowance.effort.work());
         let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
         let mut paths = Paths::new(machine.circuit(), &is_over);
-        let first =
-            self.bits.iter().map(|latch| Goal::Decide(latch.0)).chain([Goal::Hold(machine.system.init)]).collect();
-        let mut flow = paths.cases(first, &mut |paths| self.follow(paths, None));
-        // A bit that every step needs must hold after this one too, or the path ends there.
-        let needed = |&(now, next): &(Lit, Lit)| {
-            [false, true]
-                .into_iter()
-                .find(|&sign| machine.constraints.contains(&now.negated_if(sign)))
-                .map(|sign| Goal::Hold(next.negated_if(sign)))
-        };
-        let (lasting, mut at) = (Vec::from_iter(self.bits.iter().filter_map(needed)), 0);
+        let mut flow = paths.cases(self.first_goals(), &mut |paths| self.follow(paths, None));
+        let (lasting, mut at) = (self.lasting_goals(), 0);
         while flow.is_continue() && at < self.regions.len() && (go_on || self.bad.is_empty()) {
             if !self.regions[at].covered {
                 let given = Vec::from_iter(

@@ -7,6 +7,7 @@ mod haste;
 mod read;
 mod solver;
 mod spacer;
+mod stages;
 mod translate;
 mod workers;
 

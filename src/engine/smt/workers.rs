@@ -2,12 +2,11 @@
 //! after its length.
 
 use super::Stage;
-use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Task, memory, regions};
+use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Task, memory};
 use crate::kernel::Invariant;
 use crate::logic::{TermRow, TermTable};
 use serde::{Deserialize, Serialize};
 use std::io::{self, Read, Write};
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -129,51 +128,15 @@ impl Workers {
         Workers { program, idle: Mutex::default() }
     }
 
-    pub(in crate::engine) fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer<Invariant> {
-        let job = |stage: Stage, until: Instant| {
-            self.run(
-                &Job::new(obligation, stage, allowance.effort),
-                &Deadline { at: until, ..allowance.deadline.clone() },
-            )
-        };
-        let undecided = |stage: Stage| match job(stage, allowance.deadline.at) {
-            Answer::Undecided(prefix) => ControlFlow::Continue(prefix),
-            answer => ControlFlow::Break(answer),
-        };
-        let stages = || {
-            // Where time is dense, the regions are the likeliest to settle it.
-            let is_dense = obligation.is_dense() && obligation.task == Task::Decide;
-            if !is_dense {
-                undecided(Stage::Glance)?;
-            }
-            let generous =
-                Allowance { effort: Effort(allowance.effort.0 + if is_dense { 2 } else { 1 }), ..allowance.clone() };
-            let path = match regions::search(obligation, &generous) {
-                Some(Answer::Undecided(path)) if obligation.takes_path => {
-                    return ControlFlow::Break(Answer::Undecided(path));
-                }
-                Some(Answer::Undecided(path)) => path,
-                answer => answer.map_or(ControlFlow::Continue(None), ControlFlow::Break)?,
-            };
-            if !is_dense && !crate::engine::paces::paces(obligation).is_empty() {
-                undecided(Stage::Hasty)?;
-            }
-            let prefix = path.or(undecided(Stage::Unrolling)?);
-            // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on
-            // without it.
-            match job(
-                Stage::Spacer,
-                Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2,
-            ) {
-                proof @ Answer::Proof(_) => ControlFlow::Break(proof),
-                _ => ControlFlow::Continue(Answer::Undecided(prefix)),
-            }
-        };
-        let (ControlFlow::Break(answer) | ControlFlow::Continue(answer)) = stages();
-        answer
-    }
-
-    fn run(&self, job: &Job, deadline: &Deadline) -> Answer<Invariant> {
+    /// Has a worker do one stage of a search.
+    pub(super) fn run(
+        &self,
+        obligation: &Obligation,
+        stage: Stage,
+        effort: Effort,
+        deadline: &Deadline,
+    ) -> Answer<Invariant> {
+        let job = Job::new(obligation, stage, effort);
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let worker = match waiting.map_or_else(|| Worker::start(&self.program), Ok) {
@@ -182,7 +145,7 @@ impl Workers {
                 return Answer::Failed(format!("cannot start `{}` to run Z3: {error}", self.program.display()));
             }
         };
-        let _ = worker.jobs.send(postcard::to_stdvec(job).unwrap_or_default());
+        let _ = worker.jobs.send(postcard::to_stdvec(&job).unwrap_or_default());
         let reply = loop {
             match worker.answers.recv_timeout(Duration::from_millis(20)) {
                 Err(RecvTimeoutError::Timeout) if memory::is_over_the_limit(worker.child.id()) => {

@@ -1,0 +1,81 @@
+//! Numbers that nothing reads before they are set again, such as a clock between two uses (Daws and Yovine). Regions
+//! that say nothing of them are far fewer.
+
+use super::Reach;
+use super::paths::{Goal, Paths};
+use super::polyhedron::Polyhedron;
+use crate::engine::Allowance;
+use crate::engine::simplex::WORK;
+use crate::kernel::Lit;
+use crate::logic::{Map, Set};
+use std::ops::ControlFlow;
+
+/// A case of a step between two values of the bits, which are given by their places in a list.
+struct Step {
+    from: usize,
+    /// `None` if the step is bad.
+    to: Option<usize>,
+    bounds: Polyhedron,
+}
+
+impl Reach<'_> {
+    /// The values that the bits could reach if each step found the numbers as it needs them, and those steps.
+    fn outline(&self, is_over: &dyn Fn() -> bool) -> Option<(Set<Vec<Lit>>, Vec<Step>)> {
+        let (mut paths, mut states, mut steps) = (Paths::new(self.machine.circuit(), is_over), Set::default(), vec![]);
+        let mut flow = paths.cases(self.first_goals(), &mut |paths| {
+            states.extend(self.bits_in(paths, true));
+            ControlFlow::Continue(())
+        });
+        let (lasting, mut from) = (self.lasting_goals(), 0);
+        while let Some(bits) = states.get_index(from).filter(|_| flow.is_continue()) {
+            let given = Vec::from_iter(self.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit)));
+            let _ = paths.cases([&given[..], &[Goal::Hold(self.machine.bad)]].concat(), &mut |paths| {
+                steps.push(Step { from, to: None, bounds: Polyhedron::new(paths.bounds.clone()) });
+                ControlFlow::Continue(())
+            });
+            let next = Vec::from_iter(self.bits.iter().map(|latch| Goal::Decide(latch.1)));
+            flow =
+                paths.cases([&next[..], &given, &lasting, &[Goal::Hold(!self.machine.bad)]].concat(), &mut |paths| {
+                    let to = self.bits_in(paths, false).map(|bits| states.insert_full(bits).0);
+                    steps.extend(to.map(|_| Step { from, to, bounds: Polyhedron::new(paths.bounds.clone()) }));
+                    ControlFlow::Continue(())
+                });
+            from += 1;
+        }
+        (!is_over()).then_some((states, steps))
+    }
+
+    /// For each value of the bits, the numbers that have no bearing on whether a bad step follows. It gives up after
+    /// half of the work that is allowed.
+    pub fn idle_numbers(&self, allowance: &Allowance) -> Option<Map<Vec<Lit>, Set<Lit>>> {
+        let limit = WORK.get() + allowance.effort.work() / 2;
+        let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
+        let (states, steps) = self.outline(&is_over)?;
+        let mut idle = vec![Set::from_iter(self.numbers.keys().copied()); states.len()];
+        let mut leading_to = vec![Vec::new(); states.len()];
+        for (at, step) in steps.iter().enumerate() {
+            step.to.into_iter().for_each(|to| leading_to[to].push(at));
+        }
+        let mut open = Set::from_iter(0..steps.len());
+        while let Some(Step { from, to, bounds }) = open.pop().map(|at| &steps[at]) {
+            if is_over() {
+                return None;
+            } else if idle[*from].is_empty() {
+                continue;
+            }
+            let matters = |lit: Lit| {
+                self.numbers
+                    .iter()
+                    .any(|(&now, &next)| lit == now || (lit == next && to.is_some_and(|to| !idle[to].contains(&now))))
+            };
+            let (shadow, before) = (bounds.clone().projected(matters), idle[*from].len());
+            for (lit, _) in shadow.0.iter().flat_map(|bound| bound.sum.summands()) {
+                idle[*from].swap_remove(&lit);
+            }
+            if idle[*from].len() < before {
+                open.extend(&leading_to[*from]);
+            }
+        }
+        Some(states.into_iter().zip(idle).collect())
+    }
+}
