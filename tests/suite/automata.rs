@@ -74,6 +74,44 @@ fn a_shared_label_waits_for_all_that_have_it() {
     check(script).is_as_named();
 }
 
+/// Fischer's protocol, on clocks that may run twice as fast as each other: a wait must last over twice a write.
+#[test]
+fn four_processes_exclude_each_other_by_waiting_long_enough() {
+    let script = "automaton Process(number, wait) {
+          input owner: 0..4;
+          send claim, leave;
+          var t: real = 0;
+          flow t: 1..2;
+          location idle { when owner == 0 do t := 0 goto writing; }
+          location writing { invariant t <= 1; send claim do t := 0 goto waiting; }
+          location waiting {
+            when t >= wait && owner == number goto critical;
+            when t >= wait && owner != number goto idle;
+          }
+          location critical { send leave goto idle; }
+        }
+        automaton Register {
+          output owner: 0..4 = 0;
+          receive c1, c2, c3, c4, r1, r2, r3, r4;
+          location only { EDGES }
+        }
+        module M {
+          part register = Register(WIRES);
+          PARTS
+          theorem CLAIM: always !(p1.location == critical && p2.location == critical);
+        }";
+    for (wait, claim) in [("2.1", "proved_apart"), ("2", "refuted_apart")] {
+        let each = |text: &str, between: &str| ["1", "2", "3", "4"].map(|at| text.replace('#', at)).join(between);
+        let part = format!("part p# = Process(number = #, wait = {wait}, owner = register.owner);");
+        let script = script
+            .replace("EDGES", &each("on c# do owner := # goto only; on r# do owner := 0 goto only;", " "))
+            .replace("WIRES", &each("c# = p#.claim, r# = p#.leave", ", "))
+            .replace("PARTS", &each(&part, " "))
+            .replace("CLAIM", claim);
+        Folder::with("test.proof", script).certified("test.proof --timeout 600").is_as_named();
+    }
+}
+
 #[test]
 fn time_that_cannot_go_on_is_a_timelock() {
     let automaton = |edges: &str| {
@@ -88,6 +126,39 @@ fn time_that_cannot_go_on_is_a_timelock() {
     assert!(check(&automaton("when t == 1 do t := 0 goto b;")).passes().diagnostics().is_empty());
     assert_eq!(check(&automaton("").replacen("t <= 1", "t < 1", 1)).codes(), ["type"]);
     assert_eq!(check(&automaton("").replacen("t <= 1", "t <= 1 || t >= 2", 1)).codes(), ["type"]);
+}
+
+#[test]
+fn what_a_type_or_an_axiom_rules_out_is_no_state_and_so_no_timelock() {
+    let automaton = |signals: &str, guard: &str| {
+        format!(
+            "automaton A {{ {signals} var t: real = 0; flow t: 1;
+              location a {{ when {guard} do t := 0 goto b; }}
+              location b {{ invariant t <= 1; when t == 1 goto a; }}
+              theorem sign: always t >= 0; }}"
+        )
+    };
+    for (signals, guard) in [
+        ("input i: 0..4;", "i == 0"),
+        ("input i: {red, amber, green};", "i == amber"),
+        ("param i: 1..3;", "i == 2"),
+        ("var i: 0..2;", "i == 1"),
+        ("input i: 0..4; axiom gap: always i != 3;", "i == 0"),
+        ("param i: bool; axiom set: always i;", "i"),
+    ] {
+        assert_eq!(check(&automaton(signals, guard)).passes().codes(), [""; 0], "{signals}");
+    }
+    // An axiom can stop time as an invariant does.
+    assert_eq!(check(&automaton("axiom early: always t <= 5;", "t <= 2")).codes(), ["timelock"]);
+    assert_eq!(check(&automaton("input i: 0..4;", "i == 0").replace("t == 1", "t == 2")).codes(), ["timelock"]);
+}
+
+#[test]
+fn the_regions_leave_out_what_an_axiom_rules_out() {
+    let script = "automaton A { var t: real = 0; flow t: 1; location a { do t := 0 goto a; }
+        axiom early: always t <= 5; regions t; theorem sign: always t >= 0; }";
+    let shown = Folder::with("test.proof", script).run("check test.proof").out;
+    assert!(shown.contains("0 <= t && t <= 5"), "{shown}");
 }
 
 #[test]

@@ -12,10 +12,10 @@ pub mod shadows;
 mod tests;
 pub mod timelock;
 
-use super::machine::Machine;
-use super::{Allowance, Answer, Effort, Obligation};
-use crate::kernel::{Invariant, Lit, Slot, common_unit};
-use crate::logic::{Map, Rational, Set};
+use super::machine::{Machine, Sort};
+use super::{Allowance, Answer, Effort, Obligation, solver};
+use crate::kernel::{Invariant, Lit, Slot, System, common_unit};
+use crate::logic::{Map, Op, Rational, Set, Term, conjuncts};
 use reach::{Case, Reach};
 
 /// A machine for the obligation, and a real that it does not use.
@@ -24,6 +24,27 @@ fn machine(obligation: &Obligation) -> Option<(Machine, Lit, Invariant)> {
     let mut machine = Machine::new(&system, &Set::default(), false);
     let count = machine.system.circuit.number(u32::MAX, 0, false);
     Some((machine, count, blank))
+}
+
+/// The same, for questions about the states themselves. In the tableau, a state that breaks a type or a fact about
+/// single states can be entered, and only has no step. Here it is never entered.
+fn machine_of_states(obligation: &Obligation) -> Option<(Machine, Lit)> {
+    let of_the_next_state = |fact: Term| match fact.view() {
+        (Op::Always, &[body]) if !body.has_future() && body.lookahead() == 0 => Some(body.next().always()),
+        _ => None,
+    };
+    let later = conjuncts(obligation.facts.iter().copied()).into_iter().filter_map(of_the_next_state);
+    let facts = obligation.facts.iter().copied().chain(later).collect();
+    let (mut machine, count, _) = machine(&Obligation { facts, ..obligation.clone() })?;
+    let System { circuit, init, trans, .. } = &mut machine.system;
+    let mut looks_ahead = vec![false; circuit.size()];
+    for node in circuit.cone(&[*trans], false) {
+        looks_ahead[node] = Sort::of(circuit.node(node)).is_some_and(|(_, time, _)| time > 0);
+        circuit.node(node).for_operands(|operand| looks_ahead[node] |= looks_ahead[operand.node()]);
+    }
+    let of_a_state = solver::conjuncts(circuit, *trans).into_iter().filter(|conjunct| !looks_ahead[conjunct.node()]);
+    *init = circuit.and(of_a_state.chain([*init]));
+    Some((machine, count))
 }
 
 /// Bounds the rounds of every path, in dense time.
@@ -47,7 +68,7 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<I
     if machine.fair.len() > 1 {
         return is_dense.then(|| by_rounds(machine, count, blank, allowance))?;
     }
-    let unit = |(signal, paces): (&crate::logic::Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
+    let unit = |(signal, paces): (&Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
         Slot::Number { variable, integer: false } => Some((machine.latches.get(variable)?.now, common_unit(paces))),
         _ => None,
     };

@@ -1,7 +1,7 @@
 //! Regions seen from a few reals: the values that these can reach, and the values of `param`s that break a goal.
 
 use super::polyhedron::{Polyhedron, opposite};
-use super::{Reach, machine};
+use super::{Reach, machine, machine_of_states};
 use crate::certificate::Regions;
 use crate::engine::machine::Machine;
 use crate::engine::{Allowance, Obligation};
@@ -63,7 +63,7 @@ fn inequality(bound: &Bound, signals: &Map<Lit, Term>) -> Term {
 
 /// The goal of the obligation must never fail.
 pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) -> Option<Regions> {
-    let (mut machine, count, _) = machine(obligation)?;
+    let (mut machine, count) = machine_of_states(obligation)?;
     let signals = nodes(&mut machine, axes);
     let mut reach = Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied()));
     let complete = reach.run(allowance, true);

@@ -2,7 +2,7 @@
 
 use super::paths::{Goal, Paths};
 use super::polyhedron::{Polyhedron, equation, substituted};
-use super::{Case, Reach, machine};
+use super::{Case, Reach, machine_of_states};
 use crate::engine::simplex::WORK;
 use crate::engine::{Allowance, Obligation, Trace};
 use crate::kernel::{Bound, Lit, Slot, Sum};
@@ -106,7 +106,7 @@ impl Search<'_> {
 
 /// The goal of the obligation must never fail. The environment may help: an input can take whatever value lets time pass.
 pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Timelock {
-    let Some((mut machine, count, _)) = machine(obligation) else { return Timelock::Undecided };
+    let Some((mut machine, count)) = machine_of_states(obligation) else { return Timelock::Undecided };
     let Some(&Slot::Number { variable, .. }) = machine.system.signals.get(&delay) else { return Timelock::None };
     let length = Sum::of(machine.system.circuit.number(variable, 1, false));
     let waits = !machine.system.circuit.atom(&length, false);
