@@ -26,14 +26,14 @@ impl Reach<'_> {
             states.extend(self.bits_in(paths, true));
             ControlFlow::Continue(())
         });
-        let (lasting, mut from) = (self.lasting_goals(), 0);
+        let (next, lasting, mut from) = (self.next_goals(), self.lasting_goals(), 0);
         while let Some(bits) = states.get_index(from).filter(|_| flow.is_continue()) {
-            let given = Vec::from_iter(self.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit)));
+            let given = self.step_goals(bits);
             let _ = paths.cases([&given[..], &[Goal::Hold(self.machine.bad)]].concat(), &mut |paths| {
                 steps.push(Step { from, to: None, bounds: Polyhedron::new(paths.bounds.clone()) });
                 ControlFlow::Continue(())
             });
-            let next = Vec::from_iter(self.bits.iter().map(|latch| Goal::Decide(latch.1)));
+
             flow =
                 paths.cases([&next[..], &given, &lasting, &[Goal::Hold(!self.machine.bad)]].concat(), &mut |paths| {
                     let to = self.bits_in(paths, false).map(|bits| states.insert_full(bits).0);

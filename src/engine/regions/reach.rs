@@ -177,6 +177,16 @@ impl<'a> Reach<'a> {
         self.bits.iter().map(|latch| Goal::Decide(latch.0)).chain([Goal::Hold(self.machine.system.init)]).collect()
     }
 
+    /// What makes a case one of a step from these values of the bits.
+    pub fn step_goals(&self, bits: &[Lit]) -> Vec<Goal> {
+        self.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit)).collect()
+    }
+
+    /// What makes a case give each bit a next value.
+    pub fn next_goals(&self) -> Vec<Goal> {
+        self.bits.iter().map(|latch| Goal::Decide(latch.1)).collect()
+    }
+
     /// A bit that every step needs must hold after a step too, or the path ends there.
     pub fn lasting_goals(&self) -> Vec<Goal> {
         let needed = |&(now, next): &(Lit, Lit)| {
@@ -248,9 +258,7 @@ impl<'a> Reach<'a> {
         let (lasting, mut at) = (self.lasting_goals(), 0);
         while flow.is_continue() && at < self.regions.len() && (go_on || self.bad.is_empty()) {
             if !self.regions[at].covered {
-                let given = Vec::from_iter(
-                    machine.constraints.iter().chain(&self.regions[at].bits).map(|&lit| Goal::Hold(lit)),
-                );
+                let given = self.step_goals(&self.regions[at].bits);
                 paths.bounds.clone_from(&self.regions[at].numbers.0);
                 let bad =
                     Vec::from_iter(self.regions[at].bits.iter().chain([&machine.bad]).map(|&lit| Goal::Hold(lit)));

@@ -39,11 +39,7 @@ impl Search<'_> {
     ) {
         let mut paths = Paths::new(self.reach.machine.circuit(), self.is_over);
         paths.bounds.clone_from(&from.0);
-        let goals = more
-            .into_iter()
-            .chain(self.reach.machine.constraints.iter().chain(bits).map(|&lit| Goal::Hold(lit)))
-            .collect();
-        let _ = paths.cases(goals, &mut |paths| visit(paths));
+        let _ = paths.cases([more, self.reach.step_goals(bits)].concat(), &mut |paths| visit(paths));
     }
 
     /// The part of a set of states for which no way on was found.
@@ -60,20 +56,10 @@ impl Search<'_> {
         self.was_cut |= self.trail.len() >= MAX_JUMPS || (self.is_over)();
         for piece in if self.was_cut { Vec::new() } else { rest.clone() } {
             let mut jumps = Vec::new();
-            self.cases(
-                bits,
-                &piece,
-                self.reach.bits.iter().map(|latch| Goal::Decide(latch.1)).chain([Goal::Hold(!self.waits)]).collect(),
-                &mut |paths| {
-                    jumps.push((
-                        Vec::from_iter(
-                            self.reach.bits.iter().map(|&(now, next)| now.negated_if(paths.value(next) == Some(false))),
-                        ),
-                        paths.bounds.clone(),
-                    ));
-                    ControlFlow::Continue(())
-                },
-            );
+            self.cases(bits, &piece, [self.reach.next_goals(), vec![Goal::Hold(!self.waits)]].concat(), &mut |paths| {
+                jumps.extend(self.reach.bits_in(paths, false).map(|target| (target, paths.bounds.clone())));
+                ControlFlow::Continue(())
+            });
             self.trail.push((bits.to_vec(), piece));
             let present: Map<Lit, Lit> = numbers.iter().map(|(&now, &next)| (next, now)).collect();
             let renamed = |set: Polyhedron, names: &Map<Lit, Lit>| {
