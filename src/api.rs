@@ -1,6 +1,7 @@
 //! The public interface of the library.
 
-use crate::certificate::{self, Findings, Status};
+use crate::certificate::{self};
+use crate::findings::{Findings, Remark, Status, Verdict};
 use crate::syntax::Severity;
 use crate::{report, threads};
 
@@ -39,7 +40,7 @@ pub struct Report(Findings);
 impl Report {
     /// The claims, in the order of the script.
     pub fn claims(&self) -> Vec<Claim> {
-        let claim = |(&id, verdict): (_, &certificate::Verdict)| Claim {
+        let claim = |(&id, verdict): (_, &Verdict)| Claim {
             name: self.0.name(id),
             status: verdict.status(),
             assumptions: verdict.assumptions(self.0.claim(id).0),
@@ -51,7 +52,7 @@ impl Report {
     /// The errors and warnings.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let sources = &self.0.sources;
-        let diagnostic = |certificate::Remark { diagnostic, .. }: &certificate::Remark| Diagnostic {
+        let diagnostic = |Remark { diagnostic, .. }: &Remark| Diagnostic {
             severity: diagnostic.severity,
             code: diagnostic.code.into(),
             message: diagnostic.message.clone(),
@@ -69,18 +70,18 @@ impl Report {
 
     /// The document that `--json` prints, traces included.
     pub fn to_json(&self) -> String {
-        threads::deep(|| report::json::document(&self.0).to_string())
+        threads::deep(|| report::printable_json(&report::json::document(&self.0).to_string()))
     }
 
     /// The certificate of the proved claims.
     pub fn certificate(&self) -> Vec<u8> {
-        threads::deep(|| certificate::write(&self.0))
+        threads::deep(|| self.0.certificate())
     }
 }
 
 /// Checks a certificate again, with no solver.
 pub fn audit(certificate: &[u8]) -> Report {
-    Report(threads::deep(|| certificate::audit(certificate)))
+    Report(threads::deep(|| certificate::audit(certificate).into()))
 }
 
 #[cfg(feature = "engines")]

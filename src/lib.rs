@@ -13,6 +13,8 @@ mod threads;
 
 mod logic;
 
+mod annotated;
+
 mod syntax;
 
 mod front;
@@ -22,6 +24,8 @@ mod elaborate;
 mod kernel;
 
 mod certificate;
+
+mod findings;
 
 #[cfg(feature = "engines")]
 mod engine;
@@ -44,6 +48,6 @@ mod api;
 pub use api::{Claim, Diagnostic, Report, audit};
 #[cfg(feature = "engines")]
 pub use api::{Options, check};
-pub use certificate::Status;
 pub use cli::run;
+pub use findings::Status;
 pub use syntax::Severity;

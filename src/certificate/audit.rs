@@ -1,127 +1,137 @@
-//! The audit: elaborates the embedded sources, and has the kernel make every theorem again.
-//!
-//! What a claim says comes from the sources alone. The rest of the file is advice on how to derive it.
+//! The audit: has the kernel check the proofs of the statement, and sees that the statement is what the sources say.
 
-use super::file::{ClaimRecord, Contents, ModuleRecord, RunRecord, StepRecord, SupportRecord};
-use super::{ClaimId, Derivation, Findings, Reason, Replayed, Safety, Status, Support};
-use crate::elaborate::{Script, Sources, elaborate, theory};
-use crate::kernel::{Checked, Rejected};
-use crate::logic::{ClaimKind, Map, Term, TermTable};
+use super::file::{Contents, File, decode, encode};
+use super::replay::{Outcome, replay};
+use super::statement::{DANGLING, Modules, Statement, in_order, records};
+use super::{HasRun, Support, format1};
+use crate::elaborate::{ClaimId, Script, Sources, elaborate, sha256};
+use crate::kernel::Checked;
+use crate::logic::{Map, TermTable};
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
 
-const DANGLING: Rejected = Rejected("an index points to nothing");
+const UPGRADE: &str = "`plantproof upgrade OLD.pcert -o NEW.pcert` proves its sources again, as this release reads \
+                       them, and lists each verdict that changes";
 
-pub fn audit(bytes: &[u8]) -> Findings {
-    let mut findings = Findings { audited: true, ..Findings::default() };
-    if let Err(message) = replay(bytes, &mut findings) {
-        findings.remarks.push(Diagnostic::error("audit", None, message).into());
-    }
-    findings
+/// What an audit comes to. It passes if there is no error and the kernel rejects no claim.
+#[derive(Default)]
+pub struct Audit {
+    pub format: Option<u32>,
+    pub sources: Sources,
+    pub script: Script,
+    /// The SHA-256 of the statement: in format 1, of the one that the sources elaborate to.
+    pub statement: Option<String>,
+    /// The claims that the certificate offers a proof of.
+    pub claims: Map<ClaimId, Checked<Support>>,
+    /// By unit.
+    pub runs: Map<usize, HasRun>,
+    pub errors: Vec<Diagnostic>,
 }
 
-fn replay(bytes: &[u8], findings: &mut Findings) -> Result<(), String> {
-    let mut contents = Contents::from_bytes(bytes)?;
-    findings.sources = std::mem::take(&mut contents.sources).sealed().ok_or(DANGLING.0)?;
-    findings.script = elaborate(&mut findings.sources).map_err(|errors| {
-        findings.remarks.extend(errors.into_iter().map(Into::into));
-        "the sources in the certificate are not a valid script"
-    })?;
-    for source in findings.sources.files.iter().filter(|source| source.built_in) {
-        if theory(&source.name) != Some(&source.text) {
-            let message = format!("the certificate's `{}` is not the one that is built into this program", source.name);
-            findings.remarks.push(Diagnostic::warning("other-theory", None, message).into());
+pub fn audit(bytes: &[u8]) -> Audit {
+    let mut audit = Audit::default();
+    let checked = File::from_bytes(bytes).and_then(|file| match file {
+        File::Format1(contents) => audit.format_1(contents),
+        File::Format2(contents) => audit.format_2(contents),
+    });
+    audit.errors.extend(checked.err().map(|message| Diagnostic::error("audit", None, message)));
+    audit
+}
+
+/// The modules of a script, as a certificate numbers them.
+pub(super) fn modules_of(script: &Script) -> Modules {
+    in_order(script.units.iter().map(|unit| unit.module.plain()))
+}
+
+impl Audit {
+    /// Takes the sources in. Gives the modules that they elaborate to, or `None` if they have errors.
+    fn read(&mut self, format: u32, sources: Sources) -> Result<Option<Modules>, String> {
+        (self.format, self.sources) = (Some(format), sources.sealed().ok_or(DANGLING.0)?);
+        if let Some(name) = self.sources.false_theory() {
+            let message = format!("the certificate's `{name}` is not the text that any release had built in");
+            self.errors.push(Diagnostic::error("other-theory", None, message));
+            return Err("the sources in the certificate are not those of a check".into());
         }
-    }
-    let terms = TermTable::read(&contents.terms).map_err(|_| "a term in the certificate is ill-formed")?;
-    let mut auditor =
-        Auditor { script: &findings.script, contents: &contents, terms, modules: Map::default(), steps: Vec::new() };
-    for record in &contents.modules {
-        let safety = auditor.module(record).map_err(|rejected| format!("range safety is not shown: {}", rejected.0))?;
-        auditor.modules.insert(record.unit, safety);
-        if let Some(run) = &record.run {
-            let run = auditor.run(record.unit, run, Term::truth(true));
-            findings.runs.insert(record.unit, run.map_err(|rejected| format!("a run is rejected: {}", rejected.0))?);
+        match elaborate(&mut self.sources) {
+            Ok(script) => self.script = script,
+            Err(errors) => self.errors.extend(errors),
         }
-    }
-    for record in &contents.steps {
-        let step = auditor.step(record);
-        auditor.steps.push(step);
-    }
-    let mut verdicts = Map::default();
-    for record in &contents.claims {
-        let id = auditor.claim_id(record).ok_or_else(|| format!("the script has no claim `{}`", record.name))?;
-        let rejected =
-            |rejected: Rejected| Reason::new(Status::Unproved, format!("the kernel rejects the proof: {}", rejected.0));
-        verdicts.insert(id, auditor.support(id, &record.support).map_err(rejected));
+        Ok(self.errors.is_empty().then(|| modules_of(&self.script)))
     }
 
-    verdicts.into_iter().for_each(|(id, outcome)| findings.record(id, outcome.into()));
-    findings.sort();
-    Ok(())
-}
-
-struct Auditor<'a> {
-    script: &'a Script,
-    contents: &'a Contents,
-    terms: Vec<Term>,
-    modules: Map<usize, Arc<Safety>>,
-    steps: Vec<Checked<Arc<Derivation>>>,
-}
-
-impl Auditor<'_> {
-    fn safety(&self, unit: usize) -> Checked<&Arc<Safety>> {
-        self.modules.get(&unit).ok_or(Rejected("the range safety of a module is not proved"))
+    fn format_1(&mut self, mut contents: format1::Contents) -> Result<(), String> {
+        let modules = self.read(1, std::mem::take(&mut contents.sources))?;
+        let checked =
+            modules.ok_or("the sources in the certificate are not a valid script".into()).and_then(|modules| {
+                self.statement = Some(sha256(&encode(&Statement::of(&modules).0)));
+                let (proofs, terms) = contents.proofs(&self.script, &modules)?;
+                replay(&modules, &terms, &proofs).map(|outcome| self.accept(&modules, outcome))
+            });
+        if checked.is_err() || self.claims.values().any(Result::is_err) {
+            let message = "format 1 does not store what its sources were read as, so this audit also fails if they are \
+                           only read differently by this release";
+            self.errors.push(Diagnostic::error("other-reading", None, message).note(UPGRADE));
+        }
+        checked
     }
 
-    fn module(&self, record: &ModuleRecord) -> Checked<Arc<Safety>> {
-        let module = &self.script.units.get(record.unit).ok_or(DANGLING)?.module;
-        let parts = module.parts.iter().map(|part| self.safety(self.script.unit_of(&part.module)).cloned());
-        let evidence = |(with_parts, row): (bool, usize)| Some((with_parts, self.contents.evidence.get(row)?.clone()));
-        let range = record.range.map(|range| evidence(range).ok_or(DANGLING)).transpose()?;
-        Safety::new(module, parts.collect::<Checked<_>>()?, range)
-    }
-
-    fn run(&self, unit: usize, record: &RunRecord, formula: Term) -> Checked<Replayed> {
-        let safety = self.safety(unit)?;
-        let run = record.run(safety.proof.module()).ok_or(DANGLING)?;
-        Replayed::new(safety, run, formula)
-    }
-
-    /// Only earlier steps exist yet, so no lemma can rest on itself.
-    fn earlier(&self, row: usize) -> Checked<Arc<Derivation>> {
-        self.steps.get(row).cloned().unwrap_or(Err(Rejected("a premise is no earlier step")))
-    }
-
-    fn step(&self, record: &StepRecord) -> Checked<Arc<Derivation>> {
-        let rule =
-            record.rule.convert(|&row| self.terms.get(row).copied(), |&row| self.contents.evidence.get(row).cloned());
-        let premises = record.premises.iter().map(|&row| self.earlier(row)).collect::<Checked<_>>()?;
-        Derivation::new(self.safety(record.unit)?, rule.ok_or(DANGLING)?, premises)
-    }
-
-    fn claim_id(&self, record: &ClaimRecord) -> Option<ClaimId> {
-        let claims = &self.script.units.get(record.unit)?.module.claims;
-        Some((record.unit, claims.iter().position(|claim| claim.name == record.name && claim.kind != ClaimKind::Hint)?))
-    }
-
-    fn support(&self, (unit, index): ClaimId, record: &SupportRecord) -> Checked<Support> {
-        match record {
-            SupportRecord::Runs(runs) => {
-                let wanted = self.script.units[unit].module.claims[index].wanted_of_runs();
-                let runs = runs.iter().zip(wanted).map(|(run, formula)| self.run(unit, run, formula));
-                runs.collect::<Checked<_>>().map(Support::Runs)
+    fn format_2(&mut self, Contents { sources, statement, proofs }: Contents) -> Result<(), String> {
+        let read = self.read(2, sources)?;
+        self.statement = Some(sha256(&statement));
+        let ill_formed = "a term or a module in the certificate is ill-formed";
+        let (stored, terms) = decode::<Statement>(&statement)?.read().map_err(|_| ill_formed)?;
+        let terms = TermTable::read(terms, &proofs.terms).map_err(|_| ill_formed)?;
+        let difference = match read {
+            None => "they have errors now".into(),
+            // These are the stored modules to the byte, and they know where they are written.
+            Some(read) if encode(&Statement::of(&read).0) == statement => {
+                return replay(&read, &terms, &proofs).map(|outcome| self.accept(&read, outcome));
             }
-            SupportRecord::Step(row) => self.earlier(*row).map(Support::Theorem),
+            Some(read) => first_difference(&stored, &read),
+        };
+        let outcome = replay(&stored, &terms, &proofs)?;
+        if outcome.claims.values().any(Result::is_err) {
+            return Err(format!(
+                "the kernel rejects a proof, and the modules are not those of the sources: {difference}"
+            ));
         }
+        let message =
+            format!("this release reads the sources differently from what the certificate stores: {difference}");
+        let right =
+            "its proofs are right, but they are about the stored modules, so no claim of the sources is confirmed";
+        self.errors.push(Diagnostic::error("other-reading", None, message).note(right).note(UPGRADE));
+        Ok(())
+    }
+
+    /// Puts what the kernel says under the units and claims of the script.
+    fn accept(&mut self, modules: &Modules, outcome: Outcome) {
+        let places = |unit: usize| {
+            let module = &self.script.units[unit].module;
+            (Arc::as_ptr(module.plain()), (unit, Vec::from_iter(module.stated_claims())))
+        };
+        let places: Map<_, (usize, Vec<usize>)> = (0..self.script.units.len()).map(places).collect();
+        let place = |module: usize| &places[&Arc::as_ptr(&modules[module])];
+        let id = |(module, claim): (usize, usize)| (place(module).0, place(module).1[claim]);
+        self.claims = outcome.claims.into_iter().map(|(claim, support)| (id(claim), support)).collect();
+        self.runs = outcome.runs.into_iter().map(|(module, run)| (place(module).0, run)).collect();
+    }
+}
+
+fn first_difference(stored: &Modules, read: &Modules) -> String {
+    let mut table = TermTable::default();
+    let (stored, read) = (records(stored, &mut table), records(read, &mut table));
+    match stored.iter().zip(&read).find(|(stored, read)| stored != read) {
+        Some((stored, _)) if stored.name.is_empty() => "a law, or a file that is checked as it is, differs".into(),
+        Some((stored, _)) => format!("`{}` differs", stored.name),
+        None if stored.len() != read.len() => format!("there are {} modules, and not {}", read.len(), stored.len()),
+        None => "the terms are not stored as they would be".into(),
     }
 }
 
 /// An error for each way in which these files, with what they import, are not the sources of the audit.
-pub fn compare_sources(audit: &Findings, mut on_disk: Sources) -> Vec<Diagnostic> {
-    // Elaborating brings in the imports. Whether the files are valid does not matter: if they differ, that is said.
-    on_disk.options = audit.sources.options.clone();
-    let _ = elaborate(&mut on_disk);
+pub fn compare_sources(audited: &Sources, mut on_disk: Sources) -> Vec<Diagnostic> {
+    on_disk.options = audited.options.clone();
+    on_disk.read_imports();
     let error = |name: String| Diagnostic::error("source", None, format!("the certificate is not about this `{name}`"));
-    on_disk.differences(&audit.sources).into_iter().map(error).collect()
+    on_disk.differences(audited).into_iter().map(error).collect()
 }

@@ -1,7 +1,9 @@
-//! A theorem together with the way in which the kernel made it, so that it can be made again.
+//! What the kernel has made, together with the way in which it did, so that it can be made again.
 
-use crate::kernel::{Checked, Entailment, Evidence, RangeSafe, Rejected, Theorem, range_goal};
-use crate::logic::{Module, Term};
+use crate::kernel::{
+    Checked, Consistent, Entailment, Evidence, RangeSafe, Rejected, Scope, Theorem, Witness, range_goal,
+};
+use crate::logic::{Assertion, Module, Run, Term};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -61,7 +63,8 @@ impl Safety {
             Entailment::prove(&[], range_goal(module, *with_parts), evidence)
         };
         let below: Vec<&RangeSafe> = parts.iter().map(|part| &part.proof).collect();
-        let proof = RangeSafe::prove(module, &below, evidence.as_ref().map(entail).transpose()?.as_ref())?;
+        let scope = Scope::of(module, &Vec::from_iter(below.iter().map(|part| part.scope())))?;
+        let proof = RangeSafe::prove(scope, &below, evidence.as_ref().map(entail).transpose()?.as_ref())?;
         Ok(Arc::new(Safety { proof, parts, evidence }))
     }
 }
@@ -119,5 +122,61 @@ impl Derivation {
             [only] if only.theorem.formula() == goal => Ok(only.clone()),
             _ => Derivation::new(safety, Rule::Split(goal), premises),
         }
+    }
+}
+
+/// What the kernel accepted.
+#[derive(Clone, Debug)]
+pub enum Support {
+    Theorem(Arc<Derivation>),
+    /// One for each case of a `reachable` claim.
+    Runs(Vec<Replayed>),
+}
+
+/// A run that the kernel has replayed.
+#[derive(Clone, Debug)]
+pub struct Replayed {
+    pub safety: Arc<Safety>,
+    pub witness: Witness,
+    pub run: Arc<Run>,
+}
+
+impl Replayed {
+    pub fn new(safety: &Arc<Safety>, run: Run, formula: Term) -> Checked<Replayed> {
+        Ok(Replayed {
+            safety: safety.clone(),
+            witness: Witness::replay(&safety.proof, &run, formula)?,
+            run: Arc::new(run),
+        })
+    }
+}
+
+impl Support {
+    /// Whether it shows just what is asserted, of just this module.
+    pub fn backs(&self, module: &Arc<Module>, assertion: &Assertion) -> bool {
+        match self {
+            Support::Theorem(derivation) => derivation.theorem.proves(module, assertion),
+            Support::Runs(runs) => {
+                Witness::show(&Vec::from_iter(runs.iter().map(|run| &run.witness)), module, assertion)
+            }
+        }
+    }
+}
+
+/// The kernel's finding that a module has a run.
+#[derive(Clone, Debug)]
+pub struct HasRun {
+    _proof: Consistent,
+    /// `None` if it is made of rules.
+    pub run: Option<Replayed>,
+}
+
+impl HasRun {
+    pub fn by_rules(safety: &Safety) -> Checked<HasRun> {
+        Ok(HasRun { _proof: Consistent::by_rules(&safety.proof)?, run: None })
+    }
+
+    pub fn by_run(safety: &Safety, run: Replayed) -> Checked<HasRun> {
+        Ok(HasRun { _proof: Consistent::by_run(&safety.proof, &run.witness)?, run: Some(run) })
     }
 }

@@ -1,64 +1,81 @@
-//! Writes the certificate of what was proved, and joins the certificates of one script.
+//! Writes the certificate of what was proved, with just the steps that it needs.
 
-use super::file::{ClaimRecord, Contents, ModuleRecord, RunRecord, StepRecord, SupportRecord};
-use super::{Derivation, Findings, Safety, Support};
+use super::audit::modules_of;
+use super::file::{Contents, encode};
+use super::proofs::{ClaimRecord, RunRecord, SafetyRecord, StepRecord, SupportRecord};
+use super::statement::Statement;
+use super::{Derivation, HasRun, Safety, Support};
+use crate::elaborate::{ClaimId, Script, Sources};
 use crate::kernel::Evidence;
 use crate::logic::{Map, Set, TermTable};
 use std::sync::Arc;
 
-/// The certificate of the proved claims, with just the steps that they need.
-pub fn write(findings: &Findings) -> Vec<u8> {
-    let contents = Contents { sources: findings.sources.clone(), ..Contents::default() };
-    let (terms, modules, steps, evidence, evidence_rows) = Default::default();
-    let mut writer = Writer { findings, contents, terms, modules, steps, evidence, evidence_rows };
-    for (&id, verdict) in &findings.verdicts {
-        let support = match &verdict.outcome {
-            Ok(Support::Theorem(derivation)) => SupportRecord::Step(writer.step(derivation)),
-            Ok(Support::Runs(runs)) => {
-                runs.iter().for_each(|each| _ = writer.module(&each.safety));
-                SupportRecord::Runs(runs.iter().map(|each| RunRecord::of(&each.run)).collect())
-            }
-            Err(_) => continue,
-        };
-        writer.contents.claims.push(ClaimRecord { unit: id.0, name: findings.claim(id).1.name.clone(), support });
-    }
-    Contents { terms: writer.terms.rows, ..writer.contents }.to_bytes()
-}
-
-struct Writer<'a> {
-    findings: &'a Findings,
+pub struct Writer<'a> {
+    script: &'a Script,
+    runs: &'a Map<usize, HasRun>,
+    /// The index in the statement of each unit.
+    modules: Vec<usize>,
     contents: Contents,
     terms: TermTable,
-    /// The units that have been written.
-    modules: Set<usize>,
+    /// The units whose range safety has been written.
+    safe: Set<usize>,
     steps: Map<*const Derivation, usize>,
     /// Evidence is written once for all obligations of one shape.
     evidence: Set<Vec<u8>>,
     evidence_rows: Map<*const Evidence, usize>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// `runs` are by unit.
+    pub fn new(sources: &Sources, script: &'a Script, runs: &'a Map<usize, HasRun>) -> Writer<'a> {
+        let stored = modules_of(script);
+        let (statement, terms) = Statement::of(&stored);
+        let modules = script.units.iter().filter_map(|unit| stored.get_index_of(&Arc::as_ptr(unit.module.plain())));
+        let contents = Contents { sources: sources.clone(), statement: encode(&statement), ..Contents::default() };
+        let (safe, steps, evidence, evidence_rows) = Default::default();
+        Writer { script, runs, modules: modules.collect(), contents, terms, safe, steps, evidence, evidence_rows }
+    }
+
+    /// The support may come from another audit of the same sources.
+    pub fn claim(&mut self, (unit, index): ClaimId, support: &Support) {
+        let support = match support {
+            Support::Theorem(derivation) => SupportRecord::Step(self.step(derivation)),
+            Support::Runs(runs) => {
+                runs.iter().for_each(|each| _ = self.safety(&each.safety));
+                SupportRecord::Runs(runs.iter().map(|each| RunRecord::of(&each.run, &mut self.terms)).collect())
+            }
+        };
+        let claim = self.script.units[unit].module.stated_claims().take_while(|&other| other < index).count();
+        self.contents.proofs.claims.push(ClaimRecord { module: self.modules[unit], claim, support });
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.contents.proofs.terms = self.terms.rows;
+        self.contents.to_bytes()
+    }
+
     fn evidence(&mut self, evidence: &Arc<Evidence>) -> usize {
         *self.evidence_rows.entry(Arc::as_ptr(evidence)).or_insert_with(|| {
-            let (row, new) =
-                self.evidence.insert_full(postcard::to_stdvec(evidence).expect("every list knows its length"));
-            self.contents.evidence.extend(new.then(|| evidence.clone()));
+            let (row, new) = self.evidence.insert_full(encode(evidence));
+            self.contents.proofs.evidence.extend(new.then(|| evidence.clone()));
             row
         })
     }
 
-    fn module(&mut self, safety: &Safety) -> usize {
-        let unit = self.findings.script.unit_of(safety.proof.module());
-        if !self.modules.insert(unit) {
-            return unit;
+    /// Gives the index of its module.
+    fn safety(&mut self, safety: &Safety) -> usize {
+        let unit = self.script.unit_of(safety.proof.module());
+        if !self.safe.insert(unit) {
+            return self.modules[unit];
         }
         for part in &safety.parts {
-            self.module(part);
+            self.safety(part);
         }
         let range = safety.evidence.as_ref().map(|(with_parts, evidence)| (*with_parts, self.evidence(evidence)));
-        let run = self.findings.runs.get(&unit).map(|replayed| RunRecord::of(&replayed.run));
-        self.contents.modules.push(ModuleRecord { unit, range, run });
-        unit
+        let run = self.runs.get(&unit).and_then(|has_run| has_run.run.as_ref());
+        let run = run.map(|replayed| RunRecord::of(&replayed.run, &mut self.terms));
+        self.contents.proofs.safeties.push(SafetyRecord { module: self.modules[unit], range, run });
+        self.modules[unit]
     }
 
     fn step(&mut self, derivation: &Arc<Derivation>) -> usize {
@@ -66,27 +83,12 @@ impl Writer<'_> {
             return row;
         }
         let premises = derivation.premises.iter().map(|premise| self.step(premise)).collect();
-        let unit = self.module(&derivation.safety);
+        let module = self.safety(&derivation.safety);
         let mut terms = std::mem::take(&mut self.terms);
         let rule =
             derivation.rule.convert(|&term| Some(terms.row(term) as usize), |evidence| Some(self.evidence(evidence)));
         self.terms = terms;
-        self.contents.steps.extend(rule.map(|rule| StepRecord { unit, rule, premises }));
-        *self.steps.entry(Arc::as_ptr(derivation)).or_insert(self.contents.steps.len() - 1)
+        self.contents.proofs.steps.extend(rule.map(|rule| StepRecord { module, rule, premises }));
+        *self.steps.entry(Arc::as_ptr(derivation)).or_insert(self.contents.proofs.steps.len() - 1)
     }
-}
-
-/// One certificate with the claims of several audited ones, or `None` if they are not all about the same sources.
-pub fn merge(audits: impl IntoIterator<Item = Findings>) -> Option<Vec<u8>> {
-    let mut audits = audits.into_iter();
-    let mut merged = audits.next()?;
-    for audit in audits {
-        merged.sources.differences(&audit.sources).is_empty().then_some(())?;
-        for (id, verdict) in audit.verdicts {
-            merged.verdicts.entry(id).or_insert(verdict);
-        }
-        merged.runs.extend(audit.runs);
-    }
-    merged.verdicts.sort_keys();
-    Some(write(&merged))
 }

@@ -2,8 +2,9 @@
 
 use super::output::{Reports, complain, show, write_file};
 use super::read_sources;
-use crate::certificate::{self, Findings, Remark};
+use crate::certificate::{self};
 use crate::elaborate::Sources;
+use crate::findings::{Findings, Remark};
 use crate::report::exit_code;
 use crate::syntax::Diagnostic;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,9 @@ pub struct Audit {
     /// Also check that the certificate is about exactly this script and what it imports; once for each file checked
     #[arg(long, value_name = "FILE")]
     source: Vec<PathBuf>,
+    /// Also fail if a claim is not covered, or no run of a module is shown
+    #[arg(long)]
+    strict: bool,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
@@ -24,7 +28,7 @@ pub struct Audit {
 
 fn audit_file(path: &Path) -> Findings {
     match std::fs::read(path) {
-        Ok(bytes) => certificate::audit(&bytes),
+        Ok(bytes) => certificate::audit(&bytes).into(),
         Err(error) => {
             let error = Diagnostic::error("file", None, format!("cannot read `{}`: {error}", path.display()));
             Findings { audited: true, ..Findings::of_bad_input(Sources::default(), [error]) }
@@ -41,11 +45,16 @@ impl Audit {
         }
         if !self.source.is_empty() && !findings.sources.files.is_empty() {
             match read_sources(&self.source, &Default::default()) {
-                Ok(sources) => findings
-                    .remarks
-                    .extend(certificate::compare_sources(&findings, sources).into_iter().map(Remark::from)),
+                Ok(sources) => {
+                    let errors = certificate::compare_sources(&findings.sources, sources);
+                    findings.remarks.extend(errors.into_iter().map(Remark::from));
+                }
                 Err(unreadable) => (findings.bad_input, findings.remarks) = (true, unreadable.remarks),
             }
+        }
+        if self.strict {
+            let errors = crate::report::strictly(&findings);
+            findings.remarks.extend(errors.into_iter().map(Remark::from));
         }
         self.reports.write(&mut findings, &[&self.source[..], std::slice::from_ref(&self.certificate)].concat());
         show(&findings, self.json)
@@ -77,10 +86,11 @@ impl Merge {
             }
             audits.push(audit);
         }
-        let merged =
-            certificate::merge(audits).ok_or_else(|| "the certificates are not all about the same sources".to_string());
+        let merged = Findings::merge(audits)
+            .map(|all| all.certificate())
+            .ok_or_else(|| "the certificates are not all about the same sources".to_string());
         match merged.and_then(|bytes| write_file(&self.output, &bytes, &self.certificates).map(|()| bytes)) {
-            Ok(bytes) => show(&certificate::audit(&bytes), self.json),
+            Ok(bytes) => show(&certificate::audit(&bytes).into(), self.json),
             Err(message) if self.json => {
                 show(&Findings::of_bad_input(Sources::default(), [Diagnostic::error("file", None, message)]), true)
             }

@@ -2,8 +2,9 @@
 
 use super::load::read_sources;
 use super::output::{complain, emit, show_aside, write_file};
-use crate::certificate::Findings;
 use crate::elaborate::Language;
+use crate::findings::Findings;
+use crate::report::one_line;
 use std::path::{Path, PathBuf};
 
 const STARTER: &str = include_str!("../../examples/starter/plant.proof");
@@ -50,7 +51,9 @@ impl Format {
         match crate::syntax::format(0, &source.text) {
             Err(errors) => show_aside(&Findings::of_bad_input(sources.clone(), errors)),
             Ok(text) if text == source.text => 0,
-            Ok(_) if self.check => emit(None, format!("{}\n", file.display()).as_bytes(), &[]).max(1),
+            Ok(_) if self.check => {
+                emit(None, format!("{}\n", one_line(&file.display().to_string())).as_bytes(), &[]).max(1)
+            }
             Ok(text) => {
                 let text = if source.bytes.contains(&b'\r') { text.replace('\n', "\r\n") } else { text };
                 write_file(file, text.as_bytes(), &[]).map_or_else(|message| complain(&message), |()| 0)

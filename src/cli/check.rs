@@ -2,8 +2,8 @@
 
 use super::output::{Reports, complain, deliver, emit, show};
 use super::read_sources;
-use crate::certificate::{self, Findings};
 use crate::engine::{Engines, smt::Workers};
+use crate::findings::Findings;
 use crate::prove::{self, Progress, Settings};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::num::NonZeroUsize;
@@ -28,15 +28,8 @@ pub struct Check {
     /// Check only this claim and what it rests on; repeatable
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
-    /// The time for each obligation
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    timeout: Duration,
-    /// The memory at which searches give up, for this process and for each that runs Z3
-    #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
-    memory: u64,
-    /// How many obligations to search at a time [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    limits: Limits,
     /// Neither read nor write the cache
     #[arg(long)]
     no_cache: bool,
@@ -51,6 +44,29 @@ pub struct Check {
     shard: Option<(usize, usize)>,
     #[command(flatten)]
     program: super::Program,
+}
+
+/// What the searches may take.
+#[derive(clap::Args)]
+pub struct Limits {
+    /// The time for each obligation
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// The memory at which searches give up, for this process and for each that runs Z3
+    #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
+    memory: u64,
+    /// How many obligations to search at a time [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl Limits {
+    /// Sets the limit on memory, and gives the others.
+    pub fn apply(&self) -> Settings {
+        crate::engine::memory::limit_to(self.memory);
+        let jobs = self.jobs.map_or(Settings::default().jobs, |jobs| jobs.get().min(1024));
+        Settings { timeout: self.timeout, jobs, ..Settings::default() }
+    }
 }
 
 pub fn engines() -> Engines {
@@ -82,7 +98,7 @@ impl Check {
 
     fn deliver(&self, mut findings: Findings) -> u8 {
         if let Some(path) = self.certificate.as_ref().filter(|_| !findings.bad_input) {
-            let bytes = certificate::write(&findings);
+            let bytes = findings.certificate();
             deliver(&mut findings, path, &bytes, &self.files);
         }
         self.reports.write(&mut findings, &self.files);
@@ -120,16 +136,13 @@ impl Check {
             Ok(sources) => sources,
             Err(unreadable) => return *unreadable,
         };
-        crate::engine::memory::limit_to(self.memory);
         let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
         let settings = Settings {
             only: self.only.clone(),
-            timeout: self.timeout,
-            jobs: self.jobs.map_or(Settings::default().jobs, |jobs| jobs.get().min(1024)),
             cache: (!self.no_cache).then_some(cache),
             suggest: self.suggest,
             shard: self.shard,
-            ..Settings::default()
+            ..self.limits.apply()
         };
         // The bar draws nothing unless the standard error is a terminal.
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
@@ -142,7 +155,7 @@ impl Check {
         let findings = prove::check(sources, &settings, &engines(), &|Progress { done, total, name, .. }| {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
-            bar.set_message(name.to_owned());
+            bar.set_message(crate::report::one_line(name));
         });
         bar.finish_and_clear();
         findings

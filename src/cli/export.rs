@@ -38,7 +38,7 @@ impl Export {
             let _ = writeln!(
                 std::io::stderr(),
                 "warning: the format cannot hold these, so they are left out: {}",
-                left_out.join(", ")
+                crate::report::one_line(&left_out.join(", "))
             );
         }
         match (configuration, &self.output) {

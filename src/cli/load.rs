@@ -1,9 +1,9 @@
 //! Reads the files that a command is about.
 
 use super::output::{complain, show_aside};
-use crate::certificate::Findings;
+use crate::annotated::Module;
 use crate::elaborate::{ONE_MODULE, Sources, elaborate};
-use crate::logic::Module;
+use crate::findings::Findings;
 use crate::syntax::{Diagnostic, did_you_mean};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -12,11 +12,13 @@ mod output;
 mod scans;
 #[cfg(feature = "engines")]
 mod simulate;
+#[cfg(feature = "engines")]
+mod upgrade;
 
 pub(crate) use load::{Program, read_sources};
 
-use crate::certificate::Findings;
 use crate::elaborate::Sources;
+use crate::findings::Findings;
 use crate::syntax::Diagnostic;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
@@ -53,6 +55,9 @@ enum Command {
     Audit(audit::Audit),
     /// Join the certificates of the shards of one check
     Merge(audit::Merge),
+    /// Prove the sources in a certificate again, and list each verdict that changes
+    #[cfg(feature = "engines")]
+    Upgrade(upgrade::Upgrade),
     /// Run a module or a PLC program, and print its signals as CSV
     #[cfg(feature = "engines")]
     Simulate(simulate::Simulate),
@@ -98,6 +103,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Audit(audit) => audit.run(),
         Command::Merge(merge) => merge.run(),
         #[cfg(feature = "engines")]
+        Command::Upgrade(upgrade) => upgrade.run(),
+        #[cfg(feature = "engines")]
         Command::Watch(check) => check.watch(),
         #[cfg(feature = "engines")]
         Command::Export(export) => export.run(),
@@ -123,7 +130,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 /// Prints help, the version, or what is wrong with the command line.
 fn usage(error: &clap::Error, arguments: &[OsString]) -> u8 {
-    if arguments.get(1).is_some_and(|word| word == "check") && Arguments::command().find_subcommand("check").is_none() {
+    if arguments.get(1).is_some_and(|word| word == "check" || word == "upgrade")
+        && Arguments::command().find_subcommand("check").is_none()
+    {
         return output::complain("this plantproof was built without its engines, and can only audit");
     } else if error.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
         let text = error.to_string();

@@ -1,6 +1,6 @@
 //! Where results go: the standard output, and files that appear whole or not at all.
 
-use crate::certificate::Findings;
+use crate::findings::Findings;
 use crate::report;
 use crate::syntax::Diagnostic;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// Says one line on the standard error, and gives the exit status for a fault in the input.
 pub fn complain(message: &str) -> u8 {
-    let _ = writeln!(io::stderr(), "error: {message}");
+    let _ = writeln!(io::stderr(), "error: {}", report::one_line(message));
     2
 }
 
@@ -18,7 +18,7 @@ pub fn show(findings: &Findings, json: bool) -> u8 {
     let mut out =
         BufferedStandardStream::stdout(if io::stdout().is_terminal() { ColorChoice::Auto } else { ColorChoice::Never });
     let printed = match json {
-        true => writeln!(out, "{:#}", report::json::document(findings)),
+        true => writeln!(out, "{}", report::printable_json(&format!("{:#}", report::json::document(findings)))),
         false => report::terminal::print(&mut out, findings),
     };
     match printed.and_then(|()| out.flush()) {

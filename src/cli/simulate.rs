@@ -2,9 +2,11 @@
 
 use super::load::{Program, load_module};
 use super::output::{complain, emit};
+use crate::annotated::Module;
 use crate::elaborate::Sources;
 use crate::engine::stepper::State;
-use crate::logic::{Map, Module, Role, Term, Value, decimal};
+use crate::logic::{Map, Role, Term, Value, decimal};
+use crate::report::one_line;
 use std::path::PathBuf;
 
 const MAX_STEPS: u32 = 10_000_000;
@@ -79,7 +81,7 @@ fn table(module: &Module, states: &[State]) -> Vec<u8> {
     let (variables, guesses) = (module.variables(), module.guesses());
     let signals: Vec<_> = module.all_signals().into_iter().filter(|signal| !guesses.contains(&signal.term)).collect();
     let mut out = csv::Writer::from_writer(Vec::new());
-    let _ = out.write_record(signals.iter().map(|signal| &signal.name));
+    let _ = out.write_record(signals.iter().map(|signal| one_line(&signal.name)));
     for state in states {
         let known = |term: Term| state[variables.get_index_of(&term)?].clone();
         let _ = out.write_record(signals.iter().map(|signal| {
@@ -87,7 +89,7 @@ fn table(module: &Module, states: &[State]) -> Vec<u8> {
                 None => "?".into(),
                 Some(Value::Bool(truth)) => u8::from(truth).to_string(),
                 Some(Value::Number(number)) => decimal::shown(&number),
-                Some(literal) => literal.to_string(),
+                Some(literal) => one_line(&literal.to_string()),
             }
         }));
     }

@@ -1,20 +1,11 @@
 //! How time passes in a module: by scans of one cycle, or on a clock that parts with different cycles share.
 
 use super::Elaborator;
-use super::names::Declared;
-use crate::front::plc::Cycle;
+use super::scope::{Declared, Timing};
+use crate::annotated::Module;
 use crate::front::terms::{at_most, choose, number_of, plus, real};
-use crate::logic::{Clock, Constraint, Module, Op, Rational, Role, Set, Signal, Term, Type, subterms};
+use crate::logic::{Clock, Constraint, Op, Rational, Role, Set, Signal, Term, Type, subterms};
 use crate::syntax::tree::{self, Item, Origin};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Timing {
-    Untimed,
-    /// Each step is a scan of all its programs.
-    Scans(Cycle),
-    /// Each step is a delay or a jump.
-    Dense,
-}
 
 /// The input from which all the timed parts of a module take the length of a step. No script can spell its name.
 pub fn delay() -> Term {
@@ -81,9 +72,9 @@ impl<'a> Elaborator<'a> {
 
 /// Gives a module the clock and the dialects of its parts, and says how they keep time.
 pub fn join_parts(module: &mut Module, timing: &Timing) {
-    let has_clock = *timing == Timing::Dense || module.parts.iter().any(|part| part.module.notation.clock.is_some());
-    if has_clock && module.notation.clock.is_none() {
-        module.notation.clock = Some(Clock { delay: delay(), dense: *timing == Timing::Dense });
+    let has_clock = *timing == Timing::Dense || module.parts.iter().any(|part| part.module.clock.is_some());
+    if has_clock && module.clock.is_none() {
+        module.clock = Some(Clock { delay: delay(), dense: *timing == Timing::Dense });
         module.signals.push(Signal { variable: delay(), first: None, span: module.span });
     }
     for part in &module.parts {
@@ -136,12 +127,12 @@ fn is_liveness(formula: Term) -> bool {
 /// What a promise in dense time may assume: that time does not converge. The module gets a stopwatch that starts again
 /// whenever it has counted some span. Any span would do, and a long one makes for short proofs.
 pub fn divergence(module: &mut Module, claim: Term) -> Option<Term> {
-    let clock = module.notation.clock.filter(|clock| clock.dense && is_liveness(claim))?;
+    let clock = module.clock.filter(|clock| clock.dense && is_liveness(claim))?;
     let numbers =
         subterms(module.instances().iter().map(|instance| instance.module.rule_step(&instance.module.driven())))
             .into_iter()
             .filter_map(number_of);
-    let (watch, span) = (Term::variable(super::STOPWATCH, Type::Real, Role::Var), module.span);
+    let (watch, span) = (Term::variable(crate::front::STOPWATCH, Type::Real, Role::Var), module.span);
     let is_up = at_most(real(numbers.fold(Rational::ONE, Ord::max)), watch);
     if module.signals.iter().all(|signal| signal.variable != watch) {
         module.signals.push(Signal { variable: watch, first: Some(real(0)), span });

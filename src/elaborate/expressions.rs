@@ -1,7 +1,7 @@
 //! Works out what an expression stands for.
 
 use super::meaning::{Meaning, Traits, describe};
-use super::names::{Context, Declared};
+use super::scope::{Context, Declared};
 use super::{Elaborator, Fallible, builtins, each};
 use crate::logic::{Integer, MAX_DEPTH, Op, Span, Term, Type, Value, decimal};
 use crate::syntax::Diagnostic;

@@ -1,39 +1,14 @@
 //! Files in other notations: as the model of a module in a script, and checked as they are.
 
 use super::meaning::{Meaning, Traits};
-use super::{Elaborator, Fallible, each};
+use super::scope::{ModuleScope, root_of};
+use super::{Elaborator, Fallible, Language, each};
+use crate::annotated::Module;
 use crate::front::plc::{self, Purpose, Settings};
 use crate::front::{Imported, Member, Read, Record, aiger, smv, spaceex};
-use crate::logic::{Map, Module, Role, Span};
-use crate::syntax::tree::{self, Ident, Kind, Setting};
-
-/// The notation of a file that is named on the command line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Language {
-    Script,
-    Plc,
-    Smv,
-    Aiger,
-    SpaceEx,
-}
-
-impl super::Source {
-    /// The name of the configuration that belongs to it, if it is a SpaceEx model.
-    pub fn companion(&self) -> Option<String> {
-        let stem = self.name.rsplit('/').next()?.rsplit_once('.')?.0;
-        (self.language() == Language::SpaceEx).then(|| format!("{stem}.cfg"))
-    }
-
-    pub fn language(&self) -> Language {
-        match &*self.extension() {
-            "xml" if self.text.contains("<sspaceex") => Language::SpaceEx,
-            "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
-            "smv" => Language::Smv,
-            "aig" | "aag" => Language::Aiger,
-            _ => Language::Script,
-        }
-    }
-}
+use crate::logic::{Map, Role, Set, Span};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::{self, Ident, Item, Kind, Setting};
 
 fn meaning(member: &Member) -> Meaning {
     match member {
@@ -82,14 +57,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The model in `module M = plc("file", …)`.
-    pub(super) fn foreign(&self, file: &tree::Foreign, shared_clock: bool) -> Fallible<Imported> {
+    pub(super) fn foreign(&self, file: &tree::Foreign, purpose: Purpose) -> Fallible<Imported> {
         let link = self.sources.files[file.path.span.file].links.iter().find(|link| link.0 == file.path.text);
         let (index, notation) = (link.ok_or(super::Reported)?.1, &file.notation);
         let text = &self.sources.files[index].text;
         let imported = match &*notation.text {
             "plc" => {
-                let (settings, purpose) =
-                    (self.plc_settings(file)?, if shared_clock { Purpose::SharedClock } else { Purpose::Script });
+                let settings = self.plc_settings(file)?;
                 plc::File::read(index, text)
                     .and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
             }
@@ -102,6 +76,34 @@ impl<'a> Elaborator<'a> {
             _ => return Err(self.unknown("notation", notation, ["plc", "smv", "aiger", "spaceex"])),
         };
         self.reported(imported).map(|imported| self.with_warnings(imported))
+    }
+
+    /// What a script adds to a file needs names of its own. Only a `def` or a constant may differ from one of a program's
+    /// in letter case alone, as in `def fill = Fill.X`.
+    pub(super) fn refuse_names_of_the_file(&self, scope: &ModuleScope<'a>, read: &Module) {
+        let signals: Set<&str> = read.signals.iter().map(|signal| root_of(signal.variable)).collect();
+        let facts = read.axioms.iter().map(|axiom| &axiom.name).chain(read.claims.iter().map(|claim| &claim.name));
+        let facts: Set<&String> = facts.collect();
+        let is_spelt_so = |name: &&Ident| signals.contains(&*name.text);
+        let is_taken = |name: &&Ident| is_spelt_so(name) || scope.imported(&name.text).is_some();
+        let is_hidden = |name: &&Ident| is_spelt_so(name) || (!scope.caseless && is_taken(name));
+        let mut clashes = Vec::from_iter(scope.tree.constants.iter().filter(is_hidden));
+        for item in &scope.tree.items {
+            match item {
+                Item::Signals(signals) => clashes.extend(signals.names.iter().filter(is_taken)),
+                Item::Part(part) => clashes.extend(Some(&part.name).filter(is_taken)),
+                Item::Def(def) => clashes.extend(Some(&def.name).filter(is_hidden)),
+                Item::Axiom(name, _) | Item::Claim(tree::Claim { name, .. }) => {
+                    clashes.extend(facts.contains(&name.text).then_some(name))
+                }
+                _ => {}
+            }
+        }
+        for name in clashes {
+            let error =
+                Diagnostic::error("duplicate", name.span, format!("the file that is read has a `{}` too", name.text));
+            self.report(error.note("give this one another name"));
+        }
     }
 
     fn spaceex(&self, file: usize) -> Fallible<Read<Imported>> {
@@ -132,14 +134,14 @@ impl<'a> Elaborator<'a> {
         let finished = |imported: Read<Imported>| {
             let mut module = self.with_warnings(self.reported(imported)?).module;
             module.notation.as_is = source.language() != Language::Plc;
-            super::modules::settle_cases(&mut module);
+            super::cases::settle_cases(&mut module);
             super::loops::find(&module).map_or(Ok(module), |error| Err(self.report(error)))
         };
         each(modules.into_iter().map(finished))
     }
 
     /// A literal of an enumeration in a file that a part was read from.
-    pub(super) fn literal_of_a_part(&self, scope: &super::modules::ModuleScope<'a>, name: &str) -> Option<Meaning> {
+    pub(super) fn literal_of_a_part(&self, scope: &ModuleScope<'a>, name: &str) -> Option<Meaning> {
         let is_literal = |meaning: &Meaning| match meaning {
             Meaning::Scalar(term, _) => matches!(term.op(), crate::logic::Op::Literal(_)),
             _ => false,

@@ -23,6 +23,13 @@ pub fn parse_all(sources: &mut Sources) -> (Map<usize, Parsed>, Vec<Diagnostic>)
     (reader.parsed, reader.errors)
 }
 
+impl Sources {
+    /// Brings in what the roots import. A file that cannot be read is left out.
+    pub fn read_imports(&mut self) {
+        parse_all(self);
+    }
+}
+
 struct Reader<'a> {
     sources: &'a mut Sources,
     parsed: Map<usize, Parsed>,

@@ -3,9 +3,14 @@
 //! Declarations may come in any order, so each is worked out when it is first needed, and remembered. An error is
 //! reported where it is found, and whatever needs the faulty thing fails in silence, so that one run shows every
 //! error once.
+//!
+//! `sources`, `meaning` and `scope` hold the data. Each other file adds to `Elaborator` the methods for one kind of
+//! declaration or expression, and no two files import each other.
 
 mod builtins;
+mod cases;
 mod clocks;
+mod crossings;
 mod expressions;
 mod foreign;
 mod imports;
@@ -19,20 +24,22 @@ mod parts;
 mod places;
 mod proofs;
 mod rules;
+mod scope;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod theories;
 mod types;
 
-pub use foreign::Language;
-pub use sources::{Source, Sources, theory};
+pub use sources::{Language, Source, Sources};
+pub use theories::sha256;
 
-use crate::logic::{ClaimKind, Map, Module, Set, Span, Term};
+use crate::annotated::{ClaimKind, Module};
+use crate::logic::{self, Map, Set, Span, Term};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::Top;
 use imports::Parsed;
-use modules::Built;
-use names::FileScope;
+use scope::{Built, FileScope, Timing};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -40,11 +47,18 @@ use std::sync::Arc;
 /// How many elements an array, a list or a row of parts may have, and how many signals a module with its parts.
 const MAX_ELEMENTS: usize = 1_000_000;
 
-/// The name of the signal with which a promise in dense time assumes that time goes on.
-pub const STOPWATCH: &str = "#stopwatch";
-
 /// Among the options of `Sources`: a PLC program is wanted as one module, and not for a survey.
 pub const ONE_MODULE: &str = "one module";
+
+/// The index of a unit of the script, and of a claim of its module.
+pub type ClaimId = (usize, usize);
+
+/// A claim in a module that is never given its constants.
+#[derive(Debug)]
+pub struct UnusedClaim {
+    pub name: String,
+    pub span: Span,
+}
 
 /// Everything that a set of files claims.
 #[derive(Debug, Default)]
@@ -52,20 +66,19 @@ pub struct Script {
     /// In the order of the text, imported files first. Each law is a unit of its own.
     pub units: Vec<Unit>,
     pub warnings: Vec<Diagnostic>,
-    /// How many claims stand in modules that are never given their constants.
-    pub unchecked_claims: usize,
+    pub unused_claims: Vec<UnusedClaim>,
     /// What tells the units apart, in their order.
     index: Set<(Span, String)>,
 }
 
 impl Script {
     /// The unit of a module of this script, or of the same script elaborated again.
-    pub fn unit_of(&self, module: &Module) -> usize {
+    pub fn unit_of<C, N>(&self, module: &logic::Module<C, N>) -> usize {
         self.index.get_index_of(&(module.span, module.name.clone())).expect("every module is a unit")
     }
 
     /// The index of each listed unit, with that of each of its claims.
-    pub fn listed_claims(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn listed_claims(&self) -> impl Iterator<Item = ClaimId> {
         let listed = self.units.iter().enumerate().filter(|(_, unit)| unit.listed);
         let claims = listed.flat_map(|(at, unit)| (0..unit.module.claims.len()).map(move |claim| (at, claim)));
         claims.filter(|&(unit, index)| self.units[unit].module.claims[index].kind != ClaimKind::Hint)
@@ -107,7 +120,7 @@ struct Elaborator<'a> {
     scopes: Map<usize, FileScope<'a>>,
     errors: RefCell<Set<Diagnostic>>,
     warnings: RefCell<Set<Diagnostic>>,
-    timings: RefCell<Map<Span, clocks::Timing>>,
+    timings: RefCell<Map<Span, Timing>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
     /// The `def`s being expanded, innermost last, and those that have ever been.
     expanding: RefCell<Vec<Span>>,
@@ -180,10 +193,10 @@ impl<'a> Elaborator<'a> {
             listed: !self.sources.files[module.span.file].built_in && !module.name.ends_with(modules::ON_SHARED_CLOCK),
             laws: laws[&module.span.file].clone(),
         };
-        let (mut warnings, unchecked_claims) = self.unchecked_modules();
+        let (mut warnings, unused_claims) = self.unchecked_modules();
         warnings.extend(self.warnings.take());
         let index = modules.iter().map(|module| (module.span, module.name.clone())).collect();
-        Script { units: modules.iter().map(unit).collect(), warnings, unchecked_claims, index }
+        Script { units: modules.iter().map(unit).collect(), warnings, unused_claims, index }
     }
 }
 

@@ -1,11 +1,13 @@
 //! Builds a module from its declaration and the values of its constants.
 
-use super::clocks::{self, Timing};
+use super::cases::settle_cases;
+use super::clocks::{self};
 use super::meaning::Meaning;
-use super::names::{Context, Declared, Memory};
-use super::parts::PartScope;
-use super::{Elaborator, Fallible, foreign, loops};
-use crate::logic::{Axiom, Claim, ClaimKind, Constraint, Map, Module, Op, Role, Signal, Span, Term, Type};
+use super::scope::{Built, Context, Declared, Memory, ModuleScope, Timing};
+use super::{Elaborator, Fallible, UnusedClaim, crossings, foreign, loops};
+use crate::annotated::{Claim, ClaimKind, Module};
+use crate::front::plc::Purpose;
+use crate::logic::{Axiom, Constraint, Map, Op, Role, Signal, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Def, Ident, Item, Top};
 use std::cell::RefCell;
@@ -21,83 +23,6 @@ const MAX_EFFECTS: usize = 10_000_000;
 /// Ends the name of a module whose programs are put on a shared clock. Its steps are no longer scans, so its claims
 /// are proved anew where they are needed.
 pub const ON_SHARED_CLOCK: &str = " on the shared clock";
-
-/// The name of a signal up to its first index or field.
-pub fn root_of(signal: Term) -> &'static str {
-    signal.as_variable().and_then(|variable| variable.name.split(['[', '.']).next()).unwrap_or_default()
-}
-
-/// Says which runs each `reachable` claim needs.
-pub fn settle_cases(module: &mut Module) {
-    for at in 0..module.claims.len() {
-        let cases = match &module.claims[at] {
-            claim if claim.kind != ClaimKind::Reachable => continue,
-            Claim { ctl: Some(_), formula, .. } => crate::front::ctl::first_cases(module, *formula),
-            _ => Some(module.notation.variants.clone()),
-        };
-        let claim = &mut module.claims[at];
-        match cases {
-            Some(cases) => claim.cases = cases,
-            None => (claim.kind, claim.formula) = (ClaimKind::Branching, claim.written()),
-        }
-    }
-}
-
-/// The names of a module.
-pub struct ModuleScope<'a> {
-    pub tree: &'a tree::Module,
-    pub constants: Vec<Term>,
-    pub names: Map<&'a str, Declared<'a>>,
-    pub memory: Memory,
-    /// In the order of `Module::parts`.
-    pub parts: RefCell<Vec<Rc<PartScope<'a>>>>,
-    /// The names from the file that it is read from, and whether they match in any letter case.
-    pub imported: Map<String, Meaning>,
-    pub caseless: bool,
-    /// That file has an error, so its names are not known.
-    pub unread: bool,
-    pub timing: Timing,
-}
-
-impl<'a> ModuleScope<'a> {
-    pub fn key(&self, name: &str) -> String {
-        if self.caseless { name.to_lowercase() } else { name.into() }
-    }
-
-    pub fn imported(&self, name: &str) -> Option<(usize, &Meaning)> {
-        self.imported.get_full(&self.key(name)).map(|(position, _, meaning)| (position, meaning))
-    }
-
-    pub fn get(&self, name: &str) -> Option<Declared<'a>> {
-        let is_own_input = |term: &Term| {
-            (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name)
-        };
-        let imported = || {
-            self.imported(name)
-                .map(|(position, meaning)| Declared::Imported(position, meaning.terms().iter().all(is_own_input)))
-        };
-        self.names.get(name).copied().or_else(imported)
-    }
-
-    pub fn all_names(&self) -> impl Iterator<Item = &str> {
-        let spelt = |(key, meaning): (&'_ String, &Meaning)| {
-            meaning.terms().first().map(|&term| root_of(term)).filter(|root| self.key(root) == *key)
-        };
-        self.names.keys().copied().chain(self.imported.iter().map(move |each| spelt(each).unwrap_or(each.0)))
-    }
-
-    pub fn context(&self) -> Context<'a, '_> {
-        Context { file: self.tree.name.span.file, module: Some(self), locals: None }
-    }
-}
-
-/// A finished module. After errors it holds what could be built, so that the modules that use it are checked too.
-pub struct Built<'a> {
-    pub scope: ModuleScope<'a>,
-    pub module: Arc<Module>,
-    /// How many signals and parts it has, with those of its parts.
-    pub size: usize,
-}
 
 impl<'a> Elaborator<'a> {
     pub(super) fn module(
@@ -120,13 +45,20 @@ impl<'a> Elaborator<'a> {
         let outer = self.expanding.take();
         let (mut scope, mut module) = (self.module_scope(tree, constants), Module::default());
         if let tree::Origin::File(file) = &tree.origin {
-            match self.foreign(file, shared_clock) {
+            let purpose = match scope.timing {
+                _ if shared_clock => Purpose::SharedClock,
+                Timing::Dense => Purpose::OwnClock,
+                _ => Purpose::Script,
+            };
+            match self.foreign(file, purpose) {
                 Ok(read) => {
                     (scope.imported, scope.caseless, module) =
                         (foreign::meanings(&read.names), read.names.caseless, read.module)
                 }
                 Err(_) => scope.unread = true,
             }
+            self.refuse_names_of_the_file(&scope, &module);
+            scope.delay = module.clock.map_or(scope.delay, |clock| clock.delay);
         }
         (module.name, module.span) = (instance_name(&scope), tree.name.span);
         if shared_clock {
@@ -196,6 +128,7 @@ impl<'a> Elaborator<'a> {
             caseless: false,
             unread: false,
             timing: self.timing(tree),
+            delay: clocks::delay(),
         }
     }
 
@@ -234,6 +167,9 @@ impl<'a> Elaborator<'a> {
         let _ = self.places(scope, module);
         let _ = self.dynamics(scope, module);
         clocks::join_parts(module, &scope.timing);
+        if self.errors.borrow().is_empty() {
+            module.enclosed.extend(crossings::of_wires(module));
+        }
         for item in &scope.tree.items {
             match item {
                 // A faulty fact keeps its place, so that citing it is no second error.
@@ -243,18 +179,6 @@ impl<'a> Elaborator<'a> {
                 }
                 Item::Claim(claim) => {
                     let claim = self.claim(scope, module, claim);
-                    if module.notation.is_foreign
-                        && module
-                            .claims
-                            .iter()
-                            .any(|other| other.name == claim.name && other.span.file != claim.span.file)
-                    {
-                        self.report(Diagnostic::error(
-                            "duplicate",
-                            claim.span,
-                            format!("the file that is read has a claim `{}` too", claim.name),
-                        ));
-                    }
                     module.claims.push(claim);
                 }
                 _ => {}
@@ -309,13 +233,21 @@ impl<'a> Elaborator<'a> {
         Ok(Module { span, signals, claims: vec![claim], ..Module::default() })
     }
 
-    /// A warning for each module of a root file that is never given its constants, and the number of their claims.
-    pub(super) fn unchecked_modules(&self) -> (Vec<Diagnostic>, usize) {
-        let (mut warnings, mut claims) = (Vec::new(), 0);
-        for item in self.sources.roots.iter().flat_map(|root| &self.parsed[root].tree.items) {
+    /// The claims of the modules that are never given their constants, and a warning for each such module of a root.
+    pub(super) fn unchecked_modules(&self) -> (Vec<Diagnostic>, Vec<UnusedClaim>) {
+        let (mut warnings, mut claims) = (Vec::new(), Vec::new());
+        let files = self.parsed.iter().filter(|&(&file, _)| !self.sources.files[file].built_in);
+        for item in files.flat_map(|(_, parsed)| &parsed.tree.items) {
             let Top::Module(module) = item else { continue };
-            if !self.modules.borrow().keys().any(|key| key.0 == module.name.span) {
-                claims += module.items.iter().filter(|item| matches!(item, Item::Claim(_))).count();
+            if self.modules.borrow().keys().any(|key| key.0 == module.name.span) {
+                continue;
+            }
+            for item in &module.items {
+                if let Item::Claim(tree::Claim { name, .. }) = item {
+                    claims.push(UnusedClaim { name: format!("{}.{}", module.name.text, name.text), span: name.span });
+                }
+            }
+            if self.sources.roots.contains(&module.name.span.file) {
                 let message = format!("`{}` has constants and is never used, so it is not checked", module.name.text);
                 let warning = Diagnostic::warning("unchecked-module", module.name.span, message);
                 warnings.push(warning.note("make it a `part` of some module, with the values to check it for"));

@@ -1,75 +1,11 @@
 //! Scopes, the lookup of names, and the expansion of `def`s.
 
 use super::meaning::Meaning;
-use super::modules::ModuleScope;
+use super::scope::{Context, Declared, FileScope};
 use super::{Elaborator, Fallible, Reported, builtins};
 use crate::logic::{Map, Op, Set, Span, Term};
 use crate::syntax::tree::{self, Def, Expr, Ident, Item, Kind, Top};
 use crate::syntax::{Diagnostic, did_you_mean};
-use std::cell::RefCell;
-
-/// What a name was declared as.
-#[derive(Clone, Copy)]
-pub enum Declared<'a> {
-    Def(&'a Def),
-    Type(&'a Ident, &'a tree::Type),
-    Module(&'a tree::Module),
-    Literal,
-    /// A constant of the module, by its position.
-    Constant(usize),
-    Signal(&'a Ident, &'a tree::Signals),
-    Part(&'a tree::Part),
-    /// A name from the file that the module is read from, by its position; and whether the parent binds it.
-    Imported(usize, bool),
-    /// Two imported files declare it.
-    Ambiguous(usize, usize),
-}
-
-/// What has been worked out for each declaration and its arguments; `None` while that is under way.
-pub type Memory = RefCell<Map<(Span, Vec<Meaning>), Option<Fallible<Meaning>>>>;
-
-#[derive(Default)]
-pub struct FileScope<'a> {
-    /// Its own names, then those that it imports, each with the file that declares it.
-    pub names: Map<&'a str, (Declared<'a>, usize)>,
-    pub laws: Map<&'a str, Span>,
-    pub own_literals: Set<&'a str>,
-    pub enumerations: Vec<&'a [Ident]>,
-    /// Names that may have been declared in text that did not parse.
-    garbled: Set<&'a str>,
-    incomplete: bool,
-    memory: Memory,
-}
-
-/// Where an expression stands.
-#[derive(Clone, Copy)]
-pub struct Context<'a, 'c> {
-    pub file: usize,
-    pub module: Option<&'c ModuleScope<'a>>,
-    pub locals: Option<&'c Locals<'c>>,
-}
-
-/// The arguments of a `def` or a law, or an index; then those further out.
-pub struct Locals<'c> {
-    pub names: &'c [Ident],
-    pub meanings: &'c [Meaning],
-    pub outer: Option<&'c Locals<'c>>,
-}
-
-impl<'a, 'c> Context<'a, 'c> {
-    /// Works with more local names.
-    pub fn with<T>(self, names: &[Ident], meanings: &[Meaning], work: impl FnOnce(Context<'a, '_>) -> T) -> T {
-        work(Context { locals: Some(&Locals { names, meanings, outer: self.locals }), ..self })
-    }
-
-    fn frames(self) -> impl Iterator<Item = &'c Locals<'c>> {
-        std::iter::successors(self.locals, |locals| locals.outer)
-    }
-
-    pub fn local(self, name: &str) -> Option<&'c Meaning> {
-        self.frames().find_map(|locals| locals.meanings.get(locals.names.iter().position(|local| local.text == name)?))
-    }
-}
 
 fn enumeration(ty: &tree::Type) -> Option<&[Ident]> {
     match ty {
@@ -120,6 +56,11 @@ impl<'a> Elaborator<'a> {
             match item {
                 Top::Def(def) => names.push((&def.name, Declared::Def(def))),
                 Top::Law(law) => laws.push(&law.name),
+                Top::Type(name, _) if ["bool", "int", "real"].contains(&&*name.text) => {
+                    let error =
+                        Diagnostic::error("duplicate", name.span, format!("the type `{}` is built in", name.text));
+                    self.report(error.note("give this one another name"));
+                }
                 Top::Type(name, ty) => {
                     names.push((name, Declared::Type(name, ty)));
                     enumerations.extend(enumeration(ty));

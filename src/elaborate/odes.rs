@@ -1,12 +1,11 @@
 //! The differential equations of a PLC module, from the script and from a file.
 
-use super::clocks::Timing;
 use super::meaning::Meaning;
-use super::modules::ModuleScope;
-use super::names::Context;
+use super::scope::{Context, ModuleScope, Timing};
 use super::{Elaborator, Fallible, Reported, each};
+use crate::annotated::{Module, Strategy};
 use crate::front::odes::{self, System};
-use crate::logic::{Map, Module, Op, Strategy, Term};
+use crate::logic::{Map, Op, Term};
 use crate::syntax::tree::{self, Expr, Item, Kind, Origin, Setting};
 
 /// The settings in `plc(…)` that are about them.
@@ -28,9 +27,11 @@ impl<'a> Elaborator<'a> {
         let (Origin::File(file), Timing::Scans(cycle), false) =
             (&scope.tree.origin, self.timing(scope.tree), scope.unread)
         else {
-            return written.first().filter(|_| !scope.unread).map_or(Ok(()), |ode| {
-                self.fail("type", ode.name.span, "an `ode` belongs in a module that is read with `plc(…)`")
-            });
+            let settings = if let Origin::File(file) = &scope.tree.origin { &file.settings[..] } else { &[] };
+            let keys = settings.iter().map(|setting| &setting.0).filter(|key| SETTINGS.contains(&&*key.text));
+            let message = "an `ode` belongs in a module that is read with `plc(…)`, and whose steps are scans";
+            let misplaced = written.iter().map(|ode| &ode.name).chain(keys).next().filter(|_| !scope.unread);
+            return misplaced.map_or(Ok(()), |name| self.fail("type", name.span, message));
         };
         let mut systems = each(written.into_iter().map(|ode| self.system(scope.context(), ode)))?;
         for (key, value) in file.settings.iter().filter(|setting| SETTINGS.contains(&&*setting.0.text)) {

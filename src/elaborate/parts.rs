@@ -1,24 +1,17 @@
 //! Parts: their constants, their wires, and how their names are read from outside.
 
-use super::clocks::{self, Timing};
 use super::meaning::{Meaning, Traits, describe};
-use super::modules::{Built, ModuleScope, root_of};
-use super::names::{Context, Declared};
+use super::scope::{Context, Declared, ModuleScope, PartScope, Timing, root_of};
 use super::{Elaborator, Fallible, Reported, each};
-use crate::logic::{Map, Part, Role, Span, Term, variables};
+use crate::annotated::Part;
+use crate::logic::{Map, Role, Span, Term, renamed, variables};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Expr, Ident};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-pub struct PartScope<'a> {
-    name: String,
-    tree: &'a tree::Part,
-    /// The value of `j` in `part p[j in 1..3]`.
-    index: Option<Meaning>,
-    pub built: Rc<Built<'a>>,
-    wires: RefCell<Map<Term, Term>>,
-}
+/// Starts the name of a variable that stands for an argument. No signal of any notation has a line feed in its name.
+const PLACEHOLDER: &str = "\nargument ";
 
 fn within<'a, T>(
     parent: &ModuleScope<'a>,
@@ -71,8 +64,7 @@ impl<'a> Elaborator<'a> {
         let shared_clock = parent.timing == Timing::Dense && matches!(self.timing(module), Timing::Scans(_));
         let built =
             self.module(module, each(module.constants.iter().map(constant))?, shared_clock, tree.module.span)?;
-        let wires =
-            RefCell::new(built.module.notation.clock.iter().map(|clock| (clock.delay, clocks::delay())).collect());
+        let wires = RefCell::new(built.module.clock.iter().map(|clock| (clock.delay, parent.delay)).collect());
         let mut parts = parent.parts.borrow_mut();
         parts.push(Rc::new(PartScope { name, tree, index, built, wires }));
         Ok(Meaning::Part(vec![parts.len() - 1]))
@@ -185,7 +177,7 @@ impl<'a> Elaborator<'a> {
         let mut hide = |leaf: &Meaning| match self.scalar(leaf, name.span)? {
             term if !term.has_variables() => Ok(leaf.clone()),
             term => {
-                let label = format!("#{}.{}", self.depth.get(), placeholders.len());
+                let label = format!("{PLACEHOLDER}{}.{}", self.depth.get(), placeholders.len());
                 let placeholder = Term::variable(label, term.ty().clone(), Role::Input);
                 placeholders.insert(placeholder, leaf.clone());
                 Ok(Meaning::Scalar(placeholder, Traits { private: false, ..leaf.traits() }))
@@ -262,8 +254,8 @@ impl<'a> Elaborator<'a> {
         }
         let wires = part.wires.borrow();
         let lifted = term.substitute(|inner| match inner.as_variable()? {
-            placeholder if placeholder.name.starts_with('#') => None,
-            _ => wires.get(&inner).copied().or_else(|| Part::renamed(&part.name, inner)),
+            placeholder if placeholder.name.starts_with(PLACEHOLDER) => None,
+            _ => wires.get(&inner).copied().or_else(|| renamed(&part.name, inner)),
         });
         self.modest(lifted.or_else(|_| self.fail("type", span, "this does not suit the wires of the part"))?, span)
     }

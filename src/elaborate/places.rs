@@ -1,11 +1,11 @@
 //! The states of a block and the locations of an automaton.
 
-use super::modules::ModuleScope;
-use super::names::{Context, Declared};
+use super::scope::{Context, Declared, ModuleScope};
 use super::{Elaborator, Fallible, clocks, each};
+use crate::annotated::{Diagram, Edge, Module, Place};
 use crate::front::diagram;
 use crate::front::terms::literal;
-use crate::logic::{Diagram, Edge, Map, Module, Place, Role, Set, Span, Term, Type, variables};
+use crate::logic::{Map, Role, Set, Span, Term, Type, variables};
 use crate::syntax::tree::{self, Expr, Flow, Item, Label, Line, Origin};
 
 impl<'a> Elaborator<'a> {

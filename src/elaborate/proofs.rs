@@ -1,10 +1,10 @@
 //! Claims, the steps of their proofs, and the facts that they cite.
 
 use super::meaning::Meaning;
-use super::modules::ModuleScope;
-use super::names::Declared;
+use super::scope::{Built, Declared, ModuleScope};
 use super::{Elaborator, Fallible, Reported, each};
-use crate::logic::{Cite, Claim, ClaimKind, Instance, Item, Method, Module, Op, Proof, Set, Span, Step, Term};
+use crate::annotated::{Cite, Claim, ClaimKind, Instance, Item, Method, Module, Proof, Step};
+use crate::logic::{Op, Set, Span, Term};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Expr, Ident, Segment};
 
@@ -57,7 +57,7 @@ impl<'a> Elaborator<'a> {
         let mut proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
         proof.steps.splice(0..0, diverges.map(|formula| Step { name: TIME_DIVERGES.into(), formula, proof: None }));
         let formula = diverges.map_or(formula, |diverges| diverges.implies(formula));
-        Claim { proof, doc, ..Claim::new(claim.name.text.clone(), kind, formula, span) }
+        Claim { proof, doc, needs_time: diverges.is_some(), ..Claim::new(claim.name.text.clone(), kind, formula, span) }
     }
 
     fn proof<'c>(
@@ -149,8 +149,7 @@ impl<'a> Elaborator<'a> {
     ) -> Fallible<Vec<Instance<'m>>> {
         let mut built = None;
         for &index in &above.path {
-            let scope =
-                built.as_ref().map_or(place.scope, |built: &std::rc::Rc<super::modules::Built<'a>>| &built.scope);
+            let scope = built.as_ref().map_or(place.scope, |built: &std::rc::Rc<Built<'a>>| &built.scope);
             let below = scope.parts.borrow()[index].built.clone();
             built = Some(below);
         }

@@ -1,7 +1,7 @@
 //! Rules and their assignments.
 
 use super::meaning::Meaning;
-use super::names::{Context, Declared};
+use super::scope::{Context, Declared};
 use super::{Elaborator, Fallible, each};
 use crate::logic::{Assignment, Map, Role, Rule, Term, Value, variables};
 use crate::syntax::Diagnostic;

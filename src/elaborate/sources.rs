@@ -1,23 +1,21 @@
 //! The files of a script: read from disk, built in, or taken from a certificate.
 
+use super::theories::{THEORIES, is_genuine, sha256, theory};
 use crate::logic::{Set, Span};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 256 << 20;
 
-const THEORIES: [(&str, &str); 4] = [
-    ("std/ltl", include_str!("../../theories/ltl.proof")),
-    ("std/contracts", include_str!("../../theories/contracts.proof")),
-    ("std/patterns", include_str!("../../theories/patterns.proof")),
-    ("std/plant", include_str!("../../theories/plant.proof")),
-];
-
-/// The text of a built-in theory.
-pub fn theory(name: &str) -> Option<&'static str> {
-    THEORIES.iter().find(|theory| theory.0 == name).map(|theory| theory.1)
+/// The notation of a file that is named on the command line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Script,
+    Plc,
+    Smv,
+    Aiger,
+    SpaceEx,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,7 +68,23 @@ impl Source {
     }
 
     pub fn sha256(&self) -> String {
-        Sha256::digest(&self.bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+        sha256(&self.bytes)
+    }
+
+    /// The name of the configuration that belongs to it, if it is a SpaceEx model.
+    pub fn companion(&self) -> Option<String> {
+        let stem = self.name.rsplit('/').next()?.rsplit_once('.')?.0;
+        (self.language() == Language::SpaceEx).then(|| format!("{stem}.cfg"))
+    }
+
+    pub fn language(&self) -> Language {
+        match &*self.extension() {
+            "xml" if self.text.contains("<sspaceex") => Language::SpaceEx,
+            "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
+            "smv" => Language::Smv,
+            "aig" | "aag" => Language::Aiger,
+            _ => Language::Script,
+        }
     }
 }
 
@@ -117,6 +131,15 @@ impl Sources {
         self.sealed = true;
         let links = self.files.iter().flat_map(|source| &source.links).map(|link| &link.1);
         links.chain(&self.roots).all(|&file| file < self.files.len()).then_some(self)
+    }
+
+    /// The name of a built-in theory for which stored sources pass off another text, if there is one.
+    pub fn false_theory(&self) -> Option<&str> {
+        let by_name = self.files.iter().filter(|file| file.built_in || theory(&file.name).is_some());
+        let links = self.files.iter().flat_map(|file| &file.links).filter(|link| theory(&link.0).is_some());
+        let mut all = by_name.map(|file| (&*file.name, file)).chain(links.map(|link| (&*link.0, &self.files[link.1])));
+        all.find(|(name, file)| !(file.built_in && file.name == *name && is_genuine(name, &file.text)))
+            .map(|each| each.0)
     }
 
     /// The file that `from` means by `spelling`.
@@ -179,9 +202,12 @@ impl Sources {
     pub fn differences(&self, other: &Sources) -> Vec<String> {
         let differs = |(at, source): &(usize, &Source)| {
             let same = |its: &Source| {
-                let same_content =
-                    if source.extension() == "aig" { its.bytes == source.bytes } else { its.text == source.text };
-                same_content && (&its.links, its.built_in) == (&source.links, source.built_in)
+                // Binary AIGER is read by the byte, whatever its file is called.
+                let is_binary = source.bytes.starts_with(b"aig ") || its.bytes.starts_with(b"aig ");
+                let same_content = if is_binary { its.bytes == source.bytes } else { its.text == source.text };
+                same_content
+                    && its.language() == source.language()
+                    && (&its.links, its.built_in) == (&source.links, source.built_in)
             };
             !other.files.get(*at).is_some_and(same) || self.roots.contains(at) != other.roots.contains(at)
         };

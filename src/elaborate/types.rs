@@ -1,7 +1,7 @@
 //! Declared types, the signals that have them, and constants.
 
 use super::meaning::{Meaning, describe};
-use super::names::{Context, Declared};
+use super::scope::{Context, Declared};
 use super::{Elaborator, Fallible, MAX_ELEMENTS, each};
 use crate::logic::{Integer, Role, Span, Term, Type};
 use crate::syntax::tree::{self, Expr, Ident};

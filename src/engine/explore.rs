@@ -4,7 +4,8 @@
 //! a formula in the model takes a value for the first time, or on a shorter path. Waits are skipped over.
 
 use super::stepper::{Definitions, State, Stepper};
-use crate::logic::{Map, Module, Rational, Role, Run, Set, Term, Type, Value};
+use crate::annotated::Module;
+use crate::logic::{Map, Rational, Role, Run, Set, Term, Type, Value};
 use fastrand::Rng;
 use std::collections::BTreeMap;
 

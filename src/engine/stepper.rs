@@ -1,7 +1,8 @@
 //! Works out the next state from a state and the inputs, where each other signal is a function of those.
 
+use crate::annotated::Module;
 use crate::front::terms::{and, at_most, first_of};
-use crate::logic::{Map, Module, Op, Rational, Role, Set, Term, Type, Value, conjuncts, variables};
+use crate::logic::{Map, Op, Rational, Role, Set, Term, Type, Value, conjuncts, variables};
 use rustc_hash::FxHashMap;
 
 /// A value for each variable; `None` if it is not known.

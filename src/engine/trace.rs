@@ -79,6 +79,7 @@ impl Trace {
         let mut run = Run {
             variables,
             states: self.states.clone(),
+            endless: false,
             loop_to: self.loop_to,
             drifting: Set::default(),
             waits: self.waits.clone(),

@@ -4,8 +4,10 @@
 //! must go on for ever, so unless the model has no dead ends, an output waits for a fair loop (Biere, Artho, Schuppan).
 
 use super::{Exported, Flat, Outcome, goal_of, step_of};
+use crate::annotated::ClaimKind;
 use crate::kernel::{Circuit, Lit, Node, Slot, System};
-use crate::logic::{ClaimKind, Map, Set, Term};
+use crate::logic::{Map, Set, Term};
+use crate::report::one_line;
 
 #[derive(Default)]
 struct Netlist {
@@ -78,7 +80,10 @@ impl Netlist {
             ('o', outputs.iter().map(|output| &output.0).collect()),
         ];
         for (letter, names) in names {
-            names.iter().enumerate().for_each(|(at, name)| bytes.extend(format!("{letter}{at} {name}\n").bytes()));
+            names
+                .iter()
+                .enumerate()
+                .for_each(|(at, name)| bytes.extend(format!("{letter}{at} {}\n", one_line(name)).bytes()));
         }
         bytes
     }

@@ -7,7 +7,8 @@ mod smv;
 mod spaceex;
 mod uppaal;
 
-use crate::logic::{Claim, ClaimKind, Map, Module, Op, Set, Term, conjuncts, variables};
+use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::{Map, Op, Set, Term, conjuncts, variables};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
@@ -35,8 +36,8 @@ pub fn export(module: &Module, format: Format, binary: bool) -> Outcome {
         Format::Smv => smv::write(&Flat::of(module).finite()?),
         Format::Aiger => aiger::write(&Flat::of(module).finite()?, binary),
         Format::Smtlib => Ok(smtlib::write(&Flat::of(module))),
-        Format::Uppaal => uppaal::write(&network::Network::of(module)?),
-        Format::Spaceex => spaceex::write(&network::Network::of(module)?),
+        Format::Uppaal => uppaal::write(&network::Network::of(module, uppaal::RESERVED)?),
+        Format::Spaceex => spaceex::write(&network::Network::of(module, spaceex::RESERVED)?),
     }
 }
 
@@ -57,7 +58,7 @@ impl<'a> Flat<'a> {
             .iter()
             .filter(|claim| !matches!(claim.kind, ClaimKind::Hint | ClaimKind::Synthesis))
             .collect();
-        let stated = |at: &crate::logic::Instance<'_>| {
+        let stated = |at: &crate::annotated::Instance<'_>| {
             at.lift(Term::all(
                 [at.module.own_model()].into_iter().chain(at.module.axioms.iter().map(|axiom| axiom.formula)),
             ))

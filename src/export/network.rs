@@ -1,16 +1,16 @@
 //! A module as a network of automata, in the plain form that SpaceEx and Uppaal have in common.
+//!
+//! Both take one jump at a time, and hold a jump back that would break any invariant. Here automata can jump at the
+//! same instant, and each heeds its own invariant alone. A module in which that could tell is refused.
 
 use super::{Spelling, is_within};
+use crate::annotated::{Claim, Diagram, Instance, Module};
 use crate::front::diagram::after_resets;
 use crate::front::terms::number_of;
-use crate::logic::{Claim, Diagram, Instance, Map, Module, Op, Rational, Role, Term, Type, conjuncts, decimal};
+use crate::logic::{Map, Op, Rational, Role, Set, Signal, Term, Type, Value, conjuncts, decimal, variables};
 use std::cell::RefCell;
 
 const MAX_CASES: usize = 10_000;
-const RESERVED: &str = "true false loc clock chan int bool const system broadcast urgent committed if else for while \
-                        do return void and or not imply forall exists sum min max abs process state init guard sync \
-                        assign select trans typedef struct meta double hybrid deadlock priority default progress \
-                        switch case rate scalar string A E U W";
 
 pub struct Edge {
     /// The label, and whether this automaton sends it.
@@ -32,11 +32,36 @@ pub struct Automaton {
     pub place: Term,
     pub locations: Vec<Location>,
     pub shared: Vec<Term>,
+    /// The numbers that it sets.
+    pub own: Set<Term>,
+}
+
+impl Automaton {
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> + Clone {
+        self.locations.iter().flat_map(|location| &location.edges)
+    }
+
+    /// That the invariant of an edge's target holds after its resets.
+    pub fn lands(&self, edge: &Edge) -> Term {
+        let invariant = self.locations[edge.to].invariant;
+        invariant.substitute(|signal| edge.resets.get(&signal).copied()).unwrap_or(invariant)
+    }
+
+    /// Whether one of its edges reads a number that an edge of the other, with another label or none, resets.
+    fn reads_a_reset_of(&self, other: &Automaton) -> bool {
+        self.edges().any(|edge| {
+            let read = variables(edge.resets.values().copied().chain([edge.guard]));
+            let is_apart = |its: &&Edge| edge.label.is_none() || its.label.map(|l| l.0) != edge.label.map(|l| l.0);
+            other.edges().filter(is_apart).any(|its| its.resets.keys().any(|target| read.contains(target)))
+        })
+    }
 }
 
 pub struct Network<'a> {
     pub automata: Vec<Automaton>,
     pub numbers: Vec<Term>,
+    /// Those of the numbers that are no `param`s, and that no automaton sets.
+    pub inputs: Set<Term>,
     pub first: Term,
     pub claims: &'a [Claim],
     names: RefCell<Spelling>,
@@ -49,7 +74,8 @@ fn automaton(at: &Instance<'_>, diagram: &Diagram) -> Result<Automaton, String> 
         .signals
         .iter()
         .map(|signal| signal.variable)
-        .filter(|signal| signal.ty().is_number() && (signal.has_role(Role::Output) || signal.has_role(Role::Var)));
+        .filter(|signal| signal.ty().is_number() && !signal.is_unnamed())
+        .filter(|signal| signal.has_role(Role::Output) || signal.has_role(Role::Var));
     let mut locations = Vec::new();
     for place in &diagram.places {
         let rate = |signal: Term| match place.rates.get(&signal).map(|rates| rates.map(|rate| number_of(at.lift(rate))))
@@ -89,17 +115,60 @@ fn automaton(at: &Instance<'_>, diagram: &Diagram) -> Result<Automaton, String> 
         place: at.lift(diagram.place),
         locations,
         shared: diagram.shared.iter().map(|&label| at.lift(label)).collect(),
+        own: own.map(|signal| at.lift(signal)).collect(),
     })
 }
 
+/// An event that no edge sends never comes, so an edge that waits for it is never taken.
+fn drop_dead_edges(automata: &mut [Automaton]) {
+    let labels = automata.iter().flat_map(Automaton::edges).filter_map(|edge| edge.label);
+    let sent: Set<Term> = labels.filter(|label| label.1).map(|label| label.0).collect();
+    let is_dead = |label: Term| label.has_role(Role::Event) && !sent.contains(&label);
+    for location in automata.iter_mut().flat_map(|automaton| &mut automaton.locations) {
+        location.edges.retain(|edge| !edge.label.is_some_and(|label| is_dead(label.0)));
+    }
+}
+
+/// Jumps at one instant can be taken one after the other if each automaton can go before those that reset what it reads.
+fn check_order(automata: &[Automaton]) -> Result<(), String> {
+    let mut left = Vec::from_iter(automata);
+    while let Some(first) = left.first() {
+        let can_go_last =
+            |last: &&Automaton| left.iter().all(|other| std::ptr::eq(*last, *other) || !last.reads_a_reset_of(other));
+        let Some(at) = left.iter().position(can_go_last) else {
+            return Err(format!("`{}` and others can jump at once, each reading what another resets", first.name));
+        };
+        left.remove(at);
+    }
+    Ok(())
+}
+
+fn check_invariants(automata: &[Automaton], inputs: &Set<Term>) -> Result<(), String> {
+    let reset: Set<Term> =
+        automata.iter().flat_map(Automaton::edges).flat_map(|edge| edge.resets.keys()).copied().collect();
+    for automaton in automata {
+        let read = variables(automaton.locations.iter().map(|location| location.invariant));
+        let can_leap =
+            |signal: &&Term| inputs.contains(*signal) || (reset.contains(*signal) && !automaton.own.contains(*signal));
+        if let Some(signal) = read.iter().find(can_leap) {
+            return Err(format!("an invariant of `{}` reads `{signal}`, which can change without it", automaton.name));
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Network<'a> {
-    pub fn of(module: &'a Module) -> Result<Network<'a>, String> {
+    /// No name is spelt as one of the `reserved` words.
+    pub fn of(module: &'a Module, reserved: &str) -> Result<Network<'a>, String> {
         let (mut automata, mut first) = (Vec::new(), Vec::new());
         for at in module.instances() {
             let own = at.module;
-            first.extend(
-                own.axioms.iter().map(|axiom| axiom.formula).chain([own.first_state()]).map(|formula| at.lift(formula)),
-            );
+            // The first values of events and of the reader's own signals are no part of the automata.
+            let is_implied = |signal: &&Signal| signal.variable.has_role(Role::Event) || signal.variable.is_unnamed();
+            let signals = own.signals.iter().filter(|signal| !is_implied(signal));
+            let values = signals.filter_map(|signal| Some(signal.variable.equals(signal.first?)));
+            let stated = own.axioms.iter().map(|axiom| axiom.formula).chain(values);
+            first.extend(stated.chain(own.inits.iter().map(|init| init.formula)).map(|formula| at.lift(formula)));
             match &own.notation.diagram {
                 _ if own.transitions.len() > own.notation.timing_constraints || own.notation.is_foreign => {
                     return Err(format!("`{}` has a `trans`", own.title()));
@@ -109,21 +178,57 @@ impl<'a> Network<'a> {
                 _ => return Err(format!("this format holds automata alone, and `{}` is none", own.name)),
             }
         }
-        let is_about_events = |part: &Term| {
-            crate::logic::variables([*part]).iter().any(|signal| signal.has_role(Role::Event) || signal.is_unnamed())
-        };
-        let first = Term::all(conjuncts(first).into_iter().filter(|part| !is_about_events(part)));
+        let first = Term::all(conjuncts(first));
         if automata.is_empty() || !is_within(first, 0) {
             return Err("this format needs automata, and no axioms but about the first state".into());
         }
-        let is_kept = |signal: &Term| signal.ty().is_number() && !signal.to_string().contains(['#', 'Δ']);
-        let numbers = module.variables().into_iter().filter(is_kept).collect();
-        Ok(Network {
-            automata,
-            numbers,
-            first,
-            claims: &module.claims,
-            names: RefCell::new(Spelling::avoiding(RESERVED)),
+        drop_dead_edges(&mut automata);
+        let of_edge = |edge: &Edge| Vec::from_iter(edge.resets.values().copied().chain([edge.guard]));
+        let of_edges = automata.iter().flat_map(Automaton::edges).flat_map(of_edge);
+        let invariants = automata.iter().flat_map(|automaton| &automaton.locations).map(|location| location.invariant);
+        let read =
+            variables(of_edges.chain(invariants).chain([first]).chain(module.claims.iter().map(|claim| claim.formula)));
+        let is_set = |signal: &Term| automata.iter().any(|automaton| automaton.own.contains(signal));
+        let is_kept = |signal: &Term| {
+            signal.ty().is_number()
+                && !signal.to_string().contains(['#', 'Δ'])
+                && (is_set(signal) || read.contains(signal))
+        };
+        let numbers = Vec::from_iter(module.variables().into_iter().filter(is_kept));
+        let inputs =
+            numbers.iter().copied().filter(|signal| !is_set(signal) && !signal.has_role(Role::Param)).collect();
+        check_order(&automata)?;
+        check_invariants(&automata, &inputs)?;
+        let names = RefCell::new(Spelling::avoiding(reserved));
+        let network = Network { automata, numbers, inputs, first, claims: &module.claims, names };
+        match network.starts_outside(&network.first_values()) {
+            Some(automaton) => Err(format!("`{}` starts outside its invariant", automaton.name)),
+            None => Ok(network),
+        }
+    }
+
+    /// The signals that have just one first value, with that value.
+    pub fn first_values(&self) -> Map<Term, Term> {
+        let value = |part: Term| match part.view() {
+            (Op::Eq, &[signal, value] | &[value, signal])
+                if signal.as_variable().is_some() && !value.has_variables() =>
+            {
+                Some((signal, value))
+            }
+            _ => None,
+        };
+        conjuncts([self.first]).into_iter().filter_map(value).collect()
+    }
+
+    /// An automaton whose invariant these values break.
+    pub fn starts_outside(&self, values: &Map<Term, Term>) -> Option<&Automaton> {
+        let is_broken = |invariant: Term| {
+            invariant.value_given(&|signal| values.get(&signal)?.as_value()) == Some(Value::Bool(false))
+        };
+        self.automata.iter().find(|automaton| {
+            let first =
+                automaton.locations.iter().find(|location| values.get(&automaton.place) == Some(&location.name));
+            first.is_some_and(|location| is_broken(location.invariant))
         })
     }
 

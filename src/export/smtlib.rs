@@ -18,8 +18,18 @@ fn sort(ty: &Type) -> &'static str {
     }
 }
 
+/// Different names stay different: `%` starts an escape for what a quoted symbol should not hold.
+fn quotable(name: &str) -> String {
+    let spelt = |character: char| match character {
+        'Δ' => "%D".into(),
+        ' '..='~' if !"%|\\\"".contains(character) => character.to_string(),
+        _ => format!("%{:x};", u32::from(character)),
+    };
+    name.chars().map(spelt).collect()
+}
+
 fn symbol(signal: Term, next: bool) -> String {
-    format!("|{}{}|", signal.to_string().replace(['|', '\\'], "_").replace('Δ', "d"), if next { "'" } else { "." })
+    format!("|{}{}|", quotable(&signal.to_string()), if next { "'" } else { "." })
 }
 
 impl Writer {
@@ -123,11 +133,11 @@ pub fn write(flat: &Flat<'_>) -> Exported {
             Some(body) => {
                 let broken =
                     clause(format!("(and {here} {})", out.formula(Term::all([step, body.negated()]))), "false");
-                text += &format!("\n{}{broken}(echo \"{name}\")\n(check-sat)\n(reset)\n", model.concat());
+                text += &format!("\n{}{broken}(echo \"{}\")\n(check-sat)\n(reset)\n", model.concat(), quotable(&name));
             }
             None => left_out.push(name),
         }
     }
-    text.extend(out.literals.iter().enumerate().map(|(at, name)| format!("; {at} stands for {name}\n")));
+    text.extend(out.literals.iter().enumerate().map(|(at, name)| format!("; {at} stands for {}\n", quotable(name))));
     Exported { bytes: text.into(), configuration: None, left_out }
 }

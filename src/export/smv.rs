@@ -1,14 +1,17 @@
 //! NuSMV's language. Each claim is a named specification.
 
 use super::{Exported, Flat, Outcome, Spelling, goal_of, is_within, shared};
-use crate::logic::{ClaimKind, Integer, Map, Op, Role, Set, Term, Type, subterms};
+use crate::annotated::ClaimKind;
+use crate::logic::{Integer, Map, Op, Role, Set, Term, Type, subterms};
 
 const RESERVED: &str = "MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC \
                         PSLSPEC COMPUTE NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF \
                         CTLWFF LTLWFF PSLWFF COMPWFF IN MIN MAX MIRROR PRED PREDICATES process array of boolean \
                         integer real word word1 bool signed unsigned extend resize sizeof uwconst swconst EX AX EF AF \
                         EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG ABG case esac mod next init union in xor xnor \
-                        self TRUE FALSE count abs max min toint floor main READ WRITE CONSTARRAY typeof running";
+                        self TRUE FALSE count abs max min toint floor main READ WRITE CONSTARRAY typeof running \
+                        Integer Real Word FUN ITYPE COMPID WAREAD WAWRITE pow exp ln sqrt sin cos tan asin acos atan pi \
+                        clock time";
 
 struct Writer {
     names: Spelling,
@@ -189,7 +192,7 @@ pub fn write(flat: &Flat<'_>) -> Outcome {
         Writer { names: Spelling::avoiding(RESERVED), defined: defined.clone(), previews: Set::default(), in_values };
     let mut lines = vec![format!(
         "-- The module {}, from plantproof. A specification `never_x` is false if `x` is reachable.\nMODULE main",
-        flat.module.title()
+        crate::report::one_line(flat.module.title())
     )];
     for signal in flat.variables().into_iter().chain(stand_ins.into_values()) {
         lines.push(format!(

@@ -5,6 +5,8 @@ use super::{Exported, Outcome, is_within, step_of};
 use crate::logic::{Role, Set, Term};
 use crate::report::escaped;
 
+pub const RESERVED: &str = "true false loc location system and or not min max abs sqrt sin cos tan exp ln log pow";
+
 /// SpaceEx holds a label back that no edge takes, so a location gets a loop for each label that it ignores.
 fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &Set<Term>) -> Result<String, String> {
     let (Location { edges, .. }, mut text) = (&automaton.locations[at], String::new());
@@ -33,10 +35,7 @@ fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &
         )?;
     }
     for &label in heard {
-        let can_fire = |edge: &super::network::Edge| {
-            let lands = automaton.locations[edge.to].invariant.substitute(|signal| edge.resets.get(&signal).copied());
-            Term::all([edge.guard, lands.unwrap_or(Term::truth(true))])
-        };
+        let can_fire = |edge: &super::network::Edge| Term::all([edge.guard, automaton.lands(edge)]);
         add(
             Some(label),
             Term::any(edges.iter().filter(|edge| edge.label == Some((label, false))).map(can_fire)).negated(),
@@ -48,9 +47,16 @@ fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &
 }
 
 pub fn write(network: &Network<'_>) -> Outcome {
-    let parameter = |signal: Term| match (network.name("signal", signal), signal.ty().is_number()) {
+    // SpaceEx has reals alone. An integer stays one if it starts as one, and only edges change it.
+    let first = network.first_values();
+    let is_open = |signal: &&Term| network.inputs.contains(*signal) || !first.contains_key(*signal);
+    if let Some(signal) = network.numbers.iter().filter(|signal| signal.ty().is_integer()).find(is_open) {
+        return Err(format!("SpaceEx has no integers, and `{signal}` is one whose value is left open"));
+    }
+    let parameter = |signal: Term, controlled: bool| match (network.name("signal", signal), signal.ty().is_number()) {
         (name, true) => format!(
-            "    <param name=\"{name}\" type=\"real\" local=\"false\" d1=\"1\" d2=\"1\" dynamics=\"{}\"/>\n",
+            "    <param name=\"{name}\" type=\"real\" local=\"false\" d1=\"1\" d2=\"1\" dynamics=\"{}\" \
+             controlled=\"{controlled}\"/>\n",
             if signal.has_role(Role::Param) { "const" } else { "any" }
         ),
         (name, false) => format!("    <param name=\"{name}\" type=\"label\" local=\"false\"/>\n"),
@@ -62,7 +68,7 @@ pub fn write(network: &Network<'_>) -> Outcome {
     );
     let (mut all, mut binds) = (Set::from_iter(network.numbers.iter().copied()), String::new());
     for automaton in &network.automata {
-        let labels = automaton.locations.iter().flat_map(|location| &location.edges).filter_map(|edge| edge.label);
+        let labels = automaton.edges().filter_map(|edge| edge.label);
         let heard = labels
             .clone()
             .filter(|label| !label.1 && !automaton.shared.contains(&label.0))
@@ -71,8 +77,8 @@ pub fn write(network: &Network<'_>) -> Outcome {
         let own: Set<Term> =
             network.numbers.iter().chain(&automaton.shared).copied().chain(labels.map(|label| label.0)).collect();
         let name = network.name("automaton", &automaton.name);
-        text +=
-            &format!("  <component id=\"{name}_type\">\n{}", own.iter().copied().map(parameter).collect::<String>());
+        let parameters: String = own.iter().map(|&signal| parameter(signal, automaton.own.contains(&signal))).collect();
+        text += &format!("  <component id=\"{name}_type\">\n{parameters}");
         for (at, location) in automaton.locations.iter().enumerate() {
             let flow = |(&signal, [least, most]): (&Term, &[_; 2])| match network.name("signal", signal) {
                 name if least == most => format!("{name}' == {}", constant(least)),
@@ -96,9 +102,18 @@ pub fn write(network: &Network<'_>) -> Outcome {
         binds += &format!("    <bind component=\"{name}_type\" as=\"{name}\">{maps}</bind>\n");
         all.extend(own);
     }
+    // An input can change in any jump, so one more automaton can jump at any time.
+    if !network.inputs.is_empty() {
+        let name = network.name("outside", "Outside");
+        text += &format!(
+            "  <component id=\"{name}_type\">\n    <location id=\"1\" name=\"any\"/>\n    \
+             <transition source=\"1\" target=\"1\"/>\n  </component>\n"
+        );
+        binds += &format!("    <bind component=\"{name}_type\" as=\"{name}\"/>\n");
+    }
     text += &format!(
         "  <component id=\"system\">\n{}{binds}  </component>\n</sspaceex>\n",
-        all.into_iter().map(parameter).collect::<String>()
+        all.into_iter().map(|signal| parameter(signal, !network.inputs.contains(&signal))).collect::<String>()
     );
     let said = |formula: Term, holds: bool| {
         let cases =

@@ -2,9 +2,8 @@
 
 use super::terms::and;
 use super::{Imported, Read, Record, fail};
-use crate::logic::{
-    Assignment, Axiom, Claim, ClaimKind, MAX_DEPTH, Map, Module, Op, Role, Rule, Set, Signal, Span, Term, Type,
-};
+use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::{Assignment, Axiom, MAX_DEPTH, Map, Op, Role, Rule, Set, Signal, Span, Term, Type};
 use flussab_aiger::aig::{Aig, SymbolTarget};
 use flussab_aiger::{InnerParseError, ascii, binary};
 

@@ -2,7 +2,8 @@
 
 use super::terms::truth_of;
 use super::{Read, fail};
-use crate::logic::{Claim, ClaimKind, Map, Module, Op, Role, Set, Span, Term, Value, conjuncts, subterms, variables};
+use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::{Map, Op, Role, Set, Span, Term, Value, conjuncts, subterms, variables};
 
 /// How many kinds of first state `EF p` may have, for the kernel to replay a run from each.
 const MAX_CASES: usize = 64;
@@ -51,18 +52,23 @@ pub fn claim(name: String, formula: Term, span: Span) -> Read<Claim> {
     Ok(Claim { ctl: Some(formula), ..Claim::new(name, kind, stated, span) })
 }
 
-/// The variables whose present value a formula reads, and not only the next.
+/// The variables whose value in the first state a formula can read. Each subterm comes with the earliest time at
+/// which it is looked at.
 fn read_at_once(formula: Term) -> Set<Term> {
-    let (mut open, mut done) = (Set::from_iter([formula]), 0);
-    while let Some(&term) = open.get_index(done) {
+    let (mut open, mut done) = (Set::from_iter([(formula, 0_u32)]), 0);
+    while let Some(&(term, time)) = open.get_index(done) {
         done += 1;
-        match term.view() {
-            (Op::Next, _) => {}
-            (Op::Always, &[often]) if *often.op() == Op::Eventually && often.past_depth() == 0 => {}
-            (_, operands) => open.extend(operands),
-        }
+        let earliest = match term.view() {
+            _ if time > 0 && term.past_depth() == 0 => continue,
+            (Op::Always, &[often]) if *often.op() == Op::Eventually && often.past_depth() == 0 => continue,
+            (Op::Next, _) => time + 1,
+            (Op::Prev, _) => time.saturating_sub(1),
+            (op, _) if op.is_past() => 0,
+            _ => time,
+        };
+        open.extend(term.operands().iter().map(|&operand| (operand, earliest)));
     }
-    open.into_iter().filter(|term| term.as_variable().is_some()).collect()
+    open.into_iter().filter(|&(term, time)| time == 0 && term.as_variable().is_some()).map(|each| each.0).collect()
 }
 
 /// `EF p` speaks of every first state. Those that differ only in what nothing reads can go on in the same ways, so a

@@ -2,9 +2,8 @@
 
 use super::terms::{and, at_most, below, choose, equal, first_of, or, plus, real};
 use super::{Read, fail};
-use crate::logic::{
-    Assignment, Constraint, Diagram, Edge, Map, Module, Op, Place, Role, Rule, Set, Signal, Span, Term, Type,
-};
+use crate::annotated::{Diagram, Edge, Module, Place};
+use crate::logic::{Assignment, Constraint, Map, Op, Role, Rule, Set, Signal, Span, Term, Type};
 
 fn replaced(term: Term, replacement: impl Fn(Term) -> Option<Term>) -> Term {
     term.substitute(|inner| inner.as_variable().and_then(|_| replacement(inner)))
@@ -95,7 +94,7 @@ pub fn block(module: &mut Module, diagram: &Diagram) -> Read<()> {
     let first = diagram.start(module);
     shown.iter().for_each(|&output| set_first(module, output, diagram.by_place(first, |place| place.shows[&output])));
     let most = diagram.places.iter().map(|place| place.edges.len()).max().unwrap_or(0);
-    let choice = Term::variable("#edge", Type::Range(0.into(), most.into()), Role::Var);
+    let choice = Term::variable(super::EDGE, Type::Range(0.into(), most.into()), Role::Var);
     let mut next: Map<Term, Term> = module
         .signals
         .iter()
@@ -192,7 +191,7 @@ fn changes(place: &Place, delay: Term) -> Read<Map<Term, [Term; 2]>> {
 }
 
 /// Whether the formula, or its negation, is a closed convex set once all but the reals are known.
-fn is_convex(formula: Term, holds: bool) -> bool {
+pub fn is_convex(formula: Term, holds: bool) -> bool {
     let moves = |term: Term| {
         crate::logic::variables([term]).iter().any(|signal| *signal.ty() == Type::Real && !signal.has_role(Role::Param))
     };
@@ -225,14 +224,14 @@ pub fn after_resets(edge: &Edge, before: impl Fn(Term) -> Term) -> Map<Term, Ter
 
 /// The signal from which `x := any` takes its value.
 fn picked(signal: Term) -> Term {
-    Term::variable(format!("#{signal}"), signal.ty().clone(), Role::Var)
+    super::pick(&signal.to_string(), signal.ty())
 }
 
 /// A step is a delay or a jump. A label that an enabled edge takes is never missed, and any other is ignored, unless
 /// it is shared.
 pub fn automaton(module: &mut Module, diagram: &Diagram, delay: Term) -> Read<()> {
     let (zero, span, delay) = (real(0), module.span, delay.next());
-    let (waits, unprompted) = (below(zero, delay), Term::variable("#unprompted", Type::Bool, Role::Event));
+    let (waits, unprompted) = (below(zero, delay), Term::variable(super::UNPROMPTED, Type::Bool, Role::Event));
     let (mut constraints, mut picks, mut quiet) = (vec![at_most(zero, delay)], Set::default(), Vec::new());
     diagram.start(module);
     for place in &diagram.places {

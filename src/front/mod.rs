@@ -12,12 +12,27 @@ pub mod terms;
 mod words;
 mod xml;
 
-use crate::logic::{Integer, Map, Module, Span, Term};
+use crate::annotated::Module;
+use crate::logic::{Integer, Map, Role, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use std::rc::Rc;
 
 /// The name of the input that has the length of the last step.
 pub const DELAY: &str = "Δt";
+
+/// The names of signals that readers add. No script can spell them. With the last, a promise in dense time assumes that
+/// time goes on.
+const EDGE: &str = "#edge";
+const UNPROMPTED: &str = "#unprompted";
+const PROCESS: &str = "#process";
+pub const STOPWATCH: &str = "#stopwatch";
+
+/// The signal from which the signal of this name takes a value that is left open. Its name is none of those above.
+fn pick(name: &str, ty: &Type) -> Term {
+    let own = format!("#{name}");
+    let is_taken = [EDGE, UNPROMPTED, PROCESS, STOPWATCH].contains(&&*own);
+    Term::variable(if is_taken { own + "#" } else { own }, ty.clone(), Role::Var)
+}
 
 /// A reader stops at the first thing that it does not understand.
 pub type Read<T> = Result<T, Box<Diagnostic>>;

@@ -2,11 +2,12 @@
 //!
 //! `M; S ⊢ φ` says that every run of module `M` that satisfies the suppositions `S` satisfies `φ` in its first state.
 //! `Γ ⊨ φ` says the same of every sequence of states that satisfies the formulas `Γ`. Every rule about `M` takes
-//! `safe M` as a premise. A conclusion has the suppositions and the axioms of all its premises.
+//! `safe M` as a premise. A conclusion has the suppositions and the axioms of all its premises, and speaks of the
+//! signals of `M` alone.
 //!
 //! ```text
 //! invariant    the tableau of Γ ∧ ¬φ has an invariant that bounds its fair rounds  ⟹  Γ ⊨ φ
-//! range        safe P for each part P,   ⊨ no value of M leaves its type           ⟹  safe M
+//! range        M is well formed,   its parts are safe,   ⊨ no value leaves its type ⟹  safe M
 //!
 //! model                                                                            ⟹  M ⊢ the model of M
 //! axiom        φ is an axiom of M                                                  ⟹  M ⊢ φ, resting on it
@@ -20,6 +21,7 @@
 //! rewrite      M ⊢ φ[a],   M ⊢ always (a = b)                                      ⟹  M ⊢ φ[b]
 //!
 //! replay       the run is one of M, goes on for ever, and satisfies φ              ⟹  some run of M satisfies φ
+//! consistent   M is made of rules; or a run replays, and dense time diverges on it ⟹  M has a run
 //! ```
 //!
 //! The rule `invariant` is spread over `tableau` (formulas to a transition system), `words`, `sum` and `circuit`
@@ -35,6 +37,7 @@ mod invariant;
 mod range;
 mod refutation;
 mod replay;
+mod scope;
 mod sum;
 mod tableau;
 mod theorem;
@@ -49,7 +52,8 @@ pub use fragment::Fragment;
 pub use invariant::{Entailment, Evidence, Invariant, Monitor};
 pub use range::{RangeSafe, first_overflow, range_goal, rule_overflow};
 pub use refutation::{Clauses, Inference, Refutation};
-pub use replay::Witness;
+pub use replay::{Consistent, Witness};
+pub use scope::Scope;
 pub use sum::{Sum, common_unit};
 pub use tableau::{Slot, System};
 pub use theorem::Theorem;

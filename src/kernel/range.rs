@@ -2,41 +2,39 @@
 //!
 //! Types always hold, so a step that overflows would simply not exist, and its absence would prove things.
 
-use super::{Checked, Entailment, require};
-use crate::logic::{Assignment, Module, Op, Role, Rule, Signal, Term, variables};
+use super::{Checked, Entailment, Scope, require};
+use crate::logic::{Assignment, Module, Op, Rule, Signal, Term};
 use std::sync::Arc;
 
-/// The proof that a module and all its parts are range-safe.
+/// The proof that a module and all its parts are well formed and range-safe.
 #[derive(Clone, Debug)]
-pub struct RangeSafe(Arc<Module>);
+pub struct RangeSafe(Arc<Scope>);
 
 impl RangeSafe {
     /// `entailment` may be absent where the types alone rule an overflow out.
-    pub fn prove(module: &Arc<Module>, parts: &[&RangeSafe], entailment: Option<&Entailment>) -> Checked<RangeSafe> {
+    pub fn prove(scope: Scope, parts: &[&RangeSafe], entailment: Option<&Entailment>) -> Checked<RangeSafe> {
+        let module = scope.module();
         let each_part = module.parts.iter().zip(parts).all(|(part, safe)| safe.is_about(&part.module));
         require(each_part && parts.len() == module.parts.len(), "the range safety of a part is not proved")?;
-        for (&input, &wire) in module.parts.iter().flat_map(|part| &part.wires) {
-            require(wire.ty().fits(input.ty()), "a wire is outside the type of its input")?;
-            let of_the_state = wire.lookahead() == 0 && wire.past_depth() == 0 && !wire.has_future();
-            let fixed = || variables([wire]).iter().all(|term| term.has_role(Role::Param));
-            let suits = input.has_role(Role::Input) || (input.has_role(Role::Param) && fixed());
-            require(of_the_state && suits, "a wire is not a function of the state, or changes a `param`")?;
-        }
         let proved = match entailment {
             Some(entailment) if entailment.facts().is_empty() => entailment.goal(),
             _ => Term::truth(true),
         };
         let safe = proved == range_goal(module, false) || proved == range_goal(module, true);
         require(safe, "the range safety of the module is not proved")?;
-        Ok(RangeSafe(module.clone()))
+        Ok(RangeSafe(Arc::new(scope)))
     }
 
     pub fn module(&self) -> &Arc<Module> {
+        self.0.module()
+    }
+
+    pub fn scope(&self) -> &Scope {
         &self.0
     }
 
     pub fn is_about(&self, module: &Arc<Module>) -> bool {
-        Arc::ptr_eq(&self.0, module)
+        Arc::ptr_eq(self.module(), module)
     }
 }
 

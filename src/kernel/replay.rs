@@ -4,7 +4,7 @@
 //! rules that are range-safe, in a module with no algebraic loop, always have a next state.
 
 use super::{Checked, RangeSafe, require};
-use crate::logic::{Module, Rational, Role, Run, Set, Term, Value};
+use crate::logic::{Assertion, Module, Op, Rational, Role, Run, Set, Term, Value};
 use std::sync::Arc;
 
 /// Some run of the module, axioms included, satisfies the formula.
@@ -12,11 +12,14 @@ use std::sync::Arc;
 pub struct Witness {
     module: RangeSafe,
     formula: Term,
+    /// Time diverges on it, or the module has no dense time.
+    lasts: bool,
 }
 
 impl Witness {
     pub fn replay(module: &RangeSafe, run: &Run, formula: Term) -> Checked<Witness> {
-        check_states(module.module(), run)?;
+        module.scope().check_formula(formula)?;
+        check_states(module.scope().variables(), run)?;
         // What is shown of the run must be so whatever the values are that a reader could not work out.
         let first = Run { variables: run.variables.clone(), states: run.states[..1].into(), ..Run::default() };
         let run = module.module().without_guesses(run);
@@ -40,21 +43,47 @@ impl Witness {
             targets.retain(|&target| run.repeats(instance.lift(target)));
             require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
             require(own.axioms.iter().all(|axiom| holds(instance.lift(axiom.formula))), "the run breaks an axiom")?;
-            let is_exact =
-                || holds(instance.lift(Term::any(own.notation.dynamics.enclosed.iter().copied())).negated().always());
+            let is_exact = || holds(instance.lift(Term::any(own.enclosed.iter().copied())).negated().always());
             require(formula == Term::truth(true) || is_exact(), "the run is one of an enclosure only")?;
         }
         require(holds(formula), "the run does not satisfy the formula")?;
-        Ok(Witness { module: module.clone(), formula })
+        // A positive delay that comes back is one of the loop, or one that never shrinks. So the sum has no bound.
+        let diverges = |delay: Term| {
+            let [never_back, forward] = [Op::Le, Op::Lt].map(|op| Term::new(op, &[Term::int(0), delay.next()]));
+            run.repeats(delay) && holds(never_back.always()) && holds(forward.eventually().always())
+        };
+        Ok(Witness { module: module.clone(), formula, lasts: module.module().dense_delay().is_none_or(diverges) })
     }
 
-    pub fn states(&self, module: &Arc<Module>, formula: Term) -> bool {
-        self.module.is_about(module) && self.formula == formula
+    /// Whether these are the runs that are asserted of the module, in order.
+    pub fn show(witnesses: &[&Witness], module: &Arc<Module>, assertion: &Assertion) -> bool {
+        let Assertion::SomeRuns(wanted) = assertion else { return false };
+        let about_it = witnesses.iter().all(|witness| witness.module.is_about(module));
+        about_it && !wanted.is_empty() && witnesses.iter().map(|witness| &witness.formula).eq(wanted)
     }
 }
 
-fn check_states(module: &Module, run: &Run) -> Checked<()> {
-    require(run.variables == module.variables(), "the run is about other signals")?;
+/// The module has a run, so its theorems are not empty. If its time is dense, time diverges on that run.
+#[derive(Clone, Debug)]
+pub struct Consistent(());
+
+impl Consistent {
+    /// With no algebraic loop, first values and rules give one value after the other, and none leaves its type.
+    pub fn by_rules(module: &RangeSafe) -> Checked<Consistent> {
+        let module = module.module();
+        require(module.is_made_of_rules() && module.dense_delay().is_none(), "the module is not made of rules alone")?;
+        Ok(Consistent(()))
+    }
+
+    pub fn by_run(module: &RangeSafe, witness: &Witness) -> Checked<Consistent> {
+        require(witness.module.is_about(module.module()), "the run is one of another module")?;
+        require(witness.lasts, "time is not known to diverge on the run")?;
+        Ok(Consistent(()))
+    }
+}
+
+fn check_states(variables: &Set<Term>, run: &Run) -> Checked<()> {
+    require(run.variables == *variables, "the run is about other signals")?;
     require(run.loop_to.unwrap_or(0) < run.states.len(), "the run is empty, or loops to no state")?;
     for state in &run.states {
         require(state.len() == run.variables.len(), "a state lacks a signal")?;
@@ -63,14 +92,14 @@ fn check_states(module: &Module, run: &Run) -> Checked<()> {
             require(!variable.has_role(Role::Param) || value == first, "a `param` changes")?;
         }
     }
-    for (&at, &steps) in &run.waits {
-        require(at < run.states.len() - 1 && steps > 1, "a wait does not lie between two states")?;
+    require(run.has_sound_waits(), "a wait does not lie between two states of its own")?;
+    for (at, steps) in run.all_waits() {
         for (variable, ends) in run.variables.iter().zip(run.states[at].iter().zip(&run.states[at + 1])) {
-            let even = match ends {
-                (Value::Number(from), Value::Number(to)) => {
+            let even = match (ends, steps) {
+                ((Value::Number(from), Value::Number(to)), Some(steps)) => {
                     !variable.ty().is_integer() || ((to - from) / Rational::from(steps)).is_int()
                 }
-                (from, to) => from == to,
+                ((from, to), _) => from == to || !variable.ty().is_finite(),
             };
             require(even, "a signal does not change evenly during a wait")?;
         }

@@ -3,18 +3,20 @@
 mod arithmetic;
 mod composition;
 mod invariants;
+mod modules;
 mod runs;
+mod waits;
 
-use super::{Checked, Entailment, Evidence, RangeSafe, Rejected, range_goal};
+use super::{Checked, Entailment, Evidence, RangeSafe, Rejected, Scope, range_goal};
 use crate::elaborate::{Sources, elaborate};
 use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, Engines, Obligation, smt::Workers};
-use crate::logic::{Module, Term};
+use crate::logic::{Assertion, Module, Term};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// The last module of a script.
 fn module(text: &str) -> Arc<Module> {
-    elaborate(&mut Sources::from_text("test.proof", text)).unwrap().units.pop().unwrap().module
+    elaborate(&mut Sources::from_text("test.proof", text)).unwrap().units.pop().unwrap().module.plain().clone()
 }
 
 /// Formulas over the Boolean inputs `p` and `q`, and the input `n: 0..3`.
@@ -39,9 +41,33 @@ fn entailment(facts: &[Term], goal: Term) -> Entailment {
     Entailment::prove(facts, goal, &evidence(facts, goal)).unwrap()
 }
 
+/// The formula of a module's first claim.
+fn claimed(module: &Module) -> Term {
+    match &module.claims[0].assertion {
+        Assertion::SomeRuns(formulas) => formulas[0],
+        &(Assertion::EveryRun(formula) | Assertion::UnderCondition(formula) | Assertion::Branching(formula)) => formula,
+    }
+}
+
+fn scope(module: &Arc<Module>) -> Checked<Scope> {
+    let parts = module.parts.iter().map(|part| scope(&part.module)).collect::<Checked<Vec<_>>>()?;
+    Scope::of(module, &Vec::from_iter(&parts))
+}
+
+fn range_safe(module: &Arc<Module>, parts: &[&RangeSafe], entailment: Option<&Entailment>) -> Checked<RangeSafe> {
+    RangeSafe::prove(scope(module)?, parts, entailment)
+}
+
+/// The last module of a script, after a change that no reader would make.
+fn changed(text: &str, change: impl FnOnce(&mut Module)) -> Arc<Module> {
+    let mut module = Arc::into_inner(module(text)).unwrap();
+    change(&mut module);
+    Arc::new(module)
+}
+
 fn safe(module: &Arc<Module>) -> RangeSafe {
     let parts: Vec<RangeSafe> = module.parts.iter().map(|part| safe(&part.module)).collect();
-    RangeSafe::prove(module, &Vec::from_iter(&parts), Some(&entailment(&[], range_goal(module, true)))).unwrap()
+    range_safe(module, &Vec::from_iter(&parts), Some(&entailment(&[], range_goal(module, true)))).unwrap()
 }
 
 #[track_caller]

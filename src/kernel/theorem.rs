@@ -1,7 +1,7 @@
 //! Theorems, and the rules that compose them.
 
 use super::{Checked, Entailment, RangeSafe, Rejected, require};
-use crate::logic::{Module, Op, Role, Set, Term, Type, conjuncts};
+use crate::logic::{Assertion, Module, Op, Role, Set, Term, Type, conjuncts, variables};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -31,9 +31,21 @@ impl Theorem {
         self.module.is_about(module) && self.suppositions.is_empty() && self.formula == formula
     }
 
+    /// Whether it is what is asserted of the module. A condition must be about `param`s alone.
+    pub fn proves(&self, module: &Arc<Module>, assertion: &Assertion) -> bool {
+        match (assertion, self.formula.view()) {
+            (&Assertion::EveryRun(formula), _) => self.states(module, formula),
+            (&Assertion::UnderCondition(formula), (Op::Implies, &[condition, rest])) => {
+                let is_fixed = variables([condition]).iter().all(|signal| signal.has_role(Role::Param));
+                is_fixed && condition.is_within(0) && rest == formula && self.states(module, self.formula)
+            }
+            _ => false,
+        }
+    }
+
     /// A conclusion that rests on all that its premises rest on.
     fn conclude(module: &RangeSafe, premises: &[&Theorem], formula: Term) -> Checked<Theorem> {
-        require(*formula.ty() == Type::Bool, "a theorem must be a formula")?;
+        module.scope().check_formula(formula)?;
         let same_module = premises.iter().all(|premise| premise.module.is_about(module.module()));
         require(same_module, "a premise is about another module")?;
         Ok(Theorem {

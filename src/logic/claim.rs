@@ -1,119 +1,33 @@
-//! Claims, and the proofs that a script offers for them. A proof is advice to the prover: the kernel never reads it.
+//! What a module is claimed to do.
 
-use super::{Span, Term};
+use super::Term;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ClaimKind {
-    Theorem,
-    Lemma,
-    /// Some run satisfies the formula, which is `eventually p`.
-    Reachable,
-    /// The formula is `always p`, in a module that has nothing but Boolean inputs.
-    Law,
-    /// An invariant that a reader of another notation expects. It is proved if it is needed, and is not listed.
-    Hint,
-    /// A formula of CTL that says nothing that the kernel can state.
-    Branching,
-    /// The formula holds under a condition on the `param`s, which is to be found.
-    Synthesis,
-}
-
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Claim {
     pub name: String,
-    pub kind: ClaimKind,
-    pub formula: Term,
-    pub proof: Proof,
-    /// The `///` comment above it.
-    pub doc: Option<String>,
-    /// Of its name.
-    pub span: Span,
-    /// What was written, if that was CTL.
-    pub ctl: Option<Term>,
-    /// If a `reachable` claim needs more than one run: a condition on the first state of each.
-    pub cases: Vec<Term>,
+    pub assertion: Assertion,
 }
 
-impl Claim {
-    /// A claim with no proof of its own.
-    pub fn new(name: String, kind: ClaimKind, formula: Term, span: Span) -> Claim {
-        Claim {
-            name,
-            kind,
-            formula,
-            proof: Proof::automatic(formula, span),
-            doc: None,
-            span,
-            ctl: None,
-            cases: Vec::new(),
-        }
+/// Of terms `T`. Certificates store an assertion by its position in this list: add new ones at the end.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Assertion<T = Term> {
+    /// Every run satisfies the formula.
+    EveryRun(T),
+    /// Each of the formulas is satisfied by some run.
+    SomeRuns(Vec<T>),
+    /// Every run satisfies the formula whose `param`s meet a condition, which the proof supplies.
+    UnderCondition(T),
+    /// A formula of CTL. The kernel has no rule for it.
+    Branching(T),
+}
+
+impl<T> Assertion<T> {
+    pub fn convert<U>(&self, mut term: impl FnMut(&T) -> Option<U>) -> Option<Assertion<U>> {
+        Some(match self {
+            Assertion::EveryRun(formula) => Assertion::EveryRun(term(formula)?),
+            Assertion::SomeRuns(formulas) => Assertion::SomeRuns(formulas.iter().map(term).collect::<Option<_>>()?),
+            Assertion::UnderCondition(formula) => Assertion::UnderCondition(term(formula)?),
+            Assertion::Branching(formula) => Assertion::Branching(term(formula)?),
+        })
     }
-
-    pub fn written(&self) -> Term {
-        self.ctl.unwrap_or(self.formula)
-    }
-
-    /// Whether a proof can cite it, once it is proved.
-    pub fn is_fact(&self) -> bool {
-        !matches!(self.kind, ClaimKind::Reachable | ClaimKind::Branching | ClaimKind::Synthesis)
-    }
-
-    /// For a `reachable` claim, what each of its runs must satisfy.
-    pub fn wanted_of_runs(&self) -> Vec<Term> {
-        match &self.cases[..] {
-            [] => vec![self.formula],
-            cases => cases.iter().map(|&case| Term::all([case, self.formula])).collect(),
-        }
-    }
-}
-
-#[derive(Debug)]
-pub struct Proof {
-    pub steps: Vec<Step>,
-    /// What is left to show after the steps.
-    pub goal: Term,
-    pub method: Method,
-    /// `None` without `using`.
-    pub cites: Option<Vec<Cite>>,
-    pub span: Span,
-}
-
-impl Proof {
-    pub fn automatic(goal: Term, span: Span) -> Proof {
-        Proof { steps: Vec::new(), goal, method: Method::Auto, cites: None, span }
-    }
-}
-
-/// A `have`, or a `suppose` if it has no proof.
-#[derive(Debug)]
-pub struct Step {
-    pub name: String,
-    pub formula: Term,
-    pub proof: Option<Proof>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    Auto,
-    Check,
-    Induction(u32),
-    Rewrite,
-    Circular,
-    Sorry,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Cite {
-    /// An item of the instance at this path of parts.
-    Item(Vec<usize>, Item),
-    /// A step of an open block, counted from the first step of the outermost one.
-    Step(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Item {
-    /// The instance's own model, without those of its parts.
-    Model,
-    Axiom(usize),
-    Claim(usize),
 }

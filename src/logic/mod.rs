@@ -4,8 +4,8 @@
 mod build;
 mod claim;
 mod conjuncts;
+mod loops;
 mod module;
-mod notation;
 mod print;
 mod run;
 mod table;
@@ -13,12 +13,10 @@ mod term;
 mod types;
 mod value;
 
-pub use claim::{Cite, Claim, ClaimKind, Item, Method, Proof, Step};
+pub use claim::{Assertion, Claim};
 pub use conjuncts::conjuncts;
-pub use module::{Assignment, Axiom, Constraint, Instance, Module, Named, Part, Rule, Signal};
-pub use notation::{
-    Attached, Chart, ChartStep, ChartTransition, Clock, Diagram, Edge, Notation, Place, Strategy, Watch,
-};
+pub use loops::{Dependency, Loop, algebraic_loop, in_a_step, in_first_state};
+pub use module::{Assignment, Axiom, Clock, Constraint, Instance, Module, Named, Part, Rule, Signal, renamed};
 pub use run::Run;
 pub use table::{TermRow, TermTable};
 pub use term::{IllTyped, Op, Role, Term, Variable, subterms, variables};

@@ -1,11 +1,12 @@
 //! Modules, and the formula that a module's model stands for.
 
-use super::{Claim, IllTyped, Map, Notation, Op, Role, Run, Set, Span, Term, Type, Value};
+use super::{Claim, IllTyped, Map, Op, Role, Run, Set, Span, Term, Type, Value};
 use std::sync::Arc;
 
-/// A module with its constants filled in. No value in it depends on itself within one state.
-#[derive(Debug, Default)]
-pub struct Module {
+/// A module with its constants filled in. The readers and the prover keep more with it, in claims `C` of their own
+/// and in `N`. Nothing here can read that, and the kernel takes a module without.
+#[derive(Debug)]
+pub struct Module<C = Claim, N = ()> {
     /// As in claim names: `Feeder(cap=2)`. Empty for the module that holds a law.
     pub name: String,
     pub span: Span,
@@ -15,12 +16,48 @@ pub struct Module {
     pub transitions: Vec<Constraint>,
     pub rules: Vec<Rule>,
     pub axioms: Vec<Axiom>,
-    pub parts: Vec<Part>,
-    pub claims: Vec<Claim>,
-    pub notation: Notation,
+    pub parts: Vec<Part<C, N>>,
+    pub clock: Option<Clock>,
+    /// Inputs that stand for values which a reader cannot work out. A run shows nothing that depends on them.
+    pub guesses: Vec<Term>,
+    /// Conditions under which a step only encloses the real ones. A run on which one holds shows no claim.
+    pub enclosed: Vec<Term>,
+    pub claims: Vec<C>,
+    pub notation: N,
 }
 
-#[derive(Debug)]
+impl<C, N: Default> Default for Module<C, N> {
+    fn default() -> Self {
+        let (name, span, signals, inits, transitions, rules, axioms) = Default::default();
+        let (parts, clock, guesses, enclosed, claims, notation) = Default::default();
+        Module {
+            name,
+            span,
+            signals,
+            inits,
+            transitions,
+            rules,
+            axioms,
+            parts,
+            clock,
+            guesses,
+            enclosed,
+            claims,
+            notation,
+        }
+    }
+}
+
+/// How time passes in a module.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    /// The input from which the length of each step is taken. The parts of a module share it.
+    pub delay: Term,
+    /// A step is a delay or a jump, and not a scan. The module may limit the delay.
+    pub dense: bool,
+}
+
+#[derive(Clone, Debug)]
 pub struct Signal {
     pub variable: Term,
     pub first: Option<Term>,
@@ -28,20 +65,20 @@ pub struct Signal {
 }
 
 /// An `init` or a `trans`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Constraint {
     pub formula: Term,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub name: String,
     pub guard: Term,
     pub assignments: Vec<Assignment>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Assignment {
     pub target: Term,
     /// When this is the element meant, for an index that is not constant. Those of one target exclude each other.
@@ -51,7 +88,7 @@ pub struct Assignment {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Axiom {
     pub name: String,
     pub formula: Term,
@@ -59,24 +96,24 @@ pub struct Axiom {
 }
 
 #[derive(Debug)]
-pub struct Part {
+pub struct Part<C = Claim, N = ()> {
     pub name: String,
-    pub module: Arc<Module>,
+    pub module: Arc<Module<C, N>>,
     /// What stands for the part's inputs and `param`s. Those bound to `any` are absent.
     pub wires: Map<Term, Term>,
     pub span: Span,
 }
 
-impl Part {
-    /// A variable of a part, under the name that it has in the parent.
-    pub fn renamed(part: &str, variable: Term) -> Option<Term> {
-        let variable = variable.as_variable()?;
-        Some(Term::variable(format!("{part}.{}", variable.name), variable.ty.clone(), variable.role))
-    }
+/// A variable of a part, under the name that it has in the parent.
+pub fn renamed(part: &str, variable: Term) -> Option<Term> {
+    let variable = variable.as_variable()?;
+    Some(Term::variable(format!("{part}.{}", variable.name), variable.ty.clone(), variable.role))
+}
 
+impl<C, N> Part<C, N> {
     /// A term of the part, as the parent sees it.
     pub fn instantiate(&self, term: Term) -> Result<Term, IllTyped> {
-        term.substitute(|inner| self.wires.get(&inner).copied().or_else(|| Part::renamed(&self.name, inner)))
+        term.substitute(|inner| self.wires.get(&inner).copied().or_else(|| renamed(&self.name, inner)))
     }
 }
 
@@ -88,15 +125,20 @@ pub struct Named {
 }
 
 /// A module itself, or one of the parts below it.
-#[derive(Clone)]
-pub struct Instance<'a> {
+pub struct Instance<'a, C = Claim, N = ()> {
     /// The index of each part on the way down.
     pub path: Vec<usize>,
-    pub module: &'a Module,
-    parts: Vec<&'a Part>,
+    pub module: &'a Module<C, N>,
+    parts: Vec<&'a Part<C, N>>,
 }
 
-impl<'a> Instance<'a> {
+impl<C, N> Clone for Instance<'_, C, N> {
+    fn clone(&self) -> Self {
+        Instance { path: self.path.clone(), module: self.module, parts: self.parts.clone() }
+    }
+}
+
+impl<C, N> Instance<'_, C, N> {
     /// A term of this instance, as the top module sees it.
     pub fn lift(&self, term: Term) -> Term {
         self.parts.iter().rev().fold(term, |term, part| part.instantiate(term).expect("wires fit their inputs"))
@@ -107,14 +149,14 @@ impl<'a> Instance<'a> {
         self.parts.iter().flat_map(|part| [&part.name, "."]).chain([name]).collect()
     }
 
-    pub fn part(&self, index: usize) -> Instance<'a> {
+    pub fn part(&self, index: usize) -> Self {
         let part = &self.module.parts[index];
         let (path, parts) = ([&self.path[..], &[index]].concat(), [&self.parts[..], &[part]].concat());
         Instance { path, module: &part.module, parts }
     }
 
     /// This instance and all below it, each before its parts.
-    pub fn with_parts(self) -> Vec<Instance<'a>> {
+    pub fn with_parts(self) -> Vec<Self> {
         let (mut found, mut open) = (Vec::new(), vec![self]);
         while let Some(instance) = open.pop() {
             open.extend((0..instance.module.parts.len()).rev().map(|index| instance.part(index)));
@@ -124,19 +166,19 @@ impl<'a> Instance<'a> {
     }
 }
 
-impl Module {
-    pub fn instance(&self, path: &[usize]) -> Instance<'_> {
+impl<C, N> Module<C, N> {
+    pub fn instance(&self, path: &[usize]) -> Instance<'_, C, N> {
         let top = Instance { path: Vec::new(), module: self, parts: Vec::new() };
         path.iter().fold(top, |instance, &index| instance.part(index))
     }
 
-    pub fn instances(&self) -> Vec<Instance<'_>> {
+    pub fn instances(&self) -> Vec<Instance<'_, C, N>> {
         self.instance(&[]).with_parts()
     }
 
     /// Every signal here and below, by its full name. A wired input is its wire.
     pub fn all_signals(&self) -> Vec<Named> {
-        let named = |instance: &Instance<'_>, signal: &Signal| Named {
+        let named = |instance: &Instance<'_, C, N>, signal: &Signal| Named {
             name: instance.qualify(&signal.variable.to_string()),
             term: instance.lift(signal.variable),
             declared: signal.variable.ty(),
@@ -156,32 +198,21 @@ impl Module {
         events.chain(self.rules.iter().flat_map(|rule| &rule.assignments).map(|assignment| assignment.target)).collect()
     }
 
-    /// The outputs and vars here and below that have a range and no rule. Such a range is an assumption.
-    pub fn assumed_ranges(&self) -> Set<Term> {
-        let mut found = Set::default();
-        for instance in self.instances() {
-            let driven = instance.module.driven();
-            let own = instance.module.signals.iter().map(|signal| signal.variable);
-            let set_here = own.filter(|term| term.has_role(Role::Output) || term.has_role(Role::Var));
-            let ranged = set_here.filter(|term| term.ty().is_integer() && term.ty().is_finite());
-            found.extend(
-                ranged.filter(|term| !driven.contains(term) && !term.is_unnamed()).map(|term| instance.lift(term)),
-            );
-        }
-        found
-    }
-
-    /// Whether it or a part has an `init` or a `trans`.
-    pub fn has_constraints(&self) -> bool {
-        !self.inits.is_empty()
-            || !self.transitions.is_empty()
-            || self.parts.iter().any(|part| part.module.has_constraints())
-    }
-
-    /// Whether it and its parts have nothing but first values and rules. If those are range-safe, it has a run.
+    /// Whether it and its parts have nothing but first values and rules, and no wire is held to a first value.
     pub fn is_made_of_rules(&self) -> bool {
+        let is_free = |part: &Part<C, N>| {
+            part.module
+                .signals
+                .iter()
+                .all(|signal| signal.first.is_none() || !part.wires.contains_key(&signal.variable))
+        };
         let own = self.inits.is_empty() && self.transitions.is_empty() && self.axioms.is_empty();
-        own && self.parts.iter().all(|part| part.module.is_made_of_rules())
+        own && self.parts.iter().all(|part| is_free(part) && part.module.is_made_of_rules())
+    }
+
+    /// The length of the last step, if time is dense here.
+    pub fn dense_delay(&self) -> Option<Term> {
+        self.clock.filter(|clock| clock.dense).map(|clock| clock.delay)
     }
 
     /// What its own first values and `init`s say.
@@ -217,7 +248,7 @@ impl Module {
 
     /// The guesses here and below.
     pub fn guesses(&self) -> Set<Term> {
-        self.instances().iter().flat_map(|at| at.module.notation.guesses.iter().map(|&guess| at.lift(guess))).collect()
+        self.instances().iter().flat_map(|at| at.module.guesses.iter().map(|&guess| at.lift(guess))).collect()
     }
 
     /// The run without the guesses, and without each signal that a rule works out from one in the given states.
@@ -240,15 +271,6 @@ impl Module {
                 steps.keys().zip(values).filter(|(_, values)| !is_known(values)).map(|(&target, _)| target).collect();
         }
         run
-    }
-
-    /// Its name in a message. A file that is checked as it is has none of its own.
-    pub fn title(&self) -> &str {
-        if self.name.is_empty() { "main" } else { &self.name }
-    }
-
-    pub fn claim_name(&self, claim: &Claim) -> String {
-        if self.name.is_empty() { claim.name.clone() } else { format!("{}.{}", self.name, claim.name) }
     }
 }
 

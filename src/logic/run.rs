@@ -2,11 +2,13 @@
 //!
 //! A run is given by its first states and a loop. A signal may drift: then its values are unknown after the given
 //! states. Evaluation has a third value, unknown, and a known result is right however the unknowns are filled in.
-
 //!
-//! Between two given states there may be a wait: many steps, in each of which every number changes by the same amount
-//! and nothing else changes. A term is evaluated at the two ends. If it is a number that is linear along the wait, or
-//! anything else that is constant along it, the steps in between change nothing. Otherwise it is unknown there.
+//! A wait of n steps from the given state s to the next one t stands for the n - 1 states between them: in the i-th, a
+//! number has the value s + (t - s) i / n, and anything else has the value that it has at both ends. No wait starts in
+//! the state where another ends. If the run is endless, its last given step is the first of a wait that never ends.
+//!
+//! Terms are evaluated in the given states alone. For each term and each wait, either the term is unknown at both
+//! ends, or it is known at both and passes evenly from the one value to the other, just as a signal does.
 
 use super::{Op, Rational, Role, Set, Term, Value};
 use rustc_hash::FxHashMap;
@@ -23,6 +25,8 @@ pub struct Run {
     pub drifting: Set<Term>,
     /// For a given state other than the last: how many steps it takes to the next one, if that is more than one.
     pub waits: BTreeMap<usize, u64>,
+    /// In place of a loop: each number goes on changing as it does in the last step, and nothing else changes.
+    pub endless: bool,
 }
 
 type Values = Rc<Vec<Option<Value>>>;
@@ -30,7 +34,7 @@ type Values = Rc<Vec<Option<Value>>>;
 impl Run {
     /// Whether the variable's values are known for ever.
     pub fn repeats(&self, variable: Term) -> bool {
-        variable.has_role(Role::Param) || (self.loop_to.is_some() && !self.drifting.contains(&variable))
+        variable.has_role(Role::Param) || self.endless || (self.loop_to.is_some() && !self.drifting.contains(&variable))
     }
 
     /// The truth of a formula in the first state.
@@ -48,6 +52,20 @@ impl Run {
         self.waits.range(..state).fold(state as u64, |time, (_, steps)| time.saturating_add(steps - 1))
     }
 
+    /// The first state of each wait, and its length if it has an end.
+    pub fn all_waits(&self) -> impl Iterator<Item = (usize, Option<u64>)> {
+        let last = self.states.len().checked_sub(2).filter(|_| self.endless);
+        self.waits.iter().map(|(&at, &steps)| (at, Some(steps))).chain(last.map(|at| (at, None)))
+    }
+
+    /// Whether each wait lies between two given states that no other wait has, and an endless one is the only end.
+    pub fn has_sound_waits(&self) -> bool {
+        let starts: Vec<usize> = self.all_waits().map(|(at, _)| at).collect();
+        let inside = self.waits.iter().all(|(&at, &steps)| at < self.states.len().saturating_sub(1) && steps > 1);
+        let ends_once = !self.endless || (self.states.len() > 1 && self.loop_to.is_none());
+        inside && ends_once && starts.windows(2).all(|pair| pair[0] + 1 < pair[1])
+    }
+
     /// The run with nothing known of these variables.
     pub fn without(&self, unknown: &Set<Term>) -> Run {
         let kept: Vec<usize> = (0..self.variables.len()).filter(|&at| !unknown.contains(&self.variables[at])).collect();
@@ -59,16 +77,21 @@ impl Run {
             loop_to: self.loop_to,
             drifting,
             waits,
+            endless: self.endless,
         }
     }
 
     pub fn values_of(&self, terms: &[Term]) -> Vec<Vec<Option<Value>>> {
+        if !self.has_sound_waits() {
+            return vec![vec![None; self.states.len()]; terms.len()];
+        }
         let period = self.states.len() - self.loop_to.unwrap_or(self.states.len() - 1);
         // Values repeat from the second lap on, and each past operator can put that off by one more lap.
-        let length =
-            self.states.len() + period * (terms.iter().map(|term| term.past_depth()).max().unwrap_or(0) as usize + 1);
+        let laps = if self.endless { 0 } else { terms.iter().map(|term| term.past_depth()).max().unwrap_or(0) + 1 };
+        let length = self.states.len() + period * laps as usize;
         let mut unrolled = Unrolled { run: self, length, period, waits: Vec::new(), known: FxHashMap::default() };
-        unrolled.waits = (0..length).filter_map(|time| Some((time, *self.waits.get(&unrolled.state(time))?))).collect();
+        let waits: BTreeMap<usize, Option<u64>> = self.all_waits().collect();
+        unrolled.waits = (0..length).filter_map(|time| Some((time, *waits.get(&unrolled.state(time))?))).collect();
         terms.iter().map(|&term| unrolled.values(term)[..self.states.len()].to_vec()).collect()
     }
 }
@@ -78,7 +101,7 @@ struct Unrolled<'a> {
     run: &'a Run,
     length: usize,
     period: usize,
-    waits: Vec<(usize, u64)>,
+    waits: Vec<(usize, Option<u64>)>,
     known: FxHashMap<Term, Values>,
 }
 
@@ -158,35 +181,49 @@ impl Unrolled<'_> {
     }
 }
 
-/// Whether the term is linear or constant along the wait that starts at this time, given that its operands are.
-/// The next value of a number is put right: it lies one step into the wait, and not at its end.
-fn passes_evenly(term: Term, operands: &[Values], values: &mut [Option<Value>], at: usize, steps: u64) -> bool {
-    let ends = |values: &[Option<Value>]| -> Option<[Rational; 2]> {
-        Some([values[at].as_ref()?.as_number()?.clone(), values[at + 1].as_ref()?.as_number()?.clone()])
+/// Whether the term passes evenly through the wait that starts at this time, given that its known operands do. The
+/// next value of a number is put right: it lies one step further along the wait.
+fn passes_evenly(term: Term, operands: &[Values], values: &mut [Option<Value>], at: usize, steps: Option<u64>) -> bool {
+    let ends = |operand: usize| -> Option<[Rational; 2]> {
+        let number = |time: usize| operands[operand][time].as_ref()?.as_number().cloned();
+        Some([number(at)?, number(at + 1)?])
     };
     let steady = |values: &[Option<Value>]| values[at] == values[at + 1];
-    let both = |work: fn(&Rational, &Rational) -> Option<Rational>| {
-        let ([a, b], [c, d]) = (ends(&operands[0])?, ends(&operands[1])?);
-        Some(work(&a, &c)? == work(&b, &d)?)
+    let at_both_ends = |work: fn(&Rational, &Rational) -> Rational| {
+        let ([a, b], [c, d]) = (ends(0)?, ends(1)?);
+        Some([work(&a, &c), work(&b, &d)])
     };
     if values[at].is_none() || values[at + 1].is_none() {
         return steady(values);
     }
     match term.op() {
-        Op::Next if term.ty().is_number() => ends(&operands[0]).is_some_and(|[from, to]| {
-            let change = (&to - &from) / Rational::from(steps);
-            values[at] = Some(Value::Number(from + &change));
-            values[at + 1] == Some(Value::Number(to + change))
+        Op::Next if term.ty().is_number() => ends(0).is_some_and(|[from, to]| {
+            let change = (&to - &from) / Rational::from(steps.unwrap_or(1));
+            let (second, beyond) = (Some(Value::Number(from + &change)), Some(Value::Number(to + change)));
+            let goes_on_evenly = steps.is_none() || values[at + 1] == beyond;
+            (values[at], values[at + 1]) = (second, beyond);
+            goes_on_evenly
         }),
         Op::Var(_) | Op::Add | Op::Sub if term.ty().is_number() => true,
         Op::If if term.ty().is_number() => steady(&operands[0]),
         Op::Mul => steady(&operands[0]) || steady(&operands[1]),
+        Op::Div | Op::Mod if steps.is_none() => steady(&operands[0]) && steady(&operands[1]),
         // A quotient is monotone in its dividend, so if it is the same at both ends it is so all along.
         Op::Div | Op::Mod => {
-            let quotient = |a: &Rational, b: &Rational| Some((a / dashu_base::Abs::abs(b.clone())).floor().into());
-            steady(&operands[1]) && both(quotient) == Some(true)
+            let quotients = at_both_ends(|a, b| (a / dashu_base::Abs::abs(b.clone())).floor().into());
+            steady(&operands[1]) && quotients.is_some_and(|[first, last]| first == last)
         }
-        Op::Eq if term.operands()[0].ty().is_number() => both(|a, b| Some((a.cmp(b) as i8).into())) == Some(true),
+        Op::Eq | Op::Lt | Op::Le if term.operands()[0].ty().is_number() => {
+            at_both_ends(|a, b| a - b).is_some_and(|[first, last]| {
+                let side = first.cmp(&Rational::ZERO);
+                match steps {
+                    // With no end, the two sides must not draw nearer to each other.
+                    None => first == last || last.cmp(&first) == side,
+                    Some(_) if *term.op() == Op::Eq => last.cmp(&Rational::ZERO) == side,
+                    Some(_) => steady(values),
+                }
+            })
+        }
         _ => steady(values),
     }
 }

@@ -27,9 +27,9 @@ impl TermTable {
         self.terms.insert_full(term).0 as u32
     }
 
-    /// The term of each row. Rows may come from anywhere, so their nesting and the size of their types are limited.
-    pub fn read(rows: &[TermRow]) -> Result<Vec<Term>, IllTyped> {
-        let mut terms: Vec<Term> = Vec::with_capacity(rows.len());
+    /// Adds the term of each row to those of the rows before. Rows may come from anywhere, so their nesting and the
+    /// size of their types are limited.
+    pub fn read(mut terms: Vec<Term>, rows: &[TermRow]) -> Result<Vec<Term>, IllTyped> {
         for row in rows {
             let operands: Option<Vec<Term>> =
                 row.operands.iter().map(|&row| terms.get(row as usize).copied()).collect();

@@ -231,6 +231,11 @@ impl Term {
         self.0.future
     }
 
+    /// Whether it speaks of one state, or with `lookahead` 1 of one step, and of no other time.
+    pub fn is_within(self, lookahead: u32) -> bool {
+        self.lookahead() <= lookahead && self.past_depth() == 0 && !self.has_future()
+    }
+
     pub fn has_variables(self) -> bool {
         self.0.open
     }

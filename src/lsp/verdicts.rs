@@ -1,9 +1,9 @@
 //! Checks an open script in the background, and publishes each verdict as it arrives.
 
 use super::places::range;
-use crate::certificate::{Status, Verdict};
 use crate::elaborate::Sources;
 use crate::engine::Engine;
+use crate::findings::{Status, Verdict};
 use crate::logic::Span;
 use crate::prove::{self, Progress, Settings};
 use crate::syntax::{Diagnostic, Severity};

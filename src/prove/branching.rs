@@ -5,11 +5,12 @@ use super::claims::Attempt;
 use super::explain::scenario;
 use super::runs::completed;
 use super::slice::{Slice, naming};
-use crate::certificate::{Reason, Scenario, Status};
+use crate::annotated::{Claim, ClaimKind};
 use crate::engine::bdd::ctl::Questions;
 use crate::engine::{OUT_OF_TIME, Obligation};
+use crate::findings::{Reason, Scenario, Status};
 use crate::kernel::Witness;
-use crate::logic::{Claim, ClaimKind, Map, Op, Run, Set, Term, conjuncts, variables};
+use crate::logic::{Map, Op, Run, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 /// For each formula, whether it holds, with a run that shows it; or why that is not known.

@@ -4,10 +4,12 @@ use super::Prover;
 use super::facts::{Fact, Pool};
 use super::search::rejected;
 use super::select::Setting;
-use crate::certificate::{ClaimId, Derivation, Reason, Rule, Safety, Status, Suggestion, Support, Verdict};
+use crate::annotated::{Cite, ClaimKind, Method, Module, Proof};
+use crate::certificate::{Derivation, Rule, Safety, Support};
 use crate::engine::{Effort, Task};
+use crate::findings::{ClaimId, Reason, Status, Suggestion, Verdict};
 use crate::kernel::Rejected;
-use crate::logic::{Cite, ClaimKind, Method, Module, Proof, Set, Term};
+use crate::logic::{Set, Term};
 use std::sync::Arc;
 
 /// Up to this many cited facts are searched all at once. Among more, the nearest are chosen.
@@ -44,7 +46,8 @@ impl Prover<'_> {
     pub(super) fn judge(&self, id: ClaimId) -> Verdict {
         let module = &self.script.units[id.0].module;
         let claim = &module.claims[id.1];
-        let safety = match &self.health(id.0).safety {
+        let health = self.health(id.0);
+        let safety = match &health.safety {
             Ok(safety) => safety,
             Err(reason) => return Err(reason.clone()).into(),
         };
@@ -63,7 +66,10 @@ impl Prover<'_> {
             ClaimKind::Synthesis => attempt.synthesise(claim.formula).map(Support::Theorem),
             ClaimKind::Branching => Err(attempt.on_diagrams(claim.formula)),
             _ => attempt.block(&claim.name, &claim.proof, true).and_then(|derivation| {
-                let is_the_claim = derivation.theorem.states(module, claim.formula);
+                if let Some(reason) = health.consistency.against_promises.as_ref().filter(|_| claim.needs_time) {
+                    return Err(reason.clone());
+                }
+                let is_the_claim = derivation.theorem.states(module.plain(), claim.formula);
                 Ok(is_the_claim
                     .then_some(Support::Theorem(derivation))
                     .ok_or(Rejected("the theorem is not the claim"))?)

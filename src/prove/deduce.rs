@@ -5,8 +5,9 @@ use super::facts::{Fact, Pool};
 use super::pieces::{is_about_steps, sources};
 use super::search::Proof as Found;
 use super::select::{Decision, Setting};
-use crate::certificate::{Derivation, Reason, Rule, Status};
+use crate::certificate::{Derivation, Rule};
 use crate::engine::{Effort, Task};
+use crate::findings::{Reason, Status};
 use crate::logic::{Map, Op, Term, conjuncts};
 use crate::threads;
 

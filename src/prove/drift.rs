@@ -1,7 +1,8 @@
 //! Which signals a run need not loop on. A counter that only ever grows is in no loop, yet its module has runs.
 
 use super::facts::{Fact, Origin};
-use crate::logic::{Map, Module, Op, Set, Term, conjuncts, variables};
+use crate::annotated::Module;
+use crate::logic::{Map, Op, Set, Term, conjuncts, variables};
 
 /// Whether some first states of a run can show that the formula holds, or that it fails if `holds` is false.
 pub fn is_settled_by_a_prefix(formula: Term, holds: bool) -> bool {

@@ -5,8 +5,8 @@ use super::facts::Fact;
 use super::runs::{completed, shortest_prefix};
 use super::search::Outcome;
 use super::select::{Decision, Setting};
-use crate::certificate::{Reason, Scenario, Status};
 use crate::engine::{Effort, OUT_OF_TIME, Task};
+use crate::findings::{Reason, Scenario, Status};
 use crate::logic::{Op, Run, Set, Term, Value, conjuncts, variables};
 use std::sync::Arc;
 

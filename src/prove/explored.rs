@@ -2,8 +2,9 @@
 
 use super::Prover;
 use super::pieces::invariant_of;
+use crate::annotated::ClaimKind;
 use crate::engine::explore::explore;
-use crate::logic::{ClaimKind, Map, Op, Run, Term};
+use crate::logic::{Map, Op, Run, Term};
 
 /// The step that a run needs in order to satisfy the formula, if it is that simple.
 fn target(formula: Term) -> Option<Term> {
@@ -24,7 +25,7 @@ impl Prover<'_> {
     /// Whether the module is of the kind whose runs can be too long for a bounded search.
     pub(super) fn is_explorable(&self, unit: usize) -> bool {
         let module = &self.script.units[unit].module;
-        let is_program = |module: &crate::logic::Module| {
+        let is_program = |module: &crate::annotated::Module| {
             !module.notation.notes.is_empty() || module.signals.iter().any(|signal| !signal.variable.is_finite())
         };
         module.is_made_of_rules() && module.instances().iter().any(|instance| is_program(instance.module))

@@ -1,10 +1,12 @@
 //! The facts that a step can draw on, and the theorems behind them.
 
 use super::{Prover, lock};
-use crate::certificate::{ClaimId, Derivation, Rule, Safety};
+use crate::annotated::{Instance, Item};
+use crate::certificate::{Derivation, Rule, Safety};
 use crate::elaborate::Script;
+use crate::findings::ClaimId;
 use crate::kernel::{Checked, Rejected};
-use crate::logic::{Instance, Item, Map, Role, Set, Term, conjuncts, variables};
+use crate::logic::{Map, Role, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]

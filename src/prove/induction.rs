@@ -5,8 +5,9 @@ use super::facts::Fact;
 use super::pieces::{Piece, invariant_of, is_about_steps, sources};
 use super::search::Outcome;
 use super::select::Setting;
-use crate::certificate::{Derivation, Reason, Status};
+use crate::certificate::Derivation;
 use crate::engine::{Effort, Task};
+use crate::findings::{Reason, Status};
 use crate::logic::{Op, Set, Term};
 
 /// The assumption and the guarantee of `a +> g`, however it is spelt.

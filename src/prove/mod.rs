@@ -30,10 +30,12 @@ mod tests;
 pub use simulate::simulate;
 pub use slice::essentials;
 
-use crate::certificate::{ClaimId, Derivation, Findings, Remark, Verdict};
+use crate::annotated::Item;
+use crate::certificate::Derivation;
 use crate::elaborate::{Script, Sources, elaborate};
 use crate::engine::Engine;
-use crate::logic::{Item, Map, Run, Set, Span, Term};
+use crate::findings::{ClaimId, Findings, Remark, Verdict};
+use crate::logic::{Map, Run, Set, Span, Term};
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::threads;
 use cache::Cache;
@@ -154,6 +156,7 @@ type ItemPath = (Vec<usize>, Item);
 #[derive(Default)]
 struct UnitState {
     health: OnceLock<Health>,
+    lenient: OnceLock<health::Lenient>,
     pool: OnceLock<Pool>,
     replies: OnceLock<Result<branching::Replies, String>>,
     /// For the runs that are hoped for, and for those that are feared.
@@ -217,16 +220,20 @@ impl Prover<'_> {
         let concerned =
             |&unit: &usize| self.units[unit].health.get().is_some() || (everything && self.script.units[unit].listed);
         let units: Vec<usize> = (0..self.units.len()).filter(concerned).collect();
-        let of_unit = |&unit: &usize| [self.health(unit).remarks.clone(), self.module_warnings(unit)].concat();
-        let mut remarks = threads::map(jobs, &units, of_unit).concat();
+        let of_unit = |&unit: &usize| {
+            let mut remarks = [self.health(unit).remarks.clone(), self.module_warnings(unit)].concat();
+            let run = self.has_run(unit);
+            remarks.retain(|remark| run.is_none() || remark.diagnostic.code != health::CONSISTENCY_UNKNOWN);
+            (remarks, run.map(|run| (unit, run)))
+        };
+        let (remarks, runs): (Vec<_>, Vec<_>) = threads::map(jobs, &units, of_unit).into_iter().unzip();
+        let (mut remarks, runs) = (remarks.concat(), runs.into_iter().flatten().collect());
         remarks.extend(
             threads::map(jobs, &Vec::from_iter(listed.iter().copied()), |&id| self.claim_warnings(id)).concat(),
         );
         let mut said = Set::default();
         remarks.retain(|remark| said.insert(remark.diagnostic.clone()));
 
-        let runs: Map<usize, _> =
-            units.iter().filter_map(|&unit| Some((unit, self.health(unit).run.clone()?))).collect();
         let verdicts = listed.into_iter().map(|id| (id, self.verdict(id).clone())).collect();
         let regions = units.iter().filter_map(|&unit| Some((unit, self.regions(unit)?))).collect();
         Findings { verdicts, remarks, runs, regions, stats: self.searcher.stats(), ..Findings::default() }

@@ -3,8 +3,9 @@
 use super::claims::{Attempt, Deduced, Shown};
 use super::facts::{Fact, Origin, Pool};
 use super::select::{Decision, Setting};
+use crate::annotated::{Attached, Item, Method, Strategy};
 use crate::engine::Effort;
-use crate::logic::{Attached, Item, Method, Run, Strategy, Term, Value};
+use crate::logic::{Run, Term, Value};
 
 impl Attempt<'_> {
     /// Also gives the names of the equations that it added, round by round.

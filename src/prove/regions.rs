@@ -4,9 +4,10 @@ use super::Prover;
 use super::claims::{Attempt, Shown};
 use super::pieces::{invariant_of, is_about_steps};
 use super::select::Setting;
-use crate::certificate::{Derivation, Reason, Regions, Status};
+use crate::certificate::Derivation;
 use crate::engine::regions::shadows;
 use crate::engine::{Allowance, Effort, OUT_OF_TIME, Obligation};
+use crate::findings::{Reason, Regions, Status};
 use crate::logic::{Op, Role, Term, Type, conjuncts};
 use std::sync::Arc;
 

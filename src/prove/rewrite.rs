@@ -3,11 +3,13 @@
 use super::claims::{Attempt, Deduced, Shown};
 use super::facts::{Fact, Origin};
 use super::select::Setting;
-use crate::certificate::{Derivation, Reason, Rule, Status};
+use crate::annotated::Item;
+use crate::certificate::{Derivation, Rule};
 use crate::engine::OUT_OF_TIME;
 use crate::engine::rewrite::{self, Equation, Start};
+use crate::findings::{Reason, Status};
 use crate::kernel::{Checked, Rejected};
-use crate::logic::{Item, Op, Term, conjuncts};
+use crate::logic::{Op, Term, conjuncts};
 use std::sync::Arc;
 
 /// The two sides of `always (a <-> b)` or `always a == b`.

@@ -6,10 +6,12 @@ use super::explain::scenario;
 use super::search::{Outcome, bug};
 use super::select::{Decision, Setting};
 use super::{Prover, facts::Fact};
-use crate::certificate::{Reason, Replayed, Safety, Scenario, Status};
+use crate::annotated::Module;
+use crate::certificate::{Replayed, Safety};
 use crate::engine::{Effort, Obligation};
+use crate::findings::{Reason, Scenario, Status};
 use crate::kernel::Witness;
-use crate::logic::{Module, Role, Run, Set, Term, Value};
+use crate::logic::{Role, Run, Set, Term, Value};
 use std::sync::Arc;
 
 /// The run with every variable of the module. Those that it says nothing of keep some value of their type.
@@ -27,6 +29,7 @@ pub fn completed(module: &Module, run: &Run) -> Run {
         loop_to: run.loop_to,
         drifting: run.drifting.clone(),
         waits: run.waits.clone(),
+        endless: run.endless,
     }
 }
 
@@ -49,10 +52,10 @@ pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> 
 /// Where time is dense, first states go on as a run in which nothing more happens. The stopwatch of a promise
 /// `restarts` if it has just run out.
 fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
-    let (clock, mut run) = (module.notation.clock.filter(|clock| clock.dense)?, run.clone());
+    let (clock, mut run) = (module.clock.filter(|clock| clock.dense)?, run.clone());
     let still = |(signal, value): (&Term, &Value)| match value {
         _ if *signal == clock.delay => Value::Number(0.into()),
-        _ if restarts && signal.as_variable().is_some_and(|own| own.name.ends_with(crate::elaborate::STOPWATCH)) => {
+        _ if restarts && signal.as_variable().is_some_and(|own| own.name.ends_with(crate::front::STOPWATCH)) => {
             Value::Number(0.into())
         }
         Value::Bool(_) if signal.has_role(Role::Event) || signal.has_role(Role::Input) => Value::Bool(false),
@@ -67,7 +70,7 @@ impl Prover<'_> {
     /// A run of the whole module that satisfies the formula, in the plainest form that the kernel accepts: the first
     /// states alone, else a loop of all signals, else the loop as it was found.
     pub(super) fn replayed(&self, unit: usize, safety: &Arc<Safety>, found: &Run, formula: Term) -> Option<Replayed> {
-        let module = safety.proof.module();
+        let module = &self.script.units[unit].module;
         let replays = |run: &Run| Witness::replay(&safety.proof, run, formula).is_ok();
         let found = completed(module, found);
         let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
@@ -97,8 +100,7 @@ impl Attempt<'_> {
     /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
     pub fn goes_on(&self) -> bool {
         let lasts = |fact: &&Fact| !fact.is_model() && !is_settled_by_a_prefix(fact.formula, true);
-        let may_end =
-            self.module.notation.as_is && self.module.has_constraints() && self.module.notation.clock.is_none();
+        let may_end = self.module.notation.as_is && self.module.has_constraints() && self.module.clock.is_none();
         !may_end && !self.prover.pool(self.id.0).definition().iter().any(lasts)
     }
 
@@ -140,10 +142,10 @@ impl Attempt<'_> {
                 ..Reason::new(Status::Unknown, message)
             };
         }
-        if self.module.instances().iter().any(|instance| !instance.module.notation.dynamics.enclosed.is_empty()) {
+        if self.module.instances().iter().any(|instance| !instance.module.enclosed.is_empty()) {
             return Reason::new(
                 Status::Unknown,
-                "the run that was found keeps to the enclosure of a linear equation, and may not be a solution",
+                "the run that was found keeps to an enclosure, of a linear equation or of a wire into an automaton, and may not be a real one",
             );
         }
         match found.loop_to.is_none() || !found.drifting.is_empty() {
@@ -164,7 +166,7 @@ impl Attempt<'_> {
 
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
-        let is_dense = self.module.notation.clock.is_some_and(|clock| clock.dense);
+        let is_dense = self.module.clock.is_some_and(|clock| clock.dense);
         let (setting, never) =
             (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
         let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());

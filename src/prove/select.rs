@@ -8,8 +8,9 @@ use super::Prover;
 use super::drift::drifting;
 use super::facts::{Fact, Pool};
 use super::search::{Clock, Outcome, Proof};
+use crate::annotated::ClaimKind;
 use crate::engine::{Effort, Obligation, Task};
-use crate::logic::{ClaimKind, Run, Set, Term, variables};
+use crate::logic::{Run, Set, Term, variables};
 use std::collections::BTreeSet;
 
 /// For this many rounds only theorems and axioms are added; and after this many, whole layers of facts at a time.
@@ -50,7 +51,7 @@ pub enum Decision<'a> {
 impl Prover<'_> {
     pub(super) fn obligation(&self, setting: Setting<'_>, facts: &[&Fact], goal: Term) -> Obligation {
         let module = &self.script.units[setting.unit].module;
-        let takes_path = setting.takes_prefix && module.notation.clock.is_some_and(|clock| clock.dense);
+        let takes_path = setting.takes_prefix && module.clock.is_some_and(|clock| clock.dense);
         let drifting = drifting(module, facts, goal, !setting.black_box);
         Obligation {
             facts: facts.iter().map(|fact| fact.formula).collect(),

@@ -3,10 +3,11 @@
 use super::Settings;
 use super::runs::completed;
 use super::search::{Outcome, Searcher};
+use crate::annotated::Module;
 use crate::engine::explore::random_value;
 use crate::engine::stepper::{Definitions, State, Stepper};
 use crate::engine::{Effort, Engine, Obligation};
-use crate::logic::{Map, Module, Op, Role, Set, Term, Value};
+use crate::logic::{Map, Op, Role, Set, Term, Value};
 
 /// The values that are given for the first state, and for each state after it.
 pub type Given = [Map<Term, Value>];

@@ -125,6 +125,7 @@ impl Slice {
             loop_to,
             drifting,
             waits,
+            endless: false,
         };
         let kept = self.left_out.constraints.iter().all(|&constraint| run.satisfies(constraint).unwrap_or(may_drift));
         let mut steps = run.values(Term::all(self.left_out.next.values().map(|next| next.1.operands()[0])));

@@ -3,9 +3,10 @@
 use super::claims::{Attempt, FEW_FACTS};
 use super::facts::{Fact, Origin};
 use super::select::Setting;
-use crate::certificate::Suggestion;
+use crate::annotated::Proof;
 use crate::engine::Effort;
-use crate::logic::{Map, Proof, Set};
+use crate::findings::Suggestion;
+use crate::logic::{Map, Set};
 
 impl Attempt<'_> {
     pub fn suggest(&self, name: &str, proof: &Proof, cited: Option<&[Fact]>, used: &[Fact]) -> Suggestion {

@@ -1,9 +1,9 @@
 //! An engine that lies gets no claim proved, and none refuted.
 
 use super::{Settings, check};
-use crate::certificate::{Findings, Status};
 use crate::elaborate::Sources;
 use crate::engine::{Allowance, Answer, Engine, Engines, Obligation, Trace, smt::Workers};
+use crate::findings::{Findings, Status};
 use crate::logic::Term;
 
 const SCRIPT: &str = "

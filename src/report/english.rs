@@ -1,6 +1,7 @@
 //! Formulas in English, for a reader who knows the plant and no logic.
 
-use crate::logic::{Claim, ClaimKind, Op, Term, Type, conjuncts};
+use crate::annotated::{Claim, ClaimKind};
+use crate::logic::{Op, Term, Type, conjuncts};
 
 /// A longer sentence helps nobody.
 const MAX_LENGTH: usize = 700;

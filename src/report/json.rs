@@ -1,8 +1,9 @@
 //! The JSON document. Fields may be added, and none changes its meaning.
 
 use super::{Consistency, assumed_ranges, with_constraints};
-use crate::certificate::{ClaimId, Findings, Remark, Suggestion, Verdict};
-use crate::logic::{ClaimKind, Map, Named, Run, Span, Term, Type, Value};
+use crate::annotated::ClaimKind;
+use crate::findings::{ClaimId, Findings, Remark, Suggestion, Verdict};
+use crate::logic::{Map, Named, Run, Span, Term, Type, Value};
 use serde_json::{Value as Json, json};
 
 pub fn document(findings: &Findings) -> Json {
@@ -14,7 +15,7 @@ pub fn document(findings: &Findings) -> Json {
     let claims: Vec<Json> = findings.verdicts.iter().map(&mut claim).collect();
     let diagnostics: Vec<Json> = findings.remarks.iter().map(|remark| diagnostic(findings, remark)).collect();
     let mut document = json!({ "format": 1, "claims": claims, "diagnostics": diagnostics, "stats": findings.stats });
-    document["unchecked"] = findings.script.unchecked_claims.into();
+    document["unchecked"] = findings.unchecked().into();
     for (&unit, regions) in &findings.regions {
         let sets = Vec::from_iter(regions.sets.iter().map(|set| set.0.to_string()));
         document["regions"][&findings.script.units[unit].module.name] =
@@ -23,7 +24,9 @@ pub fn document(findings: &Findings) -> Json {
     if findings.audited {
         let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
         document["sources"] = findings.sources.files.iter().map(source).collect();
-        document["not_covered"] = findings.not_covered().into_iter().map(|id| findings.name(id)).collect();
+        document["not_covered"] = findings.not_covered().into();
+        document["modules"] = super::audit::modules(findings);
+        document["certificate"] = json!({ "format": findings.format, "modules_sha256": findings.statement });
         document["deadlock_not_certified"] = with_constraints(findings).into();
     }
     document

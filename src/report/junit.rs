@@ -1,7 +1,7 @@
 //! The verdicts as JUnit XML, which CI servers show as tests.
 
 use super::{escaped, table::table, whereabouts};
-use crate::certificate::{ClaimId, Findings, Status, Verdict};
+use crate::findings::{ClaimId, Findings, Status, Verdict};
 use crate::syntax::Severity;
 
 fn case(class: &str, name: &str, fault: Option<(&str, &str, &str, String)>) -> String {

@@ -1,9 +1,9 @@
 //! The report as Markdown.
 
 use super::outline::{Basis, Outline, shortened};
-use super::{english, list, table::table};
-use crate::certificate::{ClaimId, Findings};
-use crate::logic::ClaimKind;
+use super::{english, list, one_line, printable, table::table};
+use crate::annotated::ClaimKind;
+use crate::findings::{ClaimId, Findings};
 
 /// Text that stays text, on one line.
 fn plain(text: &str) -> String {
@@ -92,7 +92,7 @@ pub fn report(findings: &Findings) -> String {
             plain(&list(&falling))
         )
     };
-    let remark = |remark: &crate::certificate::Remark| {
+    let remark = |remark: &crate::findings::Remark| {
         plain(&format!(
             "{}: {}{}",
             remark.diagnostic.code,
@@ -118,7 +118,7 @@ pub fn report(findings: &Findings) -> String {
         blocks.push(bullets(outline.module_notes(unit).iter().map(|note| plain(note))));
         claims.into_iter().for_each(|id| claim(&outline, id, &mut blocks));
     }
-    let hashes = findings.sources.files.iter().map(|source| format!("{}  {}", source.sha256(), source.name));
+    let hashes = findings.sources.files.iter().map(|source| format!("{}  {}", source.sha256(), one_line(&source.name)));
     blocks.extend([
         "## Sources".into(),
         fenced(&Vec::from_iter(hashes).join("\n")),
@@ -126,5 +126,5 @@ pub fn report(findings: &Findings) -> String {
     ]);
     blocks.push(fenced(&outline.audit_commands().join("\n")));
     blocks.retain(|block| !block.is_empty());
-    blocks.join("\n\n") + "\n"
+    printable(&blocks.join("\n\n")) + "\n"
 }

@@ -1,5 +1,6 @@
 //! The findings of a check or an audit, for people and for programs.
 
+mod audit;
 mod english;
 pub mod html;
 pub mod json;
@@ -9,11 +10,14 @@ mod outline;
 mod scans;
 mod table;
 pub mod terminal;
+mod text;
 pub mod vcd;
 
+pub use audit::strictly;
 pub use table::table;
+pub use text::{escaped, one_line, printable, printable_json};
 
-use crate::certificate::{Findings, Status};
+use crate::findings::{Findings, Status};
 use crate::syntax::Severity;
 
 /// The exit status that `interface` in the book describes.
@@ -41,19 +45,6 @@ fn list(names: &[String]) -> String {
     }
 }
 
-/// Text that stays text in HTML and XML, in an attribute too.
-pub fn escaped(text: &str) -> String {
-    let mut out = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '&' | '<' | '>' | '"' | '\'' => out += &format!("&#{};", u32::from(character)),
-            '\0'..='\x08' | '\x0b'..='\x1f' | '\u{fffe}' | '\u{ffff}' => out.push('\u{fffd}'),
-            _ => out.push(character),
-        }
-    }
-    out
-}
-
 /// " (plant.proof:12)", or nothing.
 fn whereabouts(findings: &Findings, span: Option<crate::logic::Span>) -> String {
     span.map_or(String::new(), |span| {
@@ -77,15 +68,21 @@ enum Consistency {
 
 impl Consistency {
     fn of(findings: &Findings, unit: usize) -> Consistency {
-        match findings.runs.contains_key(&unit) {
-            true => Consistency::ShownByARun,
-            false if findings.script.units[unit].module.is_made_of_rules() => Consistency::ByConstruction,
-            false => Consistency::NotShown,
+        match findings.runs.get(&unit) {
+            Some(has_run) if has_run.run.is_some() => Consistency::ShownByARun,
+            Some(_) => Consistency::ByConstruction,
+            None => Consistency::NotShown,
         }
     }
 
-    fn sentence(self) -> &'static str {
+    fn sentence(self, module: &crate::annotated::Module) -> &'static str {
         match self {
+            Consistency::ShownByARun if module.dense_delay().is_some() => {
+                "a run on which time diverges shows that its axioms and its model are consistent"
+            }
+            Consistency::NotShown if module.dense_delay().is_some() => {
+                "NO run on which time diverges shows that its axioms and its model are consistent"
+            }
             Consistency::ByConstruction => "it is made of rules alone, so it has a run",
             Consistency::ShownByARun => "a run shows that its axioms and its model are consistent",
             Consistency::NotShown => "NO run shows that its axioms and its model are consistent",
@@ -94,7 +91,7 @@ impl Consistency {
 }
 
 /// The ranges that a module's theorems assume, as they are declared.
-fn assumed_ranges(module: &crate::logic::Module) -> Vec<String> {
+fn assumed_ranges(module: &crate::annotated::Module) -> Vec<String> {
     module.assumed_ranges().iter().map(|signal| format!("{signal}: {}", signal.ty())).collect()
 }
 
@@ -106,13 +103,13 @@ fn with_constraints(findings: &Findings) -> Vec<String> {
     while let Some(&unit) = open.get_index(done) {
         let module = &findings.script.units[unit].module;
         open.extend(module.parts.iter().map(|part| findings.script.unit_of(&part.module)));
-        names.extend((!module.inits.is_empty() || !module.transitions.is_empty()).then(|| module.name.clone()));
+        names.extend((!module.inits.is_empty() || !module.transitions.is_empty()).then(|| module.title().into()));
         done += 1;
     }
     names
 }
 
 /// The first given state in which a run gets where a `reachable` claim says.
-fn reached_at(claim: &crate::logic::Claim, run: &crate::logic::Run) -> Option<usize> {
+fn reached_at(claim: &crate::annotated::Claim, run: &crate::logic::Run) -> Option<usize> {
     run.values(claim.formula.operands()[0]).iter().position(|value| *value == Some(crate::logic::Value::Bool(true)))
 }

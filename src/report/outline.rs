@@ -1,8 +1,10 @@
 //! What a report says, whatever its format: the verdict in words, the steps of each proof, and what rests on what.
 
 use super::counted;
-use crate::certificate::{ClaimId, Derivation, Findings, Rule, Status};
-use crate::logic::{Axiom, Map, Proof, Set, Term};
+use crate::annotated::Proof;
+use crate::certificate::{Derivation, Rule};
+use crate::findings::{ClaimId, Findings, Status};
+use crate::logic::{Axiom, Map, Set, Term};
 use crate::syntax::Severity;
 use std::sync::Arc;
 
@@ -191,10 +193,7 @@ impl<'a> Outline<'a> {
             (self.axioms.len(), "Assumptions that the proofs rest on, which someone who knows the plant must confirm"),
             (severe(Severity::Error), "Errors"),
             (severe(Severity::Warning), "Warnings"),
-            (
-                findings.not_covered().len() + findings.script.unchecked_claims,
-                "Claims of the script that this report does not cover",
-            ),
+            (findings.not_covered().len(), "Claims of the script that this report does not cover"),
         ];
         (heading, sentences.iter().filter(|each| each.0 > 0).map(|(count, what)| format!("{what}: {count}.")).collect())
     }
@@ -207,14 +206,14 @@ impl<'a> Outline<'a> {
             .then(|| format!("These ranges are assumed, since no rule drives the signals: {}.", super::list(&ranges)));
         let consistency = super::Consistency::of(self.findings, unit);
         let shown = (consistency != super::Consistency::ByConstruction)
-            .then(|| format!("Consistency: {}.", consistency.sentence()));
+            .then(|| format!("Consistency: {}.", consistency.sentence(module)));
         module.notation.notes.iter().cloned().chain(assumed).chain(shown).collect()
     }
 
     pub fn audit_commands(&self) -> [String; 2] {
         let sources = &self.findings.sources;
         let (files, quoted) = (sources.roots.iter().map(|&root| &sources.files[root].name), |name: &String| {
-            if name.contains(' ') { format!("\"{name}\"") } else { name.clone() }
+            super::one_line(&if name.contains(' ') { format!("\"{name}\"") } else { name.clone() })
         });
         let options: String =
             sources.options.iter().map(|(key, value)| format!(" --{} {value}", key.replace('_', "-"))).collect();

@@ -1,7 +1,8 @@
 //! A run of a module with PLC programs, by scan: the time, the active steps, and what has changed.
 
-use crate::certificate::Scenario;
-use crate::logic::{Map, Module, Rational, Set, Term, Type, Value, decimal};
+use crate::annotated::Module;
+use crate::findings::Scenario;
+use crate::logic::{Map, Rational, Set, Term, Type, Value, decimal};
 
 /// One scan, or a stretch of them in which only numbers change, and those evenly.
 pub struct Row {
@@ -31,7 +32,7 @@ pub fn shown(value: &Value) -> String {
 
 /// The time of each given state, in seconds.
 pub fn times(scenario: &Scenario, module: &Module) -> Option<Vec<Rational>> {
-    let dense = module.notation.clock.filter(|clock| clock.dense).map(|clock| clock.delay);
+    let dense = module.clock.filter(|clock| clock.dense).map(|clock| clock.delay);
     let cycle = || module.instances().iter().find_map(|instance| Some(instance.lift(instance.module.notation.cycle?)));
     let (run, mut now) = (&scenario.run, Rational::ZERO);
     let time = |(state, length): (usize, Option<Value>)| {

@@ -1,8 +1,9 @@
 //! A scenario as a table of signals over time, in plain text.
 
 use super::scans;
-use crate::certificate::Scenario;
-use crate::logic::{Module, Role, Term, decimal};
+use crate::annotated::Module;
+use crate::findings::Scenario;
+use crate::logic::{Role, Term, decimal};
 
 const MAX_SIGNALS: usize = 16;
 /// A longer run shows this many states at its start, around its failure and its loop, and at its end.
@@ -22,7 +23,7 @@ fn columns(scenario: &Scenario) -> Vec<Option<usize>> {
 
 /// A row for each scan or wait.
 fn by_scan(scenario: &Scenario, module: &Module) -> Vec<String> {
-    let heading = if module.notation.clock.is_some_and(|clock| clock.dense) { "state" } else { "scan" };
+    let heading = if module.clock.is_some_and(|clock| clock.dense) { "state" } else { "scan" };
     let mut rows = vec![["", heading, "time", "active steps", "what has changed"].map(String::from)];
     let found = scans::rows(scenario, module);
     for (at, row) in found.iter().enumerate() {

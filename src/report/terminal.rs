@@ -1,9 +1,12 @@
 //! The findings as text: a line for each claim, a message for each failure, and a summary.
 
 use super::table::table;
-use super::{Consistency, assumed_ranges, counted, list, with_constraints};
-use crate::certificate::{ClaimId, Findings, Scenario, Status, Suggestion, Support, Verdict};
-use crate::logic::{ClaimKind, Map, Span, Term};
+use super::text::{Guarded, one_line};
+use super::{audit, counted, list};
+use crate::annotated::ClaimKind;
+use crate::certificate::Support;
+use crate::findings::{Findings, Scenario, Status, Suggestion};
+use crate::logic::{Map, Span, Term};
 use crate::syntax::Severity;
 use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::SimpleFiles;
@@ -11,13 +14,13 @@ use codespan_reporting::term::{
     self,
     termcolor::{Color, ColorSpec, WriteColor},
 };
-use std::io;
+use std::io::{self, Write};
 
 /// A line of a source that is longer than this is named, and not quoted.
 const MAX_QUOTED: usize = 400;
 
 struct Printer<'a, W> {
-    out: &'a mut W,
+    out: Guarded<&'a mut W>,
     findings: &'a Findings,
     files: SimpleFiles<String, &'a str>,
 }
@@ -38,9 +41,9 @@ impl<'a, W: WriteColor> Printer<'a, W> {
     fn new(out: &'a mut W, findings: &'a Findings) -> Printer<'a, W> {
         let mut files = SimpleFiles::new();
         for source in &findings.sources.files {
-            files.add(source.shown(), source.text.as_str());
+            files.add(one_line(&source.shown()), source.text.as_str());
         }
-        Printer { out, findings, files }
+        Printer { out: Guarded(out), findings, files }
     }
 
     fn status(&mut self, status: Status) -> io::Result<()> {
@@ -58,14 +61,14 @@ impl<'a, W: WriteColor> Printer<'a, W> {
         for (&id, verdict) in &self.findings.verdicts {
             let (module, claim) = self.findings.claim(id);
             self.status(verdict.status())?;
-            write!(self.out, "{}", self.findings.name(id))?;
+            write!(self.out, "{}", one_line(&self.findings.name(id)))?;
             match (&verdict.outcome, verdict.assumptions(module)) {
                 (Ok(Support::Runs(runs)), _) => {
                     let time = super::reached_at(claim, &runs[0].run).map(|state| runs[0].run.time_of(state) as usize);
                     time.map_or(Ok(()), |time| write!(self.out, "  (reached in {})", counted(time, "step")))?;
                 }
                 (_, axioms) if !axioms.is_empty() && claim.kind != ClaimKind::Lemma => {
-                    write!(self.out, "  (assumes {})", list(&axioms))?
+                    write!(self.out, "  (assumes {})", one_line(&list(&axioms)))?
                 }
                 _ if module.instances().iter().skip(1).any(|at| at.module.notation.diagram.is_some())
                     && !verdict.modules(module).is_empty() =>
@@ -75,9 +78,9 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 _ => {}
             }
             writeln!(self.out)?;
-            verdict
-                .condition(claim)
-                .map_or(Ok(()), |condition| writeln!(self.out, "         if and only if {condition}"))?;
+            verdict.condition(claim).map_or(Ok(()), |condition| {
+                writeln!(self.out, "         if and only if {}", one_line(&condition.to_string()))
+            })?;
             for (round, added) in verdict.refinement.iter().enumerate() {
                 writeln!(self.out, "         refinement {}: {}", round + 1, list(added))?;
             }
@@ -91,73 +94,21 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 self.out,
                 "\n{} of {} in {name}:",
                 if regions.complete { "The regions" } else { "Some regions" },
-                axes.join(", ")
+                one_line(&axes.join(", "))
             )?;
-            regions
-                .sets
-                .iter()
-                .enumerate()
-                .try_for_each(|(at, set)| writeln!(self.out, "{:>8} {}", format!("{}.", at + 1), set.0))?;
+            regions.sets.iter().enumerate().try_for_each(|(at, set)| {
+                writeln!(self.out, "{:>8} {}", format!("{}.", at + 1), one_line(&set.0.to_string()))
+            })?;
         }
         if self.findings.verdicts.is_empty() { Ok(()) } else { writeln!(self.out) }
     }
 
-    /// For an auditor: each theorem as the kernel understood it, and all that it rests on.
     fn theorems(&mut self) -> io::Result<()> {
-        let findings = self.findings;
-        let mut by_unit: Map<usize, Vec<(ClaimId, &Verdict)>> = Map::default();
-        findings.verdicts.iter().for_each(|(&id, verdict)| by_unit.entry(id.0).or_default().push((id, verdict)));
-        for (&unit, claims) in &by_unit {
-            let module = &findings.script.units[unit].module;
-            let mut axioms = std::collections::BTreeSet::new();
-            for (id, verdict) in claims {
-                self.status(verdict.status())?;
-                let some_run =
-                    if findings.claim(*id).1.kind == ClaimKind::Reachable { "some run satisfies " } else { "" };
-                writeln!(
-                    self.out,
-                    "{}: {some_run}{}",
-                    findings.name(*id),
-                    verdict.derivation().map_or(findings.claim(*id).1.formula, |own| own.theorem.formula())
-                )?;
-                if let Some(derivation) = verdict.derivation() {
-                    let names = verdict.assumptions(module);
-                    writeln!(
-                        self.out,
-                        "         assumes {}",
-                        if names.is_empty() { "no axiom".into() } else { names.join(", ") }
-                    )?;
-                    axioms.extend(derivation.theorem.axioms());
-                }
-            }
-            if !module.name.is_empty() {
-                writeln!(self.out, "  module {}: {}", module.name, Consistency::of(findings, unit).sentence())?;
-            }
-            module.notation.notes.iter().try_for_each(|note| writeln!(self.out, "         {note}"))?;
-            for (path, index) in axioms {
-                let instance = module.instance(path);
-                let axiom = &instance.module.axioms[*index];
-                writeln!(self.out, "   axiom {}: {}", instance.qualify(&axiom.name), instance.lift(axiom.formula))?;
-            }
-            assumed_ranges(module)
-                .iter()
-                .try_for_each(|range| writeln!(self.out, "   range {range}  (assumed: no rule drives it)"))?;
-            writeln!(self.out)?;
+        for audit::Line { status, text } in audit::lines(self.findings) {
+            status.map_or(Ok(()), |status| self.status(status))?;
+            writeln!(self.out, "{}", one_line(&text))?;
         }
-        let not_covered: Vec<String> = findings.not_covered().into_iter().map(|id| findings.name(id)).collect();
-        for (heading, names) in
-            [("Not covered", not_covered), ("Freedom from deadlock is not certified for", with_constraints(findings))]
-        {
-            if !names.is_empty() {
-                writeln!(self.out, "{heading}: {}\n", names.join(", "))?;
-            }
-        }
-        findings
-            .sources
-            .files
-            .iter()
-            .try_for_each(|source| writeln!(self.out, "SHA-256 {}  {}", source.sha256(), source.name))?;
-        if findings.sources.files.is_empty() { Ok(()) } else { writeln!(self.out) }
+        Ok(())
     }
 
     fn suggestions(&mut self) -> io::Result<()> {
@@ -172,7 +123,7 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 };
                 let (file, line) = (findings.sources.files[span.file].shown(), findings.sources.position(*span).0);
                 let inner = if *step == findings.claim(id).1.name { String::new() } else { format!(", step {step}") };
-                writeln!(self.out, "{file}:{line}: {}{inner}: {advice}", findings.name(id))?;
+                writeln!(self.out, "{}", one_line(&format!("{file}:{line}: {}{inner}: {advice}", findings.name(id))))?;
                 any = true;
             }
         }
@@ -185,6 +136,7 @@ impl<'a, W: WriteColor> Printer<'a, W> {
         span: Option<Span>,
         scenario: Option<&Scenario>,
     ) -> io::Result<()> {
+        message.message = one_line(&message.message);
         message.notes.splice(0..0, scenario.map(table));
         if let Some(span) = span {
             let (source, (line, column)) =
@@ -196,12 +148,12 @@ impl<'a, W: WriteColor> Printer<'a, W> {
                 message.notes.insert(0, format!("at {}:{line}:{column}", source.shown()));
             }
         }
-        term::emit_to_write_style(self.out, &term::Config::default(), &self.files, &message).map_err(
-            |error| match error {
+        term::emit_to_write_style(&mut self.out, &term::Config::default(), &self.files, &message).map_err(|error| {
+            match error {
                 codespan_reporting::files::Error::Io(error) => error,
                 other => io::Error::other(other.to_string()),
-            },
-        )
+            }
+        })
     }
 
     fn failures(&mut self) -> io::Result<()> {
@@ -245,7 +197,7 @@ impl<'a, W: WriteColor> Printer<'a, W> {
         let left_out = if findings.audited {
             (findings.not_covered().len(), "not covered")
         } else {
-            (findings.script.unchecked_claims, "not checked")
+            (findings.unchecked(), "not checked")
         };
         parts.extend((left_out.0 > 0).then(|| format!("{} {}", left_out.0, left_out.1)));
         for (severity, noun) in [(Severity::Error, "error"), (Severity::Warning, "warning")] {

@@ -1,7 +1,7 @@
 //! Traces as a value change dump (IEEE 1364), for waveform viewers. Each trace is a scope, and a step is one unit of
 //! time.
 
-use crate::certificate::Findings;
+use crate::findings::Findings;
 use crate::logic::{Type, Value};
 use std::collections::BTreeMap;
 

@@ -222,7 +222,7 @@ pub struct Rule {
 
 #[derive(Debug)]
 pub struct Claim {
-    pub kind: crate::logic::ClaimKind,
+    pub kind: crate::annotated::ClaimKind,
     pub name: Ident,
     pub formula: Expr,
     pub proof: Proof,

@@ -2,14 +2,16 @@
 
 use crate::program::{files_in, in_project};
 
-const ORDER: [&str; 13] = [
+const ORDER: [&str; 15] = [
     "threads",
     "logic",
+    "annotated",
     "syntax",
     "front",
     "elaborate",
     "kernel",
     "certificate",
+    "findings",
     "engine",
     "prove",
     "report",
@@ -41,4 +43,21 @@ fn no_folder_uses_one_below_it_and_the_kernel_uses_the_logic_alone() {
         }
     }
     assert!(count > 300);
+}
+
+#[test]
+fn no_files_of_the_elaborator_import_each_other() {
+    let imports = |file: &std::path::PathBuf| {
+        (file.file_stem().unwrap().to_str().unwrap().to_string(), std::fs::read_to_string(file).unwrap())
+    };
+    let mut left = Vec::from_iter(files_in(&in_project("src/elaborate"), ".rs").iter().map(imports));
+    assert!(left.len() > 15);
+    // Files that import none of the rest are taken away, until none is left.
+    while let Some(at) = left.iter().position(|(_, text)| {
+        let is_used = |name: &str| text.contains(&format!(" {name}::")) || text.contains(&format!("super::{name}::")) || text.contains(&format!("({name}::"));
+        !left.iter().any(|(name, _)| is_used(name))
+    }) {
+        left.remove(at);
+    }
+    assert_eq!(Vec::from_iter(left.iter().map(|file| &file.0)), [""; 0]);
 }

@@ -1,5 +1,6 @@
 //! Tests of the program as its users run it. They are one executable, so that they are linked once.
 
+mod audits;
 mod author;
 mod automata;
 mod blocks;
@@ -9,14 +10,17 @@ mod browser;
 mod cache;
 mod certificates;
 mod charts;
+mod compositions;
 mod editor;
 mod examples;
 mod exports;
 mod files;
+mod forgeries;
 mod fuzz;
 mod hybrid;
 mod imports;
 mod layers;
+mod layout;
 mod limits;
 mod messages;
 mod oracle;
@@ -26,4 +30,5 @@ mod program;
 mod properties;
 mod random;
 mod reports;
+mod soundness;
 mod z3;

@@ -2,9 +2,9 @@
 
 use super::polyhedron::{Polyhedron, opposite};
 use super::{Reach, machine, machine_of_states};
-use crate::certificate::Regions;
 use crate::engine::machine::Machine;
 use crate::engine::{Allowance, Obligation};
+use crate::findings::Regions;
 use crate::kernel::{Bound, Lit, Slot, Sum};
 use crate::logic::{Map, Op, Rational, Term, Type, Value};
 

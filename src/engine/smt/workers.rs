@@ -44,7 +44,7 @@ impl Job {
     }
 
     fn obligation(&self) -> Option<Obligation> {
-        let terms = TermTable::read(&self.terms).ok()?;
+        let terms = TermTable::read(Vec::new(), &self.terms).ok()?;
         let term = |row: &u32| terms.get(*row as usize).copied();
         let facts = self.facts.iter().map(term).collect::<Option<_>>()?;
         let drifting = self.drifting.iter().map(term).collect::<Option<_>>()?;

@@ -9,7 +9,8 @@ use super::diagram::over;
 use super::terms::{and, at_most, plus};
 use super::xml::{self, Element};
 use super::{Read, fail, infix, unknown};
-use crate::logic::{Attached, Axiom, Map, Module, Op, Rational, Role, Span, Term, Type, Watch, conjuncts};
+use crate::annotated::{Attached, Module, Watch};
+use crate::logic::{Axiom, Map, Op, Rational, Role, Span, Term, Type, conjuncts};
 
 /// Into how many pieces the range of cycle times is cut, for each enclosure in turn.
 const PARTITIONS: [usize; 3] = [1, 4, 16];
@@ -170,7 +171,7 @@ pub fn attach(module: &mut Module, systems: &[System], cycle: &[Option<Rational>
             }
         }
         applying.push(Term::any(anywhere));
-        module.notation.dynamics.enclosed.extend((formulas.len() > 1).then_some(applying[index]));
+        module.enclosed.extend((formulas.len() > 1).then_some(applying[index]));
         let differs = |other: &System| {
             other.rates.iter().any(|(variable, rates)| system.rates.get(variable).is_some_and(|own| own != rates))
         };

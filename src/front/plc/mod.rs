@@ -33,6 +33,8 @@ pub enum Purpose {
     Script,
     /// The same, beside parts that keep other times. It scans when its cycle has passed.
     SharedClock,
+    /// The same, where those parts are its own, so that they take their time from it.
+    OwnClock,
     /// There is no script, and it gets the claims that any program should meet.
     Survey,
 }

@@ -5,12 +5,10 @@ use super::settings::{Cycle, Settings};
 use super::structure::Game;
 use super::tree::Pou;
 use super::{File, Purpose};
+use crate::annotated::{Chart, ChartStep, ChartTransition, Claim, ClaimKind, Method, Module};
 use crate::front::terms::{and, at_most, at_most_one, below, choose, literal, plus, real};
-use crate::front::{Imported, Read, Record};
-use crate::logic::{
-    Assignment, Chart, ChartStep, ChartTransition, Claim, ClaimKind, Clock, Constraint, Method, Module, Op, Rational,
-    Role, Rule, Signal, Span, Term, Type,
-};
+use crate::front::{DELAY, Imported, Read, Record};
+use crate::logic::{Assignment, Clock, Constraint, Op, Rational, Role, Rule, Signal, Span, Term, Type};
 
 /// When the program scans, and how long ago the scan before was.
 struct Timing {
@@ -23,10 +21,11 @@ struct Timing {
 fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Timing {
     let span = module.span;
     let mut signal = |name: &str, ty: Type, role: Role, first: Option<Term>| {
-        module.signals.push(Signal { variable: Term::variable(format!("{own}.{name}"), ty, role), first, span });
+        let name = if name == DELAY { name.into() } else { format!("{own}.{name}") };
+        module.signals.push(Signal { variable: Term::variable(name, ty, role), first, span });
         module.signals[module.signals.len() - 1].variable
     };
-    let (zero, dense) = (real(0), purpose == Purpose::SharedClock);
+    let (zero, dense) = (real(0), matches!(purpose, Purpose::SharedClock | Purpose::OwnClock));
     let within = |time: Term| {
         let least = cycle.0.clone().map_or(below(zero, time), |least| at_most(real(least), time));
         (least, cycle.1.clone().map_or(Term::truth(true), |most| at_most(time, real(most))))
@@ -39,7 +38,7 @@ fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Ti
             record: (signal("cycle", Type::Real, Role::Var, Some(elapsed)), elapsed),
         };
     }
-    let delay = signal("delay", Type::Real, Role::Input, None);
+    let delay = signal(if purpose == Purpose::OwnClock { DELAY } else { "delay" }, Type::Real, Role::Input, None);
     let timing = if dense {
         let (waited, willing) =
             (signal("waited", Type::Real, Role::Var, Some(zero)), signal("scans", Type::Bool, Role::Input, None));
@@ -60,7 +59,7 @@ fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Ti
             record: (signal("cycle", Type::Real, Role::Var, Some(usual)), elapsed),
         }
     };
-    module.notation.clock = Some(Clock { delay, dense });
+    module.clock = Some(Clock { delay, dense });
     timing
 }
 
@@ -101,7 +100,7 @@ pub fn lower(file: &File<'_>, pou: &Pou, settings: &Settings, purpose: Purpose) 
     module.signals.splice(0..0, signals);
     module.rules.push(Rule { name: "scan".into(), guard: Term::truth(true), assignments });
     module.notation.cycle = Some(record.0);
-    module.notation.guesses = scan.guesses.clone();
+    module.guesses = scan.guesses.clone();
     module.notation.watches = if purpose == Purpose::SharedClock { Vec::new() } else { scan.watches() };
     module.notation.notes =
         vec![format!("It is read in {}; {}.", settings.describe_dialect(writer), settings.cycle.describe())];

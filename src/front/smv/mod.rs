@@ -5,12 +5,10 @@ mod operators;
 mod parse;
 mod values;
 
-use super::terms::first_of;
+use super::terms::{and, first_of};
 use super::{Imported, Read, Record, ctl, fail};
-use crate::logic::{
-    Assignment, Axiom, Claim, ClaimKind, Constraint, Module, Op, Role, Rule, Set, Signal, Span, Term, subterms,
-    variables,
-};
+use crate::annotated::{Claim, ClaimKind, Gap, Module};
+use crate::logic::{Assignment, Axiom, Constraint, Op, Role, Rule, Set, Signal, Span, Term, subterms, variables};
 use names::{Entity, Names};
 use parse::Item;
 use values::{Evaluator, When};
@@ -29,15 +27,17 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
     let (modules, start) = (parse::parse(file, text)?, Span { file, start: 0, end: 0 });
     let names = Names::of(&modules, start)?;
     // A variable that nothing assigns is an input, unless a constraint turns out to speak of it.
-    let draft = lower(&names, &Set::default(), start)?.0.module;
+    let draft = lower(&names, &Set::default(), as_is, start)?.0.module;
     let constrained = variables(draft.inits.iter().map(|init| init.formula))
         .into_iter()
         .chain(draft.transitions.iter().flat_map(|trans| trans.formula.primed_variables()));
     let constrained: Set<String> = constrained.map(|signal| signal.to_string()).collect();
-    let (mut whole, mut specs) = lower(&names, &constrained, start)?;
+    let (mut whole, mut specs) = lower(&names, &constrained, as_is, start)?;
     let mut relaxed = if as_is && !whole.module.is_made_of_rules() && specs.iter().any(|spec| spec.kind == "INVARSPEC")
     {
-        Some(lower(&names, &constrained, Span { end: text.chars().next().map_or(0, char::len_utf8), ..start })?.0)
+        Some(
+            lower(&names, &constrained, as_is, Span { end: text.chars().next().map_or(0, char::len_utf8), ..start })?.0,
+        )
     } else {
         None
     };
@@ -51,8 +51,6 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
         let theorem = |formula: Term| Claim::new(name.clone(), ClaimKind::Theorem, formula, span);
         match (kind, &mut relaxed) {
             ("INVARSPEC", Some(relaxed)) => {
-                let all =
-                    |constraints: &[Constraint]| Term::all(constraints.iter().map(|constraint| constraint.formula));
                 let step = all(&whole.module.transitions);
                 let bad =
                     Term::all([formula.negated(), if formula.lookahead() > 0 { step } else { Term::truth(true) }]);
@@ -64,13 +62,25 @@ pub fn read(file: usize, text: &str, as_is: bool) -> Read<Vec<Imported>> {
             _ => whole.module.claims.push(ctl::claim(name, formula, span)?),
         }
     }
-    relaxed.iter_mut().for_each(|Imported { module, .. }| {
-        (module.inits, module.transitions, module.axioms, module.notation.watches) = Default::default()
-    });
+    if let Some(Imported { module, .. }) = &mut relaxed {
+        let broke_one = Term::new(Op::Prev, &[all(&module.transitions).negated()]);
+        let has_kept_them = Term::new(Op::Since, &[broke_one.negated(), and(at_first(), all(&module.inits))]);
+        module.notation.gaps.iter_mut().for_each(|gap| gap.condition = and(has_kept_them, gap.condition));
+        (module.inits, module.transitions, module.axioms, module.notation.watches) = Default::default();
+    }
     Ok([whole].into_iter().chain(relaxed).collect())
 }
 
-fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(Imported, Vec<Spec<'a>>)> {
+fn all(constraints: &[Constraint]) -> Term {
+    Term::all(constraints.iter().map(|constraint| constraint.formula))
+}
+
+/// Holds in the first state, and in no other.
+fn at_first() -> Term {
+    Term::new(Op::Prev, &[Term::truth(true)]).negated()
+}
+
+fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, as_is: bool, span: Span) -> Read<(Imported, Vec<Spec<'a>>)> {
     let signal = |variable: &names::Variable<'_>| {
         let is_free = variable.first.or(variable.always).is_none()
             && variable.next.is_empty()
@@ -91,17 +101,22 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(
     let signals: Vec<Term> = names.variables.iter().map(signal).collect();
     let (mut values, mut module, mut record) =
         (Evaluator::new(names, &signals, 0), Module { span, ..Module::default() }, Record::default());
-    let mut assignments = Vec::new();
+    let (mut assignments, mut free_and_listed) = (Vec::new(), Vec::new());
     for (index, (variable, &target)) in names.variables.iter().zip(&signals).enumerate() {
         let (span, first) = (variable.span, variable.first.or(variable.always));
-        let first = first.map(|written| values.assigned(index, written, When::Now, false)).transpose()?;
+        let first = values.under(at_first(), |values| {
+            first.map(|written| values.assigned(index, written, When::Now, false)).transpose()
+        })?;
         module.signals.push(Signal { variable: target, first, span });
         let processes =
             variable.next.keys().copied().chain((0..names.processes.len()).filter(|_| variable.always.is_some()));
-        let mut cases = processes
-            .map(|process| Ok((names.running(process), values.variable(index, When::After(process), span)?)))
-            .collect::<Read<Vec<_>>>()?;
-        if !cases.is_empty() || (variable.section == "FROZENVAR" && !target.has_role(Role::Param)) {
+        let case = |process: usize| {
+            let runs = names.running(process);
+            Ok((runs, values.under(runs, |values| values.variable(index, When::After(process), span))?))
+        };
+        let mut cases = processes.map(case).collect::<Read<Vec<_>>>()?;
+        let has_next = !cases.is_empty() || (variable.section == "FROZENVAR" && !target.has_role(Role::Param));
+        if has_next {
             let otherwise = cases.pop_if(|_| variable.always.is_some()).map_or(target, |last| last.1);
             let span = variable.next.values().next().map_or(span, |written| written.0.span);
             assignments.push(Assignment {
@@ -112,7 +127,17 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(
             });
         }
         if !variable.only.is_empty() {
-            constrain(&mut module, "INVAR", Term::any(variable.only.iter().map(|&value| target.equals(value))), span);
+            // Where it is free, it takes one of its values. Where it is assigned, any other is a fault.
+            let is_listed = Term::any(variable.only.iter().map(|&value| target.equals(value)));
+            module.inits.extend(first.is_none().then_some(Constraint { formula: is_listed, span }));
+            module.transitions.extend((!has_next).then(|| Constraint { formula: is_listed.next(), span }));
+            free_and_listed.extend((!has_next).then(|| is_listed.next()));
+            module.notation.gaps.extend((first.is_some() || has_next).then(|| Gap {
+                condition: is_listed.negated(),
+                span,
+                what: format!("`{target}` has been assigned a value that its type does not list"),
+                hint: "guard the assignment, or add the value to the type",
+            }));
         }
         record.insert(&variable.name, target);
     }
@@ -122,9 +147,10 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(
         assignments,
     }));
     let specs = formulas(names, &mut values, &mut module)?;
+    // A script can read any `DEFINE` in any state.
     for (name, entity) in &names.entities {
         if let Entity::Define(written) = entity
-            && let Ok(term) = values.term(*written, When::Now)
+            && let Ok(term) = values.under(Term::truth(!as_is), |values| values.term(*written, When::Now))
             && term.lookahead() == 0
         {
             record.insert(name, term);
@@ -133,8 +159,15 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, span: Span) -> Read<(
     let own = values.picks.iter().copied().chain((names.processes.len() > 1).then(|| names.scheduler()));
     module.signals.extend(own.map(|variable| Signal { variable, first: None, span }));
     module.notation.is_foreign = true;
-    module.notation.gaps =
-        values.gaps.iter().map(|(&span, gaps)| Constraint { formula: Term::any(gaps.iter().copied()), span }).collect();
+    values.gaps.add(&values.lasting_gaps, |gap| gap);
+    for (&span, &gap) in values.gaps.0.iter().filter(|gap| *gap.1 != Term::truth(false)) {
+        module.notation.gaps.push(Gap {
+            condition: Term::all([gap].into_iter().chain(free_and_listed.iter().copied())),
+            span,
+            what: "no condition of this `case` holds".into(),
+            hint: "end it with `TRUE : …;`",
+        });
+    }
     for name in &names.constants {
         record.members.entry((*name).into()).or_insert(super::Member::Value(super::terms::literal(name)));
     }
@@ -157,8 +190,10 @@ fn formulas<'a>(names: &Names<'a>, values: &mut Evaluator<'a, '_>, module: &mut 
             let Item::Formula(word, name, expr) = item else { continue };
             let (kind, span) = (word.text, word.span);
             let written = if kind == "COMPASSION" { &expr.operands[..] } else { std::slice::from_ref(expr) };
-            let terms: Vec<Term> =
-                written.iter().map(|expr| values.formula((expr, at), When::Now)).collect::<Read<_>>()?;
+            let terms: Vec<Term> = values
+                .under(if kind == "INIT" { at_first() } else { Term::truth(true) }, |values| {
+                    written.iter().map(|expr| values.formula((expr, at), When::Now)).collect()
+                })?;
             let reach = u32::from(!matches!(kind, "INIT" | "INVAR"));
             let is_misplaced = |term: Term| match kind {
                 "LTLSPEC" => matches!(term.op(), Op::All | Op::Exists),

@@ -49,6 +49,8 @@ pub struct Names<'a> {
     pub instances: Vec<Instance<'a>>,
     pub processes: Vec<String>,
     pub constants: Set<&'a str>,
+    /// Where the names of `main` are declared.
+    spans: Vec<(String, Span)>,
 }
 
 type Modules<'a> = &'a Map<&'a str, Module<'a>>;
@@ -69,6 +71,9 @@ impl<'a> Names<'a> {
                 }
             }
         }
+        if let Some((name, span)) = names.spans.iter().find(|(name, _)| names.constants.contains(name.as_str())) {
+            return fail("duplicate", *span, format!("`{name}` is declared here, and is a constant too"));
+        }
         for at in 0..names.instances.len() {
             for item in names.instances[at].items.clone() {
                 if let Item::Assign(target, value) = item {
@@ -83,6 +88,7 @@ impl<'a> Names<'a> {
         if self.entities.len() > MAX_NAMES {
             return fail("limit", span, format!("the model has more than the limit of {MAX_NAMES} names"));
         }
+        self.spans.extend((!name.contains(['.', '['])).then(|| (name.clone(), span)));
         self.entities
             .insert(name.clone(), entity)
             .map_or(Ok(()), |_| fail("duplicate", span, format!("`{name}` is declared twice")))
@@ -240,6 +246,11 @@ impl<'a> Names<'a> {
             }
             _ => name,
         }
+    }
+
+    /// Whether a word in this instance could mean a constant, and something that the instance declares.
+    pub fn is_ambiguous(&self, word: &str, at: usize) -> bool {
+        self.constants.contains(word) && self.entities.contains_key(&format!("{}{word}", self.instances[at].prefix))
     }
 
     pub fn unknown<T>(&self, name: &str, span: Span) -> Read<T> {

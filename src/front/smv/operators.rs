@@ -1,7 +1,7 @@
 //! The operators of SMV on terms, and its sets.
 
 use crate::front::terms::{self, and, at_most, below, first_of, literal, one_if};
-use crate::logic::{IllTyped, Integer, Op, Term, Type};
+use crate::logic::{IllTyped, Integer, Name, Op, Term, Type};
 
 /// How many values a number may have where it meets a symbol, and how far the bounds of an operator may reach.
 const MAX_VALUES: usize = 4096;
@@ -36,6 +36,15 @@ fn alike(a: Term, b: Term) -> Result<(Term, Term), IllTyped> {
     a.ty().join(b.ty()).map(|_| (a, b)).ok_or(IllTyped)
 }
 
+/// Whether one side has integers alone, and the other has none.
+fn are_strangers(these: &[Term], those: &[Term]) -> bool {
+    let integers = |terms: &[Term]| terms.iter().all(|term| term.ty().is_integer());
+    let is_symbol = |name: &Name| name.parse::<Integer>().is_err();
+    let symbols =
+        |terms: &[Term]| terms.iter().all(|term| matches!(term.ty(), Type::Enum(all) if all.iter().all(is_symbol)));
+    (integers(these) && symbols(those)) || (symbols(these) && integers(those))
+}
+
 pub fn choose(condition: Term, then: Term, otherwise: Term) -> Result<Term, IllTyped> {
     alike(then, otherwise).map(|(then, otherwise)| terms::choose(condition, then, otherwise))
 }
@@ -55,6 +64,10 @@ impl Choices {
     }
 
     pub fn is_within(&self, other: &Choices) -> Result<Term, IllTyped> {
+        let [these, those] = [self, other].map(|each| Vec::from_iter(each.members.iter().map(|member| member.1)));
+        if are_strangers(&these, &those) {
+            return Err(IllTyped);
+        }
         let mut all = Vec::new();
         for &(condition, low, high) in &self.members {
             let span = if low == high {
@@ -91,6 +104,7 @@ pub fn apply(word: &str, operands: &[Term]) -> Option<Result<Term, IllTyped>> {
         ("->", [_, _]) => make(Op::Implies, operands),
         ("<->" | "xnor", [_, _]) => make(Op::Iff, operands),
         ("xor", [_, _]) => make(Op::Iff, operands).and_then(not),
+        ("=" | "!=", &[a, b]) if are_strangers(&[a], &[b]) => Err(IllTyped),
         ("=" | "!=", &[a, b]) => {
             alike(a, b).map(|(a, b)| terms::equal(a, b)).and_then(|same| if word == "=" { Ok(same) } else { not(same) })
         }

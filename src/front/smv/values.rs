@@ -2,14 +2,17 @@
 //!
 //! Each assignment becomes a function: where it offers a set, a signal of its own picks from that. An `IVAR`, like the
 //! choice of a process, belongs to a step, and is kept in the state that the step leads to.
+//!
+//! A `case` with no true condition has no value. That matters only where its value is used, so each expression hands
+//! its gaps up, and those around it add the conditions under which they look at it.
 
 use super::names::{Entity, Names, Written};
 use super::operators::{Choices, apply, as_symbol, choose};
 use super::parse::Expr;
-use crate::front::terms::{and, equal, literal, number_of};
+use crate::front::terms::{and, equal, literal, number_of, or};
 use crate::front::words::Kind;
 use crate::front::{Read, fail};
-use crate::logic::{IllTyped, Integer, MAX_DEPTH, Map, Op, Role, Set, Span, Term, Type};
+use crate::logic::{IllTyped, Integer, MAX_DEPTH, Map, Role, Set, Span, Term, Type};
 
 /// The state that an expression is about.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,19 +29,34 @@ pub struct Evaluator<'a, 'n> {
     /// The signal of each variable. While the types are read there are none.
     signals: &'n [Term],
     /// `None` while it is being worked out.
-    known: Map<(Span, usize, When), Option<Choices>>,
+    known: Map<(Span, usize, When), Option<(Choices, Gaps)>>,
     depth: usize,
     /// The signals that pick from sets.
     pub picks: Set<Term>,
-    /// For each `case`, when none of its conditions holds.
-    pub gaps: Map<Span, Set<Term>>,
+    /// Those of the expressions that have been worked out.
+    pub gaps: Gaps,
+    /// Those under a temporal operator, which count in every state.
+    pub lasting_gaps: Gaps,
+}
+
+/// For each `case`, when its value is needed and none of its conditions holds.
+#[derive(Clone, Default)]
+pub struct Gaps(pub Map<Span, Term>);
+
+impl Gaps {
+    pub fn add(&mut self, others: &Gaps, change: impl Fn(Term) -> Term) {
+        for (&span, &gap) in &others.0 {
+            let (gap, known) = (change(gap), self.0.entry(span).or_insert(Term::truth(false)));
+            *known = if *known == gap { gap } else { or(*known, gap) };
+        }
+    }
 }
 
 impl Names<'_> {
     /// The signal that says which process took the last step.
     pub fn scheduler(&self) -> Term {
         Term::variable(
-            "#process",
+            crate::front::PROCESS,
             Type::Enum(self.processes.iter().map(|name| name.as_str().into()).collect()),
             Role::Var,
         )
@@ -60,7 +78,23 @@ fn typed<T>(result: Result<T, IllTyped>, expr: &Expr<'_>) -> Read<T> {
 
 impl<'a, 'n> Evaluator<'a, 'n> {
     pub fn new(names: &'n Names<'a>, signals: &'n [Term], depth: usize) -> Evaluator<'a, 'n> {
-        Evaluator { names, signals, known: Map::default(), depth, picks: Set::default(), gaps: Map::default() }
+        let (known, picks, gaps, lasting_gaps) = Default::default();
+        Evaluator { names, signals, known, depth, picks, gaps, lasting_gaps }
+    }
+
+    /// Does some work, and gives the gaps that it meets apart from the others.
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> Read<T>) -> Read<(T, Gaps)> {
+        let outer = std::mem::take(&mut self.gaps);
+        let result = work(self);
+        let inner = std::mem::replace(&mut self.gaps, outer);
+        Ok((result?, inner))
+    }
+
+    /// Works out something whose value is used only where the condition holds.
+    pub fn under<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        let (result, gaps) = self.apart(work)?;
+        self.gaps.add(&gaps, |gap| if condition.has_future() { gap } else { and(condition, gap) });
+        Ok(result)
     }
 
     pub fn integer(&mut self, written: Written<'a>) -> Read<Integer> {
@@ -82,19 +116,20 @@ impl<'a, 'n> Evaluator<'a, 'n> {
 
     fn remembered(&mut self, written: Written<'a>, when: When) -> Read<Choices> {
         let key = (written.0.span, written.1, when);
-        if let Some(known) = self.known.insert(key, None) {
-            self.known[&key].clone_from(&known);
-            return known.map_or_else(|| fail("algebraic-loop", key.0, "this depends on itself within one state"), Ok);
-        }
-        let choices = self.choices(written, when)?;
-        self.known[&key] = Some(choices.clone());
+        let (choices, gaps) = match self.known.insert(key, None) {
+            Some(Some(known)) => known,
+            Some(None) => return fail("algebraic-loop", key.0, "this depends on itself within one state"),
+            None => self.apart(|own| own.choices(written, when))?,
+        };
+        self.gaps.add(&gaps, |gap| gap);
+        self.known[&key] = Some((choices.clone(), gaps));
         Ok(choices)
     }
 
     /// The value that an assignment gives a variable. `later`: it is the next state that picks.
     pub fn assigned(&mut self, index: usize, written: Written<'a>, when: When, later: bool) -> Read<Term> {
         let (choices, variable) = (self.remembered(written, when)?, &self.names.variables[index]);
-        let pick = Term::variable(format!("#{}", variable.name), variable.ty.clone(), Role::Var);
+        let pick = crate::front::pick(&variable.name, &variable.ty);
         let value = choices.single().map_or_else(
             || {
                 self.picks.insert(pick);
@@ -204,6 +239,47 @@ impl<'a, 'n> Evaluator<'a, 'n> {
         )
     }
 
+    /// The first of the cases that applies, and when none does. A case without a condition always applies.
+    fn cases(
+        &mut self,
+        cases: impl Iterator<Item = (Option<&'a Expr<'a>>, &'a Expr<'a>)>,
+        (expr, at): Written<'a>,
+        when: When,
+    ) -> Read<Choices> {
+        let mut found: Vec<(Term, Choices)> = Vec::new();
+        let none_yet = |found: &[(Term, Choices)]| Term::any(found.iter().map(|case| case.0)).negated();
+        for (condition, value) in cases {
+            let test = |own: &mut Self| condition.map_or(Ok(Term::truth(true)), |test| own.formula((test, at), when));
+            let (condition, in_condition) = self.apart(test)?;
+            let (value, in_value) = self.apart(|own| own.choices((value, at), when))?;
+            let guarded = |guard: Term, gap: Term| if guard.has_future() { gap } else { and(guard, gap) };
+            self.gaps.add(&in_condition, |gap| guarded(none_yet(&found), gap));
+            self.gaps.add(&in_value, |gap| guarded(and(none_yet(&found), condition), gap));
+            found.push((condition, value));
+        }
+        let gap = none_yet(&found);
+        if gap.has_future() {
+            return fail("unsupported", expr.head.span, "end a `case` on temporal conditions with `TRUE : …;`");
+        } else if gap != Term::truth(false) {
+            self.gaps.add(&Gaps(Map::from_iter([(expr.head.span, gap)])), |gap| gap);
+        }
+        typed(Evaluator::first(found), expr)
+    }
+
+    /// The operands of an operator. The right side of a connective counts only where the left one does not decide.
+    fn operands(&mut self, (expr, at): Written<'a>, when: When) -> Read<Vec<Term>> {
+        let mut terms: Vec<Term> = Vec::new();
+        for operand in &expr.operands {
+            let is_read = match (expr.head.text, &terms[..]) {
+                ("&" | "->", &[left]) if *left.ty() == Type::Bool => left,
+                ("|", &[left]) if *left.ty() == Type::Bool => left.negated(),
+                _ => Term::truth(true),
+            };
+            terms.push(self.under(is_read, |own| own.term((operand, at), when))?);
+        }
+        Ok(terms)
+    }
+
     fn work_out(&mut self, (expr, at): Written<'a>, when: When) -> Read<Choices> {
         let term = match (expr.head.text, &expr.operands[..]) {
             (digits, []) if expr.head.kind == Kind::Number => {
@@ -213,34 +289,30 @@ impl<'a, 'n> Evaluator<'a, 'n> {
                 }
             }
             (truth @ ("TRUE" | "FALSE"), []) => Term::truth(truth == "TRUE"),
+            (name, []) if self.names.is_ambiguous(name, at) => {
+                return fail("duplicate", expr.span, format!("`{name}` is both a constant and a name of this module"));
+            }
             (_, []) | ("." | "[", _) => {
                 let meanings = self.meanings((expr, at), when)?;
-                let cases =
-                    meanings.into_iter().map(|(condition, name)| Ok((condition, self.named(&name, expr, when)?)));
-                return typed(Evaluator::first(cases.collect::<Read<_>>()?), expr);
+                let case = |(condition, name): (Term, String)| {
+                    Ok((condition, self.under(condition, |own| own.named(&name, expr, when))?))
+                };
+                return typed(Evaluator::first(meanings.into_iter().map(case).collect::<Read<_>>()?), expr);
             }
             ("next", [inner]) => match when {
-                When::Now => self.term((inner, at), when)?.next(),
+                When::Now => {
+                    let (term, gaps) = self.apart(|own| own.term((inner, at), when))?;
+                    self.gaps.add(&gaps, Term::next);
+                    term.next()
+                }
                 When::During(process) => return self.choices((inner, at), When::After(process)),
                 When::After(_) => return fail("temporal", expr.span, "`next` cannot stand inside `next`"),
             },
             ("?", [condition, then, otherwise]) => {
-                let cases = vec![
-                    (self.formula((condition, at), when)?, self.choices((then, at), when)?),
-                    (Term::truth(true), self.choices((otherwise, at), when)?),
-                ];
-                return typed(Evaluator::first(cases), expr);
+                return self.cases([(Some(condition), then), (None, otherwise)].into_iter(), (expr, at), when);
             }
             ("case", operands) => {
-                let case = |pair: &'a [Expr<'a>]| {
-                    Ok((self.formula((&pair[0], at), when)?, self.choices((&pair[1], at), when)?))
-                };
-                let cases: Vec<(Term, Choices)> = operands.chunks_exact(2).map(case).collect::<Read<_>>()?;
-                let gap = Term::any(cases.iter().map(|case| case.0)).negated();
-                if *gap.op() != Op::Bool(false) && !gap.has_future() && !matches!(when, When::After(_)) {
-                    self.gaps.entry(expr.head.span).or_default().insert(gap);
-                }
-                return typed(Evaluator::first(cases), expr);
+                return self.cases(operands.chunks_exact(2).map(|pair| (Some(&pair[0]), &pair[1])), (expr, at), when);
             }
             ("{" | "union", operands) => {
                 let all: Vec<Choices> =
@@ -259,16 +331,14 @@ impl<'a, 'n> Evaluator<'a, 'n> {
             ("in", [these, those]) => {
                 typed(self.choices((these, at), when)?.is_within(&self.choices((those, at), when)?), expr)?
             }
-            (word, operands) => {
-                let terms: Vec<Term> =
-                    operands.iter().map(|operand| self.term((operand, at), when)).collect::<Read<_>>()?;
-                typed(
-                    apply(word, &terms).map_or_else(
-                        || fail("unsupported", expr.head.span, format!("`{word}` is not read in this place")),
-                        Ok,
-                    )?,
-                    expr,
-                )?
+            (word, _) => {
+                let (terms, gaps) = self.apart(|own| own.operands((expr, at), when))?;
+                let unread = || fail("unsupported", expr.head.span, format!("`{word}` is not read in this place"));
+                let term = typed(apply(word, &terms).map_or_else(unread, Ok)?, expr)?;
+                // The temporal operators are those in capitals.
+                let is_temporal = word.starts_with(|letter: char| letter.is_ascii_uppercase());
+                if is_temporal { &mut self.lasting_gaps } else { &mut self.gaps }.add(&gaps, |gap| gap);
+                term
             }
         };
         Ok(term.into())

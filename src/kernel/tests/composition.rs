@@ -1,9 +1,8 @@
 //! The rules that compose theorems.
 
-use super::{entailment, formulas, module, rejects, safe};
-use crate::certificate::{Contents, Rule, Status, StepRecord, audit};
+use super::{claimed, entailment, formulas, module, rejects, safe};
 use crate::kernel::{RangeSafe, Theorem};
-use crate::logic::Term;
+use crate::logic::{Assertion, Op, Role, Term, Type};
 
 /// A module with these axioms, and each as a theorem.
 fn with_axioms<const N: usize>(texts: [&str; N]) -> (RangeSafe, [Theorem; N]) {
@@ -83,7 +82,7 @@ fn instantiate() {
 #[test]
 fn law() {
     let home = module("law middle(p): p || !p;");
-    let (home, formula) = (safe(&home), home.claims[0].formula);
+    let (home, formula) = (safe(&home), claimed(&home));
     let law = Theorem::cut(&home, &[], &entailment(&[], formula)).unwrap();
     let ((m, [axiom]), [argument, wanted]) = (with_axioms(["p"]), formulas(["next q", "always (next q || !next q)"]));
     assert!(Theorem::law(&m, &law, &[argument]).unwrap().states(m.module(), wanted));
@@ -107,32 +106,25 @@ fn rewrite() {
 }
 
 #[test]
-fn lemmas_cannot_rest_on_each_other() {
-    let script = "module M { input p: bool; theorem t: always p; }";
-    let forged = |steps: Vec<(Rule<usize, usize>, Vec<usize>)>| {
-        let steps = steps.into_iter().map(|(rule, premises)| StepRecord { unit: 0, rule, premises });
-        let findings = audit(&Contents::about(script, "t", steps.collect()).to_bytes());
-        assert_eq!(findings.verdicts[0].status(), Status::Unproved);
-        findings.verdicts[0].outcome.clone().unwrap_err().message
-    };
-    assert!(forged(vec![(Rule::Split(1), vec![1]), (Rule::Split(1), vec![0])]).contains("no earlier step"));
-    assert!(forged(vec![(Rule::Split(1), vec![0])]).contains("no earlier step"));
-    assert!(forged(vec![(Rule::Suppose(1), vec![])]).contains("not what the claim says"));
+fn a_theorem_speaks_of_the_signals_of_its_module_alone() {
+    let ((m, [p]), stranger) = (with_axioms(["p"]), Term::variable("p", Type::Bool, Role::Param));
+    let valid = Term::any([stranger, stranger.negated()]);
+    rejects(Theorem::suppose(&m, stranger), "no signal of the module");
+    rejects(Theorem::discharge(&m, &p, stranger), "no signal of the module");
+    rejects(Theorem::cut(&m, &[], &entailment(&[], valid)), "no signal of the module");
+    rejects(Theorem::suppose(&m, Term::new(Op::Exists, &[p.formula().next()])), "path quantifier");
 }
 
-impl Contents {
-    /// A certificate that claims that its last step proves the claim of a script's only module.
-    fn about(script: &str, name: &str, steps: Vec<StepRecord>) -> Contents {
-        use crate::certificate::{ClaimRecord, ModuleRecord, SupportRecord};
-        let mut terms = crate::logic::TermTable::default();
-        terms.row(module(script).claims[0].formula);
-        Contents {
-            sources: crate::elaborate::Sources::from_text("test.proof", script),
-            terms: terms.rows,
-            evidence: Vec::new(),
-            modules: vec![ModuleRecord { unit: 0, range: None, run: None }],
-            claims: vec![ClaimRecord { unit: 0, name: name.into(), support: SupportRecord::Step(steps.len() - 1) }],
-            steps,
-        }
+#[test]
+fn a_condition_is_about_params_now() {
+    let whole = module("module M { param k: bool; input p: bool; axiom a: p; }");
+    let (m, [k, p]) = (safe(&whole), [0, 1].map(|at| whole.signals[at].variable));
+    let under = |condition: Term| Theorem::discharge(&m, &Theorem::axiom(&m, 0).unwrap(), condition).unwrap();
+    assert!(under(k).proves(&whole, &Assertion::UnderCondition(p)));
+    for wrong in [Assertion::UnderCondition(k), Assertion::EveryRun(p), Assertion::Branching(k.implies(p))] {
+        assert!(!under(k).proves(&whole, &wrong));
+    }
+    for condition in [p, k.always(), Term::new(Op::Prev, &[k])] {
+        assert!(!under(condition).proves(&whole, &Assertion::UnderCondition(p)));
     }
 }

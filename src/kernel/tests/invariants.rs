@@ -1,6 +1,6 @@
 //! The rules `invariant` and `range`.
 
-use super::{allowance, entailment, evidence, formulas, module, rejects, safe};
+use super::{range_safe, allowance, entailment, evidence, formulas, module, rejects, safe};
 use crate::engine::Obligation;
 use crate::engine::certify::certify;
 use crate::kernel::{Entailment, Evidence, Fragment, Invariant, Lit, Node, RangeSafe, range_goal};
@@ -68,16 +68,16 @@ fn range_safety() {
     let good = module("module M { output n: 0..2 = 0; rule up: when n < 2 do n := n + 1; }");
     let bad = module("module M { output n: 0..2 = 0; rule up: when true do n := n + 1; }");
     let proof = entailment(&[], range_goal(&good, false));
-    RangeSafe::prove(&good, &[], Some(&proof)).unwrap();
-    RangeSafe::prove(&module("module M { output n: 0..2 = 0; rule set: when true do n := 2; }"), &[], None).unwrap();
-    rejects(RangeSafe::prove(&bad, &[], None), "not proved");
-    rejects(RangeSafe::prove(&bad, &[], Some(&proof)), "not proved");
+    range_safe(&good, &[], Some(&proof)).unwrap();
+    range_safe(&module("module M { output n: 0..2 = 0; rule set: when true do n := 2; }"), &[], None).unwrap();
+    rejects(range_safe(&bad, &[], None), "not proved");
+    rejects(range_safe(&bad, &[], Some(&proof)), "not proved");
     let goal = range_goal(&bad, false);
-    rejects(RangeSafe::prove(&bad, &[], Some(&entailment(&[goal], goal))), "not proved");
-    rejects(RangeSafe::prove(&module("module M { input i: 0..3; output n: 0..2 = i; }"), &[], None), "not proved");
+    rejects(range_safe(&bad, &[], Some(&entailment(&[goal], goal))), "not proved");
+    rejects(range_safe(&module("module M { input i: 0..3; output n: 0..2 = i; }"), &[], None), "not proved");
     let whole = module("module M { output n: 0..2 = 0; rule up: when true do n := n + 1; } module W { part m = M(); }");
-    rejects(RangeSafe::prove(&whole, &[], None), "of a part is not proved");
-    rejects(RangeSafe::prove(&whole, &[&safe(&good)], None), "of a part is not proved");
+    rejects(range_safe(&whole, &[], None), "of a part is not proved");
+    rejects(range_safe(&whole, &[&safe(&good)], None), "of a part is not proved");
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_wire_must_be_a_function_of_the_state_that_fits_its_input() {
     let wired = |input: Term, wire: Term| {
         let wires = [(input, wire)].into_iter().collect();
         let part = Part { name: "m".into(), module: inner.clone(), wires, span: Default::default() };
-        RangeSafe::prove(&Arc::new(Module { parts: vec![part], ..Module::default() }), &[&safe(&inner)], None)
+        range_safe(&Arc::new(Module { parts: vec![part], signals: inner.signals.clone(), ..Module::default() }), &[&safe(&inner)], None)
     };
     wired(i, Term::int(2)).unwrap();
     wired(k, Term::int(3)).unwrap();

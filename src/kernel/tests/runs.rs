@@ -1,8 +1,8 @@
 //! The rule `replay`.
 
-use super::{module, rejects, safe};
-use crate::kernel::{Checked, RangeSafe, Witness};
-use crate::logic::{Module, Run, Term, Value};
+use super::{changed, claimed, module, range_safe, rejects, safe};
+use crate::kernel::{Checked, Consistent, Witness};
+use crate::logic::{Clock, Module, Run, Term, Value};
 use std::sync::Arc;
 
 /// A run of a module whose signals are all numbers.
@@ -13,9 +13,9 @@ fn run(module: &Module, states: &[&[i64]], loop_to: Option<usize>) -> Run {
 
 fn replay(module: &Arc<Module>, run: &Run) -> Checked<Witness> {
     Witness::replay(
-        &RangeSafe::prove(module, &[], None).unwrap_or_else(|_| safe(module)),
+        &range_safe(module, &[], None).unwrap_or_else(|_| safe(module)),
         run,
-        module.claims[0].formula,
+        claimed(module),
     )
 }
 
@@ -74,39 +74,63 @@ fn a_wait_must_be_even() {
     }
 }
 
-/// Written out state by state, a run with a wait gives each formula the value that it had, if it had one.
+/// The total goes 0, 4, 7 and stays there. Two waits of two steps each would take it to 14.
 #[test]
-fn a_wait_is_its_steps() {
-    let atoms = ["n < 3", "n == 4", "n' > n", "n' <= 7", "n mod 4 == 1", "n div 8 == 0", "n'' == n + 2", "n > 8"];
-    let shapes = [
-        "next next (P)",
-        "always (P -> next (Q))",
-        "(P) until (Q)",
-        "eventually (prev prev (P) && (Q))",
-        "always ((P) since (Q))",
-    ];
-    let (mut known, mut unknown) = (0, 0);
-    for (shape, p, q) in shapes.iter().flat_map(|shape| atoms.iter().flat_map(move |p| atoms.map(|q| (shape, p, q)))) {
-        let m = module(&format!("module M {{ input n: int; axiom a: {}; }}", shape.replace('P', p).replace('Q', q)));
-        let formula: Term = m.axioms[0].formula;
-        let whole = run(&m, &[&[2], &[3], &[4], &[5], &[6], &[7], &[8], &[9]], Some(7));
-        match (Run { waits: [(1, 3)].into(), ..run(&m, &[&[2], &[3], &[6], &[7], &[8], &[9]], Some(5)) })
-            .satisfies(formula)
-        {
-            Some(truth) => (known += 1, assert_eq!(Some(truth), whole.satisfies(formula), "{formula}")).0,
-            None => unknown += 1,
-        }
+fn no_wait_starts_where_another_ends() {
+    let m = module(
+        "module M { input dose: 2..4; var total: int = 0; reachable full: total == 14;
+         rule add: when 4 * dose + total >= 16 && 6 * dose + total <= 24 do total := total + dose; }",
+    );
+    let leaps = Run { waits: [(0, 2), (1, 2)].into(), ..run(&m, &[&[4, 0], &[2, 8], &[2, 12], &[2, 14]], None) };
+    rejects(replay(&m, &leaps), "two states of its own");
+    assert_eq!(leaps.satisfies(claimed(&m)), None);
+}
+
+#[test]
+fn an_endless_step_meets_no_bound() {
+    let check = |ty: &str, bound: &str| {
+        let m = module(&format!("module M {{ output n: {ty} = 0; trans n' == n + 2 && {bound}; reachable r: n == 2; }}"));
+        replay(&m, &Run { endless: true, ..run(&m, &[&[0], &[2], &[4]], None) })
+    };
+    check("int", "n >= 0").unwrap();
+    rejects(check("int", "n <= 1000000"), "not one of the model");
+    rejects(check("int", "n != 1000000"), "not one of the model");
+    rejects(check("int", "n div 1000 == 0"), "not one of the model");
+    rejects(check("0..1000000", "true"), "does not change evenly");
+}
+
+#[test]
+fn only_rules_and_runs_on_which_time_diverges_show_consistency() {
+    let rules = "module R { input i: 0..1; output n: 0..1 = 0; rule go: when true do n := i; }";
+    Consistent::by_rules(&safe(&module(rules))).unwrap();
+    for more in ["init n == 0;", "trans n' >= n;", "axiom a: n == 0;"] {
+        let whole = format!("{} module W {{ part r = R(i = 1); }}", rules.replace('}', &format!("{more} }}")));
+        rejects(Consistent::by_rules(&safe(&module(&whole))), "not made of rules");
     }
-    assert!(known > 100 && unknown > 20);
+    let held = changed(&format!("{rules} module W {{ part r = R(i = 1); }}"), |whole| {
+        whole.parts[0].module = changed(rules, |part| part.signals[0].first = Some(Term::int(0)));
+    });
+    rejects(Consistent::by_rules(&safe(&held)), "not made of rules");
+
+    let timed = changed("module T { input d: real; }", |m| m.clock = Some(Clock { delay: m.signals[0].variable, dense: true }));
+    let (other, timed) = (safe(&module(rules)), safe(&timed));
+    let witness = |run: &Run| Witness::replay(&timed, run, Term::truth(true)).unwrap();
+    let lasts = |states: &[&[i64]], loop_to| Consistent::by_run(&timed, &witness(&run(timed.module(), states, loop_to)));
+    lasts(&[&[0], &[0], &[1]], Some(1)).unwrap();
+    rejects(lasts(&[&[0], &[1], &[0]], Some(2)), "not known to diverge");
+    rejects(lasts(&[&[0], &[1], &[-1]], Some(1)), "not known to diverge");
+    rejects(lasts(&[&[0], &[1]], None), "not known to diverge");
+    let shrinking = Run { endless: true, ..run(timed.module(), &[&[0], &[9], &[8]], None) };
+    rejects(Consistent::by_run(&timed, &witness(&shrinking)), "not known to diverge");
+    rejects(Consistent::by_run(&other, &witness(&shrinking)), "another module");
+    rejects(Consistent::by_rules(&timed), "not made of rules");
 }
 
 #[test]
 fn a_run_shows_nothing_that_hangs_on_a_guess() {
     let text = "module M { input g: 0..1; output a, b: 0..1 = 0; rule go: when true do a := g', b := 1; reachable r: WHAT == 1; }";
     for (signal, accepted) in [("b", true), ("a", false), ("g", false)] {
-        let mut m = Arc::into_inner(module(&text.replace("WHAT", signal))).unwrap();
-        m.notation.guesses.push(m.signals[0].variable);
-        let m = Arc::new(m);
+        let m = changed(&text.replace("WHAT", signal), |m| m.guesses.push(m.signals[0].variable));
         assert_eq!(replay(&m, &run(&m, &[&[1, 0, 0], &[1, 1, 1]], None)).is_ok(), accepted);
     }
 }

@@ -5,8 +5,9 @@
 
 use super::projection::ways_like;
 use super::{Ailment, first_time, path_scenario};
+use crate::annotated::Module;
 use crate::engine::{Effort, Obligation};
-use crate::logic::{Map, Module, Op, Role, Run, Set, Span, Term, conjuncts, subterms, variables};
+use crate::logic::{Map, Op, Role, Run, Set, Span, Term, conjuncts, subterms, variables};
 use crate::prove::Prover;
 use crate::prove::search::Outcome;
 use crate::syntax::Diagnostic;

@@ -1,8 +1,9 @@
 //! The warning `constrains-input`: tries short loops of inputs, and asks whether any run of the module fits them.
 
-use crate::certificate::{Remark, Scenario};
+use crate::annotated::Module;
 use crate::engine::{Effort, Obligation};
-use crate::logic::{Module, Op, Rational, Role, Run, Set, Term, Type, Value, conjuncts, variables};
+use crate::findings::{Remark, Scenario};
+use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, conjuncts, variables};
 use crate::prove::Prover;
 use crate::prove::facts::Fact;
 use crate::prove::search::Outcome;
@@ -83,9 +84,9 @@ impl Prover<'_> {
         let module = &self.script.units[unit].module;
         let is_worth_trying = |module: &Module| !module.axioms.is_empty() || module.variables().len() <= MAX_VARIABLES;
         // Differential equations are about inputs, and automata limit the time that passes: that is what they are for.
-        let is_hybrid = |instance: &crate::logic::Instance<'_>| {
+        let is_hybrid = |instance: &crate::annotated::Instance<'_>| {
             !instance.module.notation.dynamics.attached.is_empty()
-                || instance.module.notation.clock.is_some_and(|clock| clock.dense)
+                || instance.module.clock.is_some_and(|clock| clock.dense)
         };
         if module.is_made_of_rules()
             || module.instances().iter().any(is_hybrid)

@@ -1,5 +1,6 @@
 //! A wrong model proves anything, so every module is examined, with its inputs free, before its claims are tried.
 
+mod consistency;
 mod deadlock;
 mod inputs;
 mod projection;
@@ -9,23 +10,31 @@ mod watches;
 
 use super::Prover;
 use super::explain::scenario;
-use super::facts::Fact;
 use super::runs::{completed, shortest_prefix};
 use super::search::{Outcome, rejected};
 use super::select::Setting;
-use crate::certificate::{Reason, Remark, Replayed, Safety, Scenario, Status};
+use crate::annotated::{ClaimKind, Module};
+use crate::certificate::{HasRun, Safety};
 use crate::engine::{Effort, Obligation, Task};
+use crate::findings::{Reason, Remark, Scenario, Status};
 use crate::kernel::{first_overflow, range_goal, rule_overflow};
-use crate::logic::{ClaimKind, Module, Op, Run, Set, Span, Term, Value, variables};
+use crate::logic::{Op, Run, Span, Term, Value, variables};
 use crate::syntax::{Diagnostic, Severity};
+use consistency::Consistency;
+pub use consistency::UNKNOWN as CONSISTENCY_UNKNOWN;
 use std::sync::Arc;
 
 pub struct Health {
     /// What every theorem about the module needs; or the verdict that all its claims get instead.
     pub safety: Result<Arc<Safety>, Reason>,
     pub remarks: Vec<Remark>,
-    /// A run that shows the module to be consistent.
-    pub run: Option<Replayed>,
+    pub consistency: Consistency,
+}
+
+#[derive(Default)]
+pub struct Lenient {
+    pub remarks: Vec<Remark>,
+    pub run: Option<HasRun>,
 }
 
 /// Why a module's claims cannot be tried.
@@ -42,6 +51,17 @@ impl Ailment {
         Ailment::Found(Status::Unproved, Box::new(Remark { diagnostic, scenario }))
     }
 
+    fn remark(self, module: &Module) -> Option<Remark> {
+        match self {
+            Ailment::Found(_, remark) => Some(*remark),
+            Ailment::Undecided(what, why) => {
+                let message = format!("it is not known whether `{}` {what}: {why}", module.title());
+                Some(Diagnostic::warning("health-unknown", module.span, message).into())
+            }
+            Ailment::Inherited(_) => None,
+        }
+    }
+
     fn undecided(what: &'static str, outcome: Outcome) -> Ailment {
         Ailment::Undecided(what, if let Outcome::Failed(why) = outcome { why } else { "the engines gave up".into() })
     }
@@ -49,34 +69,33 @@ impl Ailment {
 
 impl Prover<'_> {
     pub(super) fn examine(&self, unit: usize) -> Health {
-        let name = self.script.units[unit].module.title();
-        let (mut remarks, mut run) = (Vec::new(), None);
+        let module = &self.script.units[unit].module;
+        let (mut remarks, mut consistency) = (Vec::new(), Consistency::default());
         let examined = self.range_safety(unit).and_then(|safety| {
             self.freedom_from_gaps(unit)?;
-            if !self.script.units[unit].module.notation.as_is {
+            if !module.notation.as_is {
                 self.freedom_from_deadlock(unit, Effort::UNLIMITED)?;
                 self.freedom_from_timelock(unit, Effort::STUDY, &mut remarks)?;
-                run = self.consistency(unit, &safety, &mut remarks)?;
+                consistency = self.consistency(unit, &safety, &mut remarks)?;
             }
             Ok(safety)
         });
-        let safety = examined.map_err(|ailment| match ailment {
-            Ailment::Inherited(reason) => reason,
-            Ailment::Undecided(what, why) => {
-                let message = format!("it is not known whether `{name}` {what}: {why}");
-                remarks
-                    .push(Diagnostic::warning("health-unknown", self.script.units[unit].module.span, &message).into());
-                Reason::new(Status::Unknown, message)
-            }
-            Ailment::Found(status, remark) => {
-                let state = if status == Status::Vacuous { "has no run" } else { "is unhealthy" };
-                let reason =
-                    Reason::new(status, format!("`{name}` {state}: see the error `{}`", remark.diagnostic.code));
-                remarks.push(*remark);
-                reason
-            }
+        let safety = examined.map_err(|ailment| {
+            let name = module.title();
+            let reason = match &ailment {
+                Ailment::Inherited(reason) => reason.clone(),
+                Ailment::Undecided(what, why) => {
+                    Reason::new(Status::Unknown, format!("it is not known whether `{name}` {what}: {why}"))
+                }
+                Ailment::Found(status, remark) => {
+                    let state = if *status == Status::Vacuous { "has no run" } else { "is unhealthy" };
+                    Reason::new(*status, format!("`{name}` {state}: see the error `{}`", remark.diagnostic.code))
+                }
+            };
+            remarks.extend(ailment.remark(module));
+            reason
         });
-        Health { safety, remarks, run }
+        Health { safety, remarks, consistency }
     }
 
     /// The models and the axioms of a module, and of its own claims only the hints.
@@ -105,25 +124,25 @@ impl Prover<'_> {
             return Err(Ailment::Inherited(reason.clone()));
         }
         let parts = of_parts.into_iter().flatten().cloned().collect();
-        let (alone, has_parts) = (range_goal(module, false), !module.parts.is_empty());
+        let (alone, has_parts) = (range_goal(module.plain(), false), !module.parts.is_empty());
         let attempt = || match self.find_path(alone, if has_parts { Effort::GLANCE } else { Effort::UNLIMITED }) {
             outcome if !has_parts || matches!(outcome, Outcome::Proved(_)) => (false, outcome),
-            _ => (true, self.find_path(range_goal(module, true), Effort::UNLIMITED)),
+            _ => (true, self.find_path(range_goal(module.plain(), true), Effort::UNLIMITED)),
         };
         let evidence = match (alone != Term::truth(true)).then(attempt) {
             None => None,
             Some((with_parts, Outcome::Proved((_, evidence)))) => Some((with_parts, evidence)),
             Some((with_parts, Outcome::Run(run))) => {
-                return Err(overflow(module, &run, range_goal(module, with_parts)));
+                return Err(overflow(module, &run, range_goal(module.plain(), with_parts)));
             }
             Some((_, outcome)) => return Err(Ailment::undecided(WHAT, outcome)),
         };
-        Safety::new(module, parts, evidence).map_err(|why| Ailment::Undecided(WHAT, rejected(why)))
+        Safety::new(module.plain(), parts, evidence).map_err(|why| Ailment::Undecided(WHAT, rejected(why)))
     }
 
     fn freedom_from_gaps(&self, unit: usize) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
-        let gap = Term::any(module.notation.gaps.iter().map(|gap| gap.formula));
+        let gap = Term::any(module.notation.gaps.iter().map(|gap| gap.condition));
         if gap == Term::truth(false) || matches!(self.find_path(gap.negated(), Effort::GLANCE), Outcome::Proved(_)) {
             return Ok(());
         }
@@ -135,87 +154,37 @@ impl Prover<'_> {
                     .notation
                     .gaps
                     .iter()
-                    .filter_map(|gap| Some((first_time(&run, gap.formula)?, gap)))
+                    .filter_map(|gap| Some((first_time(&run, gap.condition)?, gap)))
                     .min_by_key(|each| each.0);
                 let shown = first.map(|(time, gap)| {
-                    path_scenario(module, "it happens after these states", &run, goal, gap.formula, time)
+                    path_scenario(module, "it happens after these states", &run, goal, gap.condition, time)
                 });
-                let error = Diagnostic::error(
-                    "out-of-range",
-                    first.map(|each| each.1.span),
-                    "a state can be reached in which no condition of this `case` holds",
-                );
-                Err(Ailment::unhealthy(error.note("end it with `TRUE : …;`"), shown))
+                let (what, hint) =
+                    first.map_or(("a value is missing", None), |(_, gap)| (&gap.what, Some(gap.hint.into())));
+                let message = format!("a state can be reached in which {what}");
+                let error = Diagnostic::error("out-of-range", first.map(|each| each.1.span), message);
+                Err(Ailment::unhealthy(error.notes(hint), shown))
             }
-            outcome => Err(Ailment::undecided("always has a case that applies", outcome)),
+            outcome => Err(Ailment::undecided("always has a value for each variable", outcome)),
         }
     }
 
-    /// For a file that is checked as it is: a dead end or the lack of a run, if one is soon found.
-    fn leniently(&self, unit: usize) -> Option<Remark> {
-        let (module, safety) = (&self.script.units[unit].module, self.health(unit).safety.as_ref().ok()?);
-        let examined = module.notation.as_is.then(|| {
-            self.consistency(unit, safety, &mut Vec::new())
-                .and_then(|_| self.freedom_from_deadlock(unit, Effort::PEEK))
-                .and_then(|()| self.freedom_from_timelock(unit, Effort::LOOK, &mut Vec::new()))
-        });
-        let Err(Ailment::Found(_, mut remark)) = examined? else { return None };
-        remark.diagnostic.severity = Severity::Warning;
-        Some(*remark)
+    /// For a file that is checked as it is, a dead end, a timelock and the lack of a run are only warnings. They are
+    /// looked for briefly, and after the claims.
+    pub(super) fn leniently(&self, unit: usize) -> &Lenient {
+        self.units[unit].lenient.get_or_init(|| {
+            let (module, mut found) = (&self.script.units[unit].module, Lenient::default());
+            let (Ok(safety), true) = (&self.health(unit).safety, module.notation.as_is) else { return found };
+            let examined = self.consistency(unit, safety, &mut found.remarks).and_then(|consistency| {
+                found.run = consistency.run;
+                self.freedom_from_deadlock(unit, Effort::PEEK)?;
+                self.freedom_from_timelock(unit, Effort::LOOK, &mut found.remarks)
+            });
+            found.remarks.extend(examined.err().and_then(|ailment| ailment.remark(module)));
+            found.remarks.iter_mut().for_each(|remark| remark.diagnostic.severity = Severity::Warning);
+            found
+        })
     }
-
-    /// Looks for a run. Rules that are range-safe always have one, and so does a model that is free of deadlock.
-    fn consistency(
-        &self,
-        unit: usize,
-        safety: &Arc<Safety>,
-        remarks: &mut Vec<Remark>,
-    ) -> Result<Option<Replayed>, Ailment> {
-        let module = &self.script.units[unit].module;
-        if module.is_made_of_rules() {
-            return Ok(None);
-        }
-        let facts = self.pool(unit).definition();
-        let has_axioms = facts.iter().any(|fact| !fact.is_model());
-        let most = match (has_axioms, facts.iter().all(|fact| fact.formula.is_finite())) {
-            (false, _) => Effort::PEEK,
-            _ if module.notation.as_is => Effort::PEEK,
-            (true, true) => Effort::UNLIMITED,
-            (true, false) => Effort::LOOK,
-        };
-        let setting = self.bare(unit, most);
-        let run = match self.searcher.insist(
-            &self.obligation(setting, &facts, Term::truth(false)),
-            most,
-            &mut self.searcher.clock(),
-        ) {
-            Outcome::Run(run) => self.replayed(unit, safety, &run, Term::truth(true)),
-            Outcome::Proved(proof) => {
-                return Err(clash(module, &self.trim(setting, (facts, proof), Effort::LOOK, |_| true).0));
-            }
-            _ => None,
-        };
-        if run.is_none() && has_axioms {
-            let message = format!("no run of `{}` was found, and none was ruled out", module.name);
-            let warning = Diagnostic::warning("consistency-unknown", module.span, message);
-            remarks.push(warning.note("if its axioms contradict each other, its theorems say nothing").into());
-        }
-        Ok(run)
-    }
-}
-
-fn clash(module: &Module, facts: &[&Fact]) -> Ailment {
-    let names: Set<String> = facts.iter().map(|fact| format!("`{}`", fact.name)).collect();
-    let list = Vec::from_iter(names.iter().cloned()).join(", ");
-    let note = if names.len() == 1 {
-        format!("{list} cannot hold, given the types")
-    } else {
-        format!("these facts clash: {list}")
-    };
-    let own = module.axioms.iter().rfind(|axiom| facts.iter().any(|fact| fact.name == axiom.name));
-    let message = format!("`{}` has no run, so anything would follow from it", module.title());
-    let error = Diagnostic::error("inconsistent", own.map_or(module.span, |axiom| axiom.span), message);
-    Ailment::Found(Status::Vacuous, Box::new(error.note(note).into()))
 }
 
 /// The first state in which a condition holds.

@@ -1,9 +1,9 @@
 //! The finding `timelock`.
 
 use super::Ailment;
-use crate::certificate::{Remark, Scenario};
 use crate::engine::Effort;
 use crate::engine::regions::timelock::{Timelock, find};
+use crate::findings::{Remark, Scenario};
 use crate::logic::Term;
 use crate::prove::Prover;
 use crate::prove::explain::scenario;
@@ -20,19 +20,19 @@ impl Prover<'_> {
         remarks: &mut Vec<Remark>,
     ) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
-        let bounds_time = |module: &crate::logic::Module| match &module.notation.diagram {
+        let bounds_time = |module: &crate::annotated::Module| match &module.notation.diagram {
             Some(diagram) => {
                 diagram.is_automaton && diagram.places.iter().any(|place| place.invariant != Term::truth(true))
             }
             None => module.notation.is_foreign || module.transitions.len() > module.notation.timing_constraints,
         };
         let is_at_risk = module.instances().iter().any(|instance| bounds_time(instance.module));
-        let Some(clock) = module.notation.clock.filter(|clock| clock.dense && is_at_risk) else { return Ok(()) };
+        let Some(clock) = module.clock.filter(|clock| clock.dense && is_at_risk) else { return Ok(()) };
         // What only watches cannot hold time back.
-        let watches = |instance: &&crate::logic::Instance<'_>| {
+        let watches = |instance: &&crate::annotated::Instance<'_>| {
             !instance.path.is_empty()
                 && instance.module.notation.diagram.as_ref().is_some_and(|diagram| !diagram.is_automaton)
-                && instance.module.notation.clock.is_some()
+                && instance.module.clock.is_some()
         };
         let watching = crate::logic::conjuncts(
             module.instances().iter().filter(watches).map(|instance| instance.lift(instance.module.own_model())),

@@ -1,10 +1,9 @@
 //! Warnings: the verdicts stand, but may not mean what their author hoped.
 
-use crate::certificate::{ClaimId, Remark};
+use crate::annotated::{Claim, ClaimKind, Module};
 use crate::engine::{Effort, Obligation};
-use crate::logic::{
-    Claim, ClaimKind, Integer, Module, Op, Role, Set, Signal, Term, Type, conjuncts, subterms, variables,
-};
+use crate::findings::{ClaimId, Remark};
+use crate::logic::{Integer, Op, Role, Set, Signal, Term, Type, conjuncts, subterms, variables};
 use crate::prove::Prover;
 use crate::prove::search::Outcome;
 use crate::prove::select::{Decision, Setting};
@@ -44,7 +43,7 @@ impl Prover<'_> {
             .into_iter()
             .map(Remark::from)
             .chain(constrained)
-            .chain(self.leniently(unit))
+            .chain(self.leniently(unit).remarks.clone())
             .chain(watched.into_iter().flatten())
             .collect()
     }
@@ -65,7 +64,7 @@ impl Prover<'_> {
             return None;
         };
         // In dense time, a run that keeps a lasting condition takes longer to find than the proof did.
-        if trigger.has_future() && self.script.units[id.0].module.notation.clock.is_some_and(|clock| clock.dense) {
+        if trigger.has_future() && self.script.units[id.0].module.clock.is_some_and(|clock| clock.dense) {
             return None;
         }
         let never = if always { trigger.negated().always() } else { trigger.negated() };

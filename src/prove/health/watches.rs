@@ -1,9 +1,10 @@
 //! The findings that a reader of another notation asks to be watched for, such as a division by zero.
 
 use super::{first_time, path_scenario};
-use crate::certificate::Remark;
+use crate::annotated::Watch;
 use crate::engine::Effort;
-use crate::logic::{Term, Watch};
+use crate::findings::Remark;
+use crate::logic::Term;
 use crate::prove::Prover;
 use crate::prove::select::{Decision, Setting};
 use crate::syntax::Diagnostic;

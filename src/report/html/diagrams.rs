@@ -2,8 +2,9 @@
 
 use super::graph::{Graph, Node};
 use super::{anchor, module_anchor};
-use crate::certificate::ClaimId;
-use crate::logic::{Chart, Map, Module, Set, variables};
+use crate::annotated::{Chart, Module};
+use crate::findings::ClaimId;
+use crate::logic::{Map, Set, variables};
 use crate::report::outline::{Basis, Outline};
 
 const MAX_NODES: usize = 150;
@@ -11,7 +12,7 @@ const MAX_NODES: usize = 150;
 /// A box for each part or row of parts, and an arrow for the wires between two. Hardware, which has axioms, is tinted.
 pub fn parts(outline: &Outline<'_>, module: &Module) -> String {
     let row_of = |name: &str| name.split(['[', '.']).next().unwrap_or_default().to_string();
-    let mut rows: Map<String, Vec<&crate::logic::Part>> = Map::default();
+    let mut rows: Map<String, Vec<&crate::annotated::Part>> = Map::default();
     module.parts.iter().for_each(|part| rows.entry(row_of(&part.name)).or_default().push(part));
     rows.truncate(MAX_NODES);
     let (mut graph, mut wires, shown) =
@@ -70,7 +71,7 @@ fn broken(condition: &str) -> Vec<String> {
 }
 
 /// `classes` gives each step the classes that say in which scans it is active.
-pub fn chart(chart: &Chart, classes: impl Fn(&crate::logic::ChartStep) -> String) -> String {
+pub fn chart(chart: &Chart, classes: impl Fn(&crate::annotated::ChartStep) -> String) -> String {
     let mut order: Vec<usize> = (0..chart.steps.len()).collect();
     order.sort_by_key(|&step| !chart.steps[step].initial);
     let node = |&step: &usize| {

@@ -7,8 +7,8 @@ mod timing;
 
 use super::outline::{Basis, Outline, shortened};
 use super::{english, escaped, list, whereabouts};
-use crate::certificate::{ClaimId, Findings, Remark};
-use crate::logic::ClaimKind;
+use crate::annotated::ClaimKind;
+use crate::findings::{ClaimId, Findings, Remark};
 use crate::syntax::Severity;
 
 const MAX_LINKS: usize = 40;
@@ -254,7 +254,7 @@ fn summary(outline: &Outline<'_>) -> String {
         .collect();
     let (mut failed, mut proved) =
         (outline.with_status(|status| !status.is_good()), outline.with_status(|status| status.is_good()));
-    failed.sort_by_key(|id| findings.verdicts[id].status() != crate::certificate::Status::Refuted);
+    failed.sort_by_key(|id| findings.verdicts[id].status() != crate::findings::Status::Refuted);
     proved.retain(|&id| findings.claim(id).1.kind != ClaimKind::Lemma);
     let (of_parts, of_the_whole): (Vec<ClaimId>, Vec<ClaimId>) =
         proved.into_iter().partition(|id| parts.contains(&id.0));

@@ -1,8 +1,9 @@
 //! A scenario as a timing diagram; for a PLC program, also as a table of scans and as its charts.
 
 use super::{diagrams, picture};
-use crate::certificate::Scenario;
-use crate::logic::{Module, Role, Value};
+use crate::annotated::Module;
+use crate::findings::Scenario;
+use crate::logic::{Role, Value};
 use crate::report::{escaped, scans, table};
 
 const MAX_SIGNALS: usize = 24;
@@ -11,7 +12,7 @@ pub const MAX_SCANS: usize = 60;
 
 /// The left edge of each state, and the right edge of the last. Where time is dense, the distances show it.
 fn edges(scenario: &Scenario) -> (Vec<f64>, Option<Vec<crate::logic::Rational>>) {
-    let dense = scenario.module.as_ref().filter(|module| module.notation.clock.is_some_and(|clock| clock.dense));
+    let dense = scenario.module.as_ref().filter(|module| module.clock.is_some_and(|clock| clock.dense));
     let times = dense
         .and_then(|module| scans::times(scenario, module))
         .filter(|times| times.last().is_some_and(|last| !last.is_zero()));
@@ -166,7 +167,7 @@ fn by_scan(scenario: &Scenario, module: &Module, id: &str) -> String {
         .flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart)))
         .take(12)
     {
-        let classes = |step: &crate::logic::ChartStep| {
+        let classes = |step: &crate::annotated::ChartStep| {
             let values = scenario.run.values(instance.lift(step.active));
             (0..rows.len())
                 .filter(|&at| values[*rows[at].states.end()] == Some(Value::Bool(true)))

@@ -3,38 +3,14 @@
 //! A step is a delay, the jump of one automaton, or the joint jump of all that have some label. The configuration gives
 //! the first states and the one claim, `safe`.
 
+mod network;
+
 use super::terms::{and, below, equal, literal, number_of, real};
 use super::xml::{self, Element};
 use super::{DELAY, Imported, Read, Record, fail, infix, unknown};
-use crate::logic::{
-    Claim, ClaimKind, Clock, Constraint, Map, Module, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms,
-    variables,
-};
-
-const MAX_AUTOMATA: usize = 10_000;
-const MAX_NESTING: usize = 100;
-
-struct Automaton<'a> {
-    name: String,
-    component: Element<'a>,
-    location: Term,
-    /// What each of its parameters is bound to. A label is a literal.
-    scope: Map<&'a str, Term>,
-}
-
-#[derive(Default)]
-struct Network<'a> {
-    automata: Vec<Automaton<'a>>,
-    reals: Set<Term>,
-}
-
-fn formula(element: Option<Element<'_>>, assigns: bool, scope: &Map<&str, Term>) -> Read<Term> {
-    let Some(element) = element else { return Ok(Term::truth(true)) };
-    let (text, meaning) = (element.text(), |name: &str, span| {
-        scope.get(name).map_or_else(|| unknown("parameter", name, span, scope.keys()), |&term| Ok(term))
-    });
-    infix::formula(&text, &element.places(&text), assigns, &meaning)
-}
+use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::{Clock, Constraint, Map, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms, variables};
+use network::{Automaton, Network, formula};
 
 /// The formula in a child of an element. It may have primes if it `moves`.
 fn condition<'a>(owner: Element<'a>, child: &'a str, moves: bool, scope: &Map<&str, Term>) -> Read<Term> {
@@ -48,87 +24,6 @@ fn condition<'a>(owner: Element<'a>, child: &'a str, moves: bool, scope: &Map<&s
             owner.child(child).unwrap_or(owner).span(),
             format!("this is no formula that can stand as `{child}`"),
         )
-    }
-}
-
-impl<'a> Network<'a> {
-    fn add(
-        &mut self,
-        root: Element<'a>,
-        id: (&str, Span),
-        name: &str,
-        mut scope: Map<&'a str, Term>,
-        depth: usize,
-    ) -> Read<()> {
-        let Some(component) = root.all("component").find(|each| each.get("id") == Some(id.0)) else {
-            return unknown("component", id.0, id.1, root.all("component").filter_map(|each| each.get("id")));
-        };
-        if depth > MAX_NESTING || self.automata.len() > MAX_AUTOMATA {
-            return fail(
-                "limit",
-                id.1,
-                format!("components nest more than {MAX_NESTING} deep, or there are more than {MAX_AUTOMATA}"),
-            );
-        }
-        let inner = |own: &str| if name.is_empty() { own.to_string() } else { format!("{name}.{own}") };
-        for parameter in component.all("param") {
-            let (own, role) = (
-                parameter.needs("name")?,
-                if parameter.get("dynamics") == Some("const") { Role::Param } else { Role::Output },
-            );
-            if !scope.contains_key(own) {
-                let term = if parameter.get("type") == Some("label") {
-                    literal(&inner(own))
-                } else {
-                    Term::variable(inner(own), Type::Real, role)
-                };
-                self.reals.extend(term.as_variable().map(|_| term));
-                scope.insert(own, term);
-            }
-        }
-        for bind in component.all("bind") {
-            let bound = bind
-                .all("map")
-                .map(|map| Ok((map.needs("key")?, formula(Some(map), false, &scope)?)))
-                .collect::<Read<_>>()?;
-            self.add(root, (bind.needs("component")?, bind.span()), &inner(bind.needs("as")?), bound, depth + 1)?;
-        }
-        let names =
-            component.all("location").map(|location| Ok(location.needs("name")?.into())).collect::<Read<Set<_>>>()?;
-        if names.len() < component.all("location").count() || self.automata.iter().any(|other| other.name == name) {
-            return fail("duplicate", component.span(), "two locations or two instances have the same name");
-        } else if !names.is_empty() {
-            let location = Term::variable(inner("location"), Type::Enum(names.into_iter().collect()), Role::Output);
-            self.automata.push(Automaton { name: name.into(), component, location, scope });
-        }
-        Ok(())
-    }
-
-    /// A name in the configuration: in full, or its end if that is enough.
-    fn meaning(&self, name: &str, span: Span, system: &str) -> Read<Term> {
-        let (name, location) = name.split_once(':').map_or((name, None), |(owner, location)| (owner, Some(location)));
-        let name = name
-            .strip_prefix(system)
-            .and_then(|rest| rest.strip_prefix('.').or(rest.is_empty().then_some(rest)))
-            .unwrap_or(name);
-        let known: Map<String, Term> = match location {
-            Some(_) => self.automata.iter().map(|automaton| (automaton.name.clone(), automaton.location)).collect(),
-            None => self.reals.iter().map(|&signal| (signal.to_string(), signal)).collect(),
-        };
-        let ends: Vec<&Term> = known
-            .iter()
-            .filter(|(full, _)| name.is_empty() || full.ends_with(&format!(".{name}")))
-            .map(|each| each.1)
-            .collect();
-        let Some(&signal) = known.get(name).or(ends.first().copied().filter(|_| ends.len() == 1)) else {
-            return unknown("name", name, span, known.keys());
-        };
-        match (location, signal.ty()) {
-            (Some(location), Type::Enum(all)) if !all.contains(&location.into()) => {
-                unknown("location", location, span, all.iter())
-            }
-            _ => Ok(location.map_or(signal, |location| equal(signal, literal(location)))),
-        }
     }
 }
 
@@ -178,25 +73,23 @@ fn unchanged(signals: impl IntoIterator<Item = Term>) -> Term {
 }
 
 /// The joint jump of some automata. Each has its edges, with the reals that those assign.
+///
+/// A mover keeps what it controls and does not assign. A real that no mover controls is kept if another automaton
+/// controls it. One that none controls can take any value in a jump.
 fn jump(network: &Network<'_>, movers: &Map<usize, Vec<(Term, Set<Term>)>>) -> Term {
-    let written =
-        |edges: &Vec<(Term, Set<Term>)>| -> Set<Term> { edges.iter().flat_map(|edge| &edge.1).copied().collect() };
-    let writers =
-        |signal: Term| movers.values().filter(|edges| edges.iter().any(|edge| edge.1.contains(&signal))).count();
-    let moves = movers.values().map(|edges| {
-        let own: Set<Term> = written(edges).into_iter().filter(|&signal| writers(signal) == 1).collect();
+    let written: Set<Term> = movers.values().flatten().flat_map(|edge| &edge.1).copied().collect();
+    let controls = |at: usize, signal: &Term| network.automata[at].controls.contains(signal);
+    let moves = movers.iter().map(|(&at, edges)| {
+        let own: Set<Term> = edges.iter().flat_map(|edge| &edge.1).chain(&written).copied().collect();
+        let own: Set<Term> = own.into_iter().filter(|signal| controls(at, signal)).collect();
         Term::any(edges.iter().map(|(edge, assigned)| and(*edge, unchanged(own.difference(assigned).copied()))))
     });
-    let others = network.reals.iter().copied().filter(|&signal| writers(signal) != 1).map(|signal| {
-        Term::any(
-            movers
-                .values()
-                .flatten()
-                .filter(|edge| edge.1.contains(&signal))
-                .map(|edge| edge.0)
-                .chain([unchanged([signal])]),
-        )
-    });
+    let is_kept = |signal: &Term| {
+        let is_up_to_the_edges = written.contains(signal) && movers.keys().any(|&at| controls(at, signal));
+        let is_controlled = (0..network.automata.len()).any(|at| controls(at, signal));
+        movers.is_empty() || signal.has_role(Role::Param) || (is_controlled && !is_up_to_the_edges)
+    };
+    let others = network.reals.iter().copied().filter(is_kept).map(|signal| unchanged([signal]));
     let bystanders =
         network.automata.iter().enumerate().filter(|(at, _)| !movers.contains_key(at)).map(|each| each.1.location);
     Term::all(moves.chain(others).chain([unchanged(bystanders)]))
@@ -244,7 +137,9 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
         let mut names = Map::default();
         for place in component.all("location") {
             let name = literal(place.needs("name")?);
-            names.insert(place.needs("id")?, name);
+            if names.insert(place.needs("id")?, name).is_some() {
+                return fail("duplicate", place.span(), "two locations have the same `id`");
+            }
             let (invariant, flow) =
                 (condition(place, "invariant", false, scope)?, condition(place, "flow", true, scope)?);
             if subterms(conjuncts([invariant])).iter().any(|term| matches!(term.op(), Op::Or | Op::Not)) {
@@ -270,7 +165,11 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
                 condition(edge, "guard", false, scope)?,
                 effect,
             ]);
-            let label = if matches!(label.op(), Op::Literal(_)) { label } else { *location };
+            let label = match label.op() {
+                Op::Literal(_) => label,
+                Op::Bool(true) => *location,
+                _ => return fail("type", edge.span(), "the `label` of this transition is no label"),
+            };
             jumps.entry(label).or_default().entry(at).or_default().push((taken, effect.primed_variables()));
         }
     }
@@ -293,7 +192,7 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
         forbidden
             .map(|(forbidden, _)| Claim::new("safe".into(), ClaimKind::Theorem, forbidden.negated().always(), span)),
     );
-    (module.notation.clock, module.notation.timing_constraints, module.notation.is_foreign) =
+    (module.clock, module.notation.timing_constraints, module.notation.is_foreign) =
         (Some(Clock { delay, dense: true }), 1, true);
     Ok(Imported { module, names, warnings: Vec::new() })
 }

@@ -1,10 +1,9 @@
-//! What a check or an audit finds. Every output is made from this.
+//! What became of one claim, and why.
 
-use super::{Derivation, Rule, Safety};
-use crate::elaborate::{Script, Sources};
-use crate::kernel::{Checked, Witness};
-use crate::logic::{Claim, ClaimKind, Map, Module, Op, Rational, Role, Run, Span, Term, variables};
-use crate::syntax::Diagnostic;
+use crate::annotated::{Claim, Module};
+use crate::certificate::{Derivation, Rule, Support};
+use crate::elaborate::ClaimId;
+use crate::logic::{Run, Span, Term};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -42,35 +41,6 @@ impl Status {
             Status::Unknown => "unknown",
             Status::Holds => "holds",
         }
-    }
-}
-
-/// The index of a unit of the script, and of a claim of its module.
-pub type ClaimId = (usize, usize);
-
-/// What the kernel accepted.
-#[derive(Clone, Debug)]
-pub enum Support {
-    Theorem(Arc<Derivation>),
-    /// One for each case of a `reachable` claim.
-    Runs(Vec<Replayed>),
-}
-
-/// A run that the kernel has replayed.
-#[derive(Clone, Debug)]
-pub struct Replayed {
-    pub safety: Arc<Safety>,
-    pub witness: Witness,
-    pub run: Arc<Run>,
-}
-
-impl Replayed {
-    pub fn new(safety: &Arc<Safety>, run: Run, formula: Term) -> Checked<Replayed> {
-        Ok(Replayed {
-            safety: safety.clone(),
-            witness: Witness::replay(&safety.proof, &run, formula)?,
-            run: Arc::new(run),
-        })
     }
 }
 
@@ -201,111 +171,5 @@ impl Verdict {
             instance.qualify(&instance.module.axioms[*index].name)
         };
         self.derivation().iter().flat_map(|derivation| derivation.theorem.axioms()).map(name).collect()
-    }
-}
-
-/// A diagnostic, with the states that show it.
-#[derive(Clone, Debug)]
-pub struct Remark {
-    pub diagnostic: Diagnostic,
-    pub scenario: Option<Scenario>,
-}
-
-impl From<Diagnostic> for Remark {
-    fn from(diagnostic: Diagnostic) -> Remark {
-        Remark { diagnostic, scenario: None }
-    }
-}
-
-/// The values that some reals can have together, as a union of convex sets.
-#[derive(Clone, Debug)]
-pub struct Regions {
-    pub axes: Vec<Term>,
-    /// Each as a formula, and as sums that are at most 0: a factor for each axis, then a constant.
-    pub sets: Vec<(Term, Vec<Vec<Rational>>)>,
-    /// No reachable state lies outside them.
-    pub complete: bool,
-}
-
-/// How many obligations an engine was asked about, and how many came from the cache instead.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Stats {
-    pub searched: usize,
-    pub cached: usize,
-}
-
-#[derive(Debug, Default)]
-pub struct Findings {
-    pub sources: Sources,
-    pub script: Script,
-    /// In the order of the script.
-    pub verdicts: Map<ClaimId, Verdict>,
-    pub remarks: Vec<Remark>,
-    /// For a unit, a run that the kernel has replayed: it shows that the axioms do not contradict each other.
-    pub runs: Map<usize, Replayed>,
-    /// By unit.
-    pub regions: Map<usize, Regions>,
-    pub stats: Stats,
-    /// They come from a certificate.
-    pub audited: bool,
-    /// The input or the command line is at fault.
-    pub bad_input: bool,
-}
-
-impl Findings {
-    pub fn of_bad_input(sources: Sources, errors: impl IntoIterator<Item = Diagnostic>) -> Findings {
-        let remarks = errors.into_iter().map(Remark::from).collect();
-        Findings { sources, remarks, bad_input: true, ..Findings::default() }
-    }
-
-    pub fn claim(&self, (unit, index): ClaimId) -> (&Arc<Module>, &Claim) {
-        let module = &self.script.units[unit].module;
-        (module, &module.claims[index])
-    }
-
-    /// Whether the kernel's result is about just this claim. No output calls a claim proved unless it is.
-    fn is_backed(&self, id: ClaimId, support: &Support) -> bool {
-        let (module, claim) = self.claim(id);
-        match support {
-            Support::Theorem(derivation) if claim.kind == ClaimKind::Synthesis => {
-                let (Op::Implies, &[condition, rest]) = derivation.theorem.formula().view() else { return false };
-                let is_fixed =
-                    !condition.has_future() && variables([condition]).iter().all(|signal| signal.has_role(Role::Param));
-                is_fixed && rest == claim.formula && derivation.theorem.states(module, derivation.theorem.formula())
-            }
-            Support::Theorem(derivation) => claim.is_fact() && derivation.theorem.states(module, claim.formula),
-            Support::Runs(runs) => {
-                let wanted = claim.wanted_of_runs();
-                let each = wanted.iter().zip(runs).all(|(&formula, run)| run.witness.states(module, formula));
-                claim.kind == ClaimKind::Reachable && each && runs.len() == wanted.len()
-            }
-        }
-    }
-
-    /// Records a verdict. One whose support is about something else is not proved.
-    pub fn record(&mut self, id: ClaimId, mut verdict: Verdict) {
-        if verdict.outcome.as_ref().is_ok_and(|support| !self.is_backed(id, support)) {
-            verdict.outcome = Err(Reason::new(Status::Unproved, "the kernel's theorem is not what the claim says"));
-        }
-        self.verdicts.insert(id, verdict);
-    }
-
-    /// Puts the verdicts in the order of the script. The two modules of an SMV file count as one.
-    pub fn sort(&mut self) {
-        let place = |(unit, index): ClaimId| match &self.script.units[unit].module {
-            module if module.notation.as_is => (usize::MAX, module.claims[index].span, index),
-            _ => (unit, Span::default(), index),
-        };
-        self.verdicts.sort_by_key(|&id, _| place(id));
-    }
-
-    pub fn name(&self, id: ClaimId) -> String {
-        let (module, claim) = self.claim(id);
-        module.claim_name(claim)
-    }
-
-    /// The claims of the script that have no verdict here.
-    pub fn not_covered(&self) -> Vec<ClaimId> {
-        self.script.listed_claims().filter(|id| !self.verdicts.contains_key(id)).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! What a module that was written in another notation brings with it, besides its model.
 
-use super::{Assignment, Constraint, Map, Span, Term};
+use crate::logic::{self, Assignment, Map, Span, Term};
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Default)]
 pub struct Notation {
@@ -8,15 +9,11 @@ pub struct Notation {
     pub as_is: bool,
     /// It comes from a notation in which a signal that nothing drives is nothing to remark on.
     pub is_foreign: bool,
-    /// Conditions on a step under which the file does not say what happens, as where no `case` applies.
-    pub gaps: Vec<Constraint>,
+    pub gaps: Vec<Gap>,
     /// How the file was read, for the report: the dialect, the cycle.
     pub notes: Vec<String>,
-    /// Inputs that stand for values which the reader cannot work out. A run shows nothing that depends on them.
-    pub guesses: Vec<Term>,
     /// Conditions on the first state, one for each dialect. A `reachable` claim needs a run under each.
     pub variants: Vec<Term>,
-    pub clock: Option<Clock>,
     /// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
     pub cycle: Option<Term>,
     pub watches: Vec<Watch>,
@@ -27,15 +24,17 @@ pub struct Notation {
     /// The numbers whose reachable regions are to be shown.
     pub axes: Vec<Term>,
     pub dynamics: Dynamics,
+    pub(super) plain: OnceLock<Arc<logic::Module>>,
 }
 
-/// How time passes in a module.
-#[derive(Clone, Copy, Debug)]
-pub struct Clock {
-    /// The input from which the length of each step is taken. The parts of a module share it.
-    pub delay: Term,
-    /// A step is a delay or a jump, and not a scan. The module may limit the delay.
-    pub dense: bool,
+/// A condition on a step under which the file does not say what happens, as where no `case` applies.
+#[derive(Debug)]
+pub struct Gap {
+    pub condition: Term,
+    pub span: Span,
+    /// What is so in such a state, and what to try.
+    pub what: String,
+    pub hint: &'static str,
 }
 
 /// A finding that is reported if a condition on a step can hold; or, if it is `wanted`, if it never does.
@@ -115,8 +114,6 @@ pub struct Dynamics {
     pub strategy: Strategy,
     /// A step that is refined gets all the equations that can apply in it.
     pub full_step: bool,
-    /// Conditions under which a step is only enclosed. A run on which one holds shows nothing.
-    pub enclosed: Vec<Term>,
 }
 
 /// One system of equations at one step, as an axiom.

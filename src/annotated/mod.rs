@@ -1,0 +1,80 @@
+//! Modules as the readers make them: those of the logic, with what the prover and the reports want to know besides.
+//! That is proofs to follow, comments, drawings and hints. The kernel sees none of it, and no certificate stores it.
+
+mod claim;
+mod notation;
+
+pub use claim::{Cite, Claim, ClaimKind, Item, Method, Proof, Step};
+pub use notation::{Attached, Chart, ChartStep, ChartTransition, Diagram, Edge, Gap, Notation, Place, Strategy, Watch};
+
+use crate::logic::{self, Role, Set, Term};
+use std::sync::Arc;
+
+pub type Module = logic::Module<Claim, Notation>;
+pub type Part = logic::Part<Claim, Notation>;
+pub type Instance<'a> = logic::Instance<'a, Claim, Notation>;
+
+impl Module {
+    /// The finished module as the kernel gets it. It is the same one each time.
+    pub fn plain(&self) -> &Arc<logic::Module> {
+        let part = |part: &Part| logic::Part {
+            name: part.name.clone(),
+            module: part.module.plain().clone(),
+            wires: part.wires.clone(),
+            span: part.span,
+        };
+        self.notation.plain.get_or_init(|| {
+            Arc::new(logic::Module {
+                name: self.name.clone(),
+                span: self.span,
+                signals: self.signals.clone(),
+                inits: self.inits.clone(),
+                transitions: self.transitions.clone(),
+                rules: self.rules.clone(),
+                axioms: self.axioms.clone(),
+                parts: self.parts.iter().map(part).collect(),
+                clock: self.clock,
+                guesses: self.guesses.clone(),
+                enclosed: self.enclosed.clone(),
+                claims: self.stated_claims().map(|index| self.claims[index].plain()).collect(),
+                notation: (),
+            })
+        })
+    }
+
+    /// The index of each claim that is no hint.
+    pub fn stated_claims(&self) -> impl Iterator<Item = usize> {
+        (0..self.claims.len()).filter(|&index| self.claims[index].kind != ClaimKind::Hint)
+    }
+
+    /// The outputs and vars here and below that have a range and no rule. Such a range is an assumption.
+    pub fn assumed_ranges(&self) -> Set<Term> {
+        let mut found = Set::default();
+        for instance in self.instances() {
+            let driven = instance.module.driven();
+            let own = instance.module.signals.iter().map(|signal| signal.variable);
+            let set_here = own.filter(|term| term.has_role(Role::Output) || term.has_role(Role::Var));
+            let ranged = set_here.filter(|term| term.ty().is_integer() && term.ty().is_finite());
+            found.extend(
+                ranged.filter(|term| !driven.contains(term) && !term.is_unnamed()).map(|term| instance.lift(term)),
+            );
+        }
+        found
+    }
+
+    /// Whether it or a part has an `init` or a `trans`.
+    pub fn has_constraints(&self) -> bool {
+        !self.inits.is_empty()
+            || !self.transitions.is_empty()
+            || self.parts.iter().any(|part| part.module.has_constraints())
+    }
+
+    /// Its name in a message. A file that is checked as it is has none of its own.
+    pub fn title(&self) -> &str {
+        if self.name.is_empty() { "main" } else { &self.name }
+    }
+
+    pub fn claim_name(&self, claim: &Claim) -> String {
+        if self.name.is_empty() { claim.name.clone() } else { format!("{}.{}", self.name, claim.name) }
+    }
+}

@@ -1,0 +1,65 @@
+//! What the proved claims of a module take for granted: axioms, `init`s and `trans`, and types.
+
+use super::{ClaimId, Findings};
+use crate::annotated::Module;
+use crate::certificate::{Derivation, Rule};
+use crate::logic::{Map, Role, Set, Term, Type, variables};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// Each formula is as the module sees it, under the path of the part that states it.
+#[derive(Default)]
+pub struct Grounds {
+    pub axioms: Vec<(String, Term)>,
+    pub inits: Vec<(String, Term)>,
+    pub transitions: Vec<(String, Term)>,
+    /// The signals that the claims and their facts speak of, unless they are Booleans that can change.
+    pub types: Map<(Role, &'static Type), Vec<Term>>,
+}
+
+/// The path of each instance whose model goes into one of the derivations.
+fn models<'a>(derivations: impl Iterator<Item = &'a Arc<Derivation>>) -> BTreeSet<Vec<usize>> {
+    let mut open = Vec::from_iter(derivations.map(|derivation| (derivation, Vec::new())));
+    let (mut seen, mut found) = (Set::default(), BTreeSet::new());
+    while let Some((step, mut path)) = open.pop() {
+        match step.rule {
+            _ if !seen.insert((Arc::as_ptr(step), path.clone())) => continue,
+            // A law is about a module of its own, which has no model.
+            Rule::Law(_) => continue,
+            Rule::Model => _ = found.insert(path.clone()),
+            Rule::Instantiate(part) => path.push(part),
+            _ => {}
+        }
+        open.extend(step.premises.iter().map(|premise| (premise, path.clone())));
+    }
+    found
+}
+
+impl Grounds {
+    /// The claims are those of the module.
+    pub fn of(findings: &Findings, module: &Module, claims: &[ClaimId]) -> Grounds {
+        let derivations = || claims.iter().filter_map(|id| findings.verdicts[id].derivation());
+        let mut said: Vec<Term> = derivations().map(|derivation| derivation.theorem.formula()).collect();
+        let mut grounds = Grounds::default();
+        for (path, index) in derivations().flat_map(|derivation| derivation.theorem.axioms()).collect::<BTreeSet<_>>() {
+            let instance = module.instance(path);
+            let axiom = &instance.module.axioms[*index];
+            grounds.axioms.push((instance.qualify(&axiom.name), instance.lift(axiom.formula)));
+        }
+        for path in models(derivations()) {
+            let instance = module.instance(&path);
+            let owner = instance.qualify("").trim_end_matches('.').to_string();
+            grounds.inits.extend(instance.module.inits.iter().map(|each| (owner.clone(), instance.lift(each.formula))));
+            let transitions = instance.module.transitions.iter();
+            grounds.transitions.extend(transitions.map(|each| (owner.clone(), instance.lift(each.formula))));
+            said.extend(variables([instance.module.own_model()]).into_iter().map(|signal| instance.lift(signal)));
+        }
+        for signal in variables(said.into_iter().chain(grounds.axioms.iter().map(|axiom| axiom.1))) {
+            let role = signal.as_variable().map_or(Role::Var, |variable| variable.role);
+            if *signal.ty() != Type::Bool || role == Role::Param {
+                grounds.types.entry((role, signal.ty())).or_default().push(signal);
+            }
+        }
+        grounds
+    }
+}
