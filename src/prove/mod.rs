@@ -156,6 +156,7 @@ type ItemPath = (Vec<usize>, Item);
 #[derive(Default)]
 struct UnitState {
     health: OnceLock<Health>,
+    constrained_inputs: OnceLock<Option<Remark>>,
     lenient: OnceLock<health::Lenient>,
     pool: OnceLock<Pool>,
     replies: OnceLock<Result<branching::Replies, String>>,

@@ -1,9 +1,6 @@
-//! Certificates: their bytes, their audit, and what the audit makes of forged ones.
+//! Certificates: their bytes, their formats, and their tie to the sources.
 
-use crate::program::{Folder, cases, in_project};
-use crate::random::{Formula, Module};
-use fastrand::Rng;
-use plantproof::Status;
+use crate::program::{Folder, in_project};
 use sha2::{Digest, Sha256};
 
 /// Where the checksum and the body start, as the book's page on the format says.
@@ -16,11 +13,6 @@ pub fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
         bytes[CHECKSUM..BODY].copy_from_slice(&checksum);
     }
     bytes
-}
-
-fn proved(certificate: &[u8]) -> Vec<String> {
-    let claims = plantproof::audit(certificate).claims().into_iter();
-    claims.filter(|claim| claim.status == Status::Proved).map(|claim| claim.name).collect()
 }
 
 #[test]
@@ -72,4 +64,3 @@ fn a_later_format_and_a_cut_file_are_refused() {
         assert!(audit.code == 1 && audit.out.contains(message), "{}", audit.out);
     }
 }
-

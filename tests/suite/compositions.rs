@@ -77,13 +77,15 @@ impl Machine {
         };
         let (head, is_in): (String, fn(u8) -> String) = match self.notation {
             Rules => {
-                let rules = each(&|from, a, coin, to| format!("rule r{from}{a}{coin}: when n == {from} && a == {a} do n := {to};\n"));
+                let rules = each(&|from, a, coin, to| {
+                    format!("rule r{from}{a}{coin}: when n == {from} && a == {a} do n := {to};\n")
+                });
                 (format!("module {name} {{ input a: bool; var n: 0..2 = 0;\n{rules}"), |at| format!("n == {at}"))
             }
             Block => (format!("block {name} {{ {}", self.places("state", "edge")), |at| format!("state == s{at}")),
-            Automaton => {
-                (format!("automaton {name} {{ {}", self.places("location", "unprompted")), |at| format!("location == s{at}"))
-            }
+            Automaton => (format!("automaton {name} {{ {}", self.places("location", "unprompted")), |at| {
+                format!("location == s{at}")
+            }),
             Plc => {
                 let cases = each(&|from, a, _, to| format!("ELSIF n = {from} AND a = {a} THEN n := {to};\n"));
                 let head = "PROGRAM P VAR_INPUT a : BOOL; END_VAR VAR_OUTPUT n : USINT; END_VAR\nIF FALSE THEN n := 0;";
@@ -94,13 +96,16 @@ impl Machine {
                 let not = |holds: bool| if holds { "" } else { "!" };
                 let cases = each(&|from, a, coin, to| format!("n = {from} & {}a & {}low : {to};\n", not(a), not(coin)));
                 let head = "MODULE main VAR a : boolean; coin : boolean; n : 0..2; DEFINE low := coin;";
-                let text = format!("{head}\nASSIGN coin := {{TRUE, FALSE}}; init(n) := 0; next(n) := case {cases} esac;\n");
+                let text =
+                    format!("{head}\nASSIGN coin := {{TRUE, FALSE}}; init(n) := 0; next(n) := case {cases} esac;\n");
                 folder.write(&format!("{name}.smv"), text);
                 (format!("module {name} = smv(\"{name}.smv\") {{"), |at| format!("n == {at} && (low <-> coin)"))
             }
             Aiger => {
                 folder.write(&format!("{name}.aag"), self.aiger());
-                (format!("module {name} = aiger(\"{name}.aag\") {{"), |at| format!("low == {} && n == {}", at == 1, at == 2))
+                (format!("module {name} = aiger(\"{name}.aag\") {{"), |at| {
+                    format!("low == {} && n == {}", at == 1, at == 2)
+                })
             }
         };
         let defs: String = (0..3).map(|at| format!("def is{at} = {};\n", is_in(at))).collect();
@@ -142,7 +147,9 @@ impl State {
                 }
             };
             let extended = |after: &State| {
-                Vec::from_iter(ways(after).into_iter().map(|way| State { parts: [&after.parts[..], &[way]].concat(), ..*after }))
+                Vec::from_iter(
+                    ways(after).into_iter().map(|way| State { parts: [&after.parts[..], &[way]].concat(), ..*after }),
+                )
             };
             found = found.iter().flat_map(extended).collect();
         }
@@ -192,7 +199,11 @@ fn plants_of_every_notation_agree_with_brute_force() {
             let (word, is_true, formula) = match claim % 3 {
                 0 => ("reachable", from_both.next().is_some(), format!("{this} && {that}")),
                 1 => ("theorem", from_both.next().is_none(), format!("always !({this} && {that})")),
-                _ => ("theorem", !from_both.any(|(_, to)| holds(to, r)), format!("always ({this} && {that} -> next !{then})")),
+                _ => (
+                    "theorem",
+                    !from_both.any(|(_, to)| holds(to, r)),
+                    format!("always ({this} && {that} -> next !{then})"),
+                ),
             };
             *if is_true { &mut proved } else { &mut refuted } += 1;
             script += &format!("{word} {}{claim}: {formula};\n", if is_true { "proved" } else { "refuted" });
@@ -206,13 +217,15 @@ fn plants_of_every_notation_agree_with_brute_force() {
 
 #[test]
 fn a_name_that_a_script_adds_to_a_file_is_a_new_one_or_a_duplicate() {
-    let files = [(Plc, &["n", "a", "plc", "N"][..]), (Smv, &["n", "a", "coin", "low"]), (Aiger, &["n", "a", "coin", "low"])];
+    let files =
+        [(Plc, &["n", "a", "plc", "N"][..]), (Smv, &["n", "a", "coin", "low"]), (Aiger, &["n", "a", "coin", "low"])];
     for (notation, taken) in files {
         let machine = Machine::random(&mut Rng::with_seed(1), notation);
         for name in NAMES.into_iter().chain(["N"]).filter(|name| *name != "is0") {
             for item in ["part NAME = Lamp();", "output NAME: bool = true;"] {
                 let (folder, more) = (Folder::new(), item.replace("NAME", name) + " theorem refuted: false;");
-                let lamp = "module Lamp { output n, cycle: bool = true; rule keep: when true do n := n, cycle := n; }\n";
+                let lamp =
+                    "module Lamp { output n, cycle: bool = true; rule keep: when true do n := n, cycle := n; }\n";
                 folder.write("m.proof", lamp.to_string() + &machine.module("M", &folder, &more));
                 let checked = folder.json("check m.proof");
                 match taken.contains(&name) {

@@ -121,3 +121,86 @@ fn a_format_that_cannot_hold_the_module_says_so() {
     }
     assert_eq!(folder.run("export plant.proof --to smtlib").out.matches("(check-sat)").count(), 2);
 }
+
+fn exported(script: &str, format: &str) -> crate::program::Output {
+    Folder::with("m.proof", script).run(&format!("export m.proof --to {format}"))
+}
+
+/// An automaton with these items, and with `t` and an edge that has this guard.
+fn timer(items: &str, guard: &str) -> String {
+    format!(
+        "automaton A {{ {items} output t: real = 0; location a {{ flow t: 1; when {guard} goto b; }} location b {{}}
+         theorem stays: always location == a; }}"
+    )
+}
+
+/// `s` sends on its one edge, and `r` receives on its own.
+fn pair(sender: &str, receiver: &str, invariant: &str) -> String {
+    format!(
+        "automaton S {{ send ring; input m: 0..1; output n: 0..1 = 0; location a {{ {sender} goto b; }} location b {{}} }}
+         automaton R {{ receive ring; input n: 0..1; output m: 0..1 = 0; location a {{ {receiver} goto b; }}
+           location b {{ invariant {invariant}; }} }}
+         module M {{ part s = S(m = r.m); part r = R(ring = s.ring, n = s.n); theorem t: always r.location == a; }}"
+    )
+}
+
+#[test]
+fn what_the_other_tool_would_take_differently_is_refused() {
+    let both = &["uppaal", "spaceex"][..];
+    for (script, formats, why) in [
+        (timer("input n: 0..3; axiom first: n == 0;", "n == 2"), both, "`n`"),
+        (timer("param n: 0..3;", "2 * n == 1"), both, "`n`"),
+        (timer("send ring; axiom silent: always !ring;", "true send ring"), both, "axioms"),
+        (timer("", "t >= 1/3"), &["uppaal"], "exactly"),
+        (timer("output u: real = 3;", "true").replace("flow t: 1;", "invariant u >= 2;"), &["uppaal"], "clocks at 0"),
+        (timer("output u: real = 3;", "true").replace("flow t: 1;", "invariant u <= 2;"), both, "starts outside"),
+        (pair("send ring do n := 1", "on ring do m := n", "true"), &["uppaal"], "has assigned"),
+        (pair("when m == 0 do n := 1", "when n == 0 do m := 1", "true"), both, "at once"),
+        (pair("do n := 1", "", "n == 0"), both, "can change without it"),
+    ] {
+        for format in formats {
+            let output = exported(&script, format);
+            assert!(output.code == 2 && output.err.contains(why), "{format}: {script}: {}", output.err);
+        }
+    }
+}
+
+#[test]
+fn uppaal_gets_constants_guards_and_names_that_keep_the_model() {
+    for (script, wanted) in [
+        (timer("param limit: real; axiom five: limit == 5;", "t >= limit"), "const int limit = 5;"),
+        (timer("output exp, M, INT8_MAX: real = 0;", "true"), "clock exp_;\nclock M_;\nclock INT8_MAX_;"),
+        (
+            pair("send ring", "on ring", "m >= 1"),
+            "<label kind=\"guard\">1 &#60;= r_m</label><label kind=\"synchronisation\">s_ring?",
+        ),
+    ] {
+        let text = exported(&script, "uppaal").out;
+        assert!(text.contains(wanted), "{wanted}: {text}");
+    }
+    assert!(!exported(&pair("", "on ring", "true"), "uppaal").out.contains("s_ring"));
+}
+
+#[test]
+fn spaceex_gets_joint_resets_and_inputs_that_keep_the_verdict() {
+    for (script, status) in [
+        (pair("send ring do n := 1", "on ring when n == 0", "true"), "refuted"),
+        (pair("send ring do n := 1", "on ring when n == 1", "true"), "proved"),
+        (pair("", "on ring", "true"), "proved"),
+        (timer("input u: real; axiom first: u == 0;", "u == 1 && t == 0"), "refuted"),
+    ] {
+        let folder = Folder::with("m.proof", &script);
+        assert_eq!(folder.run("export m.proof --to spaceex -o m.xml").code, 0);
+        for file in ["m.proof", "m.xml"] {
+            assert_eq!(folder.json(&format!("check {file}")).claims()[0]["status"], status, "{file}: {script}");
+        }
+    }
+}
+
+#[test]
+fn names_stay_apart_from_keywords_and_from_each_other() {
+    let text = exported("module M { input Word, FUN, ITYPE: bool; theorem t: Word || FUN || ITYPE; }", "smv").out;
+    assert!(["Word_ :", "FUN_ :", "ITYPE_ :"].iter().all(|name| text.contains(name)), "{text}");
+    let text = exported(&timer("input dt: real;", "dt > 1"), "smtlib").out;
+    assert!(text.contains("|dt.|") && text.contains("|%Dt'|"), "{text}");
+}

@@ -26,7 +26,9 @@ fn script(module: &Module, [claim, goal]: [&Formula; 2], number: &str) -> String
 /// but for the formulas of the claims if `retarget` is set.
 fn grafted(genuine: &Tree, target: &Tree, retarget: bool) -> Tree {
     let (mut genuine, mut forged) = (genuine.clone(), target.clone());
-    let claimed = |tree: &mut Tree| ["0", "1"].map(|at| tree.at(&format!("statement.0.modules.{at}.claims.0.assertion.0")).number);
+    let claimed = |tree: &mut Tree| {
+        ["0", "1"].map(|at| tree.at(&format!("statement.0.modules.{at}.claims.0.assertion.0")).number)
+    };
     let (old, new) = (claimed(&mut genuine), claimed(&mut forged));
     let before = forged.at("statement.0.terms").children.len() as u64;
     let stated = genuine.at("statement.0.terms").children.clone();
@@ -58,7 +60,9 @@ fn mutate(rng: &mut Rng, tree: &mut Tree) {
             2 if count > 0 && is_list => part.children.swap(rng.usize(..count), rng.usize(..count)),
             _ if shape == "Bool" => part.number ^= 1,
             0..=2 if shape == "Number" => part.bytes = rng.i8(-1..4).to_string().into(),
-            0..=2 if shape.bytes().all(|letter| letter.is_ascii_lowercase()) => part.number = rng.u64(..part.number + 3),
+            0..=2 if shape.bytes().all(|letter| letter.is_ascii_lowercase()) => {
+                part.number = rng.u64(..part.number + 3)
+            }
             _ => *part = other.clone(),
         }
     });
@@ -70,7 +74,8 @@ fn no_change_of_structure_confirms_a_false_claim() {
     for seed in cases(150) {
         let (rng, number) = (&mut Rng::with_seed(seed), if seed % 4 == 0 { "int" } else { "0..2" });
         let (module, claim, goal) = (Module::random(rng), Formula::temporal(rng, 4), Formula::of_a_state(rng));
-        let reaches = |module: &Module, goal: &Formula| module.allows(&Formula::Unary("eventually", goal.clone().into()));
+        let reaches =
+            |module: &Module, goal: &Formula| module.allows(&Formula::Unary("eventually", goal.clone().into()));
         if module.verdict(&claim) != "proved" || !reaches(&module, &goal) {
             continue;
         }
@@ -78,7 +83,8 @@ fn no_change_of_structure_confirms_a_false_claim() {
         assert_eq!(proved(&grafted(&genuine, &genuine, true)), ["M.t", "M.r", "Whole.t"]);
         for round in 0..4 {
             let others = (Module::random(rng), Formula::temporal(rng, 3), Formula::of_a_state(rng));
-            let (module, claim, goal) = if round % 2 == 0 { (&others.0, &claim, &goal) } else { (&module, &others.1, &others.2) };
+            let (module, claim, goal) =
+                if round % 2 == 0 { (&others.0, &claim, &goal) } else { (&module, &others.1, &others.2) };
             let target = certificate_of(&script(module, [claim, goal], number));
             let (is_false, is_reached) = (module.verdict(claim) == "refuted", reaches(module, goal));
             for _ in 0..40 {
@@ -109,13 +115,17 @@ fn lemmas_cannot_rest_on_each_other() {
         let goal = forged.at("statement.0.modules.0.claims.0.assertion.0").clone();
         let step = |&(rule, premises): &(&str, &[usize])| {
             let premises = Tree::list("step", premises.iter().map(|&step| Tree::integer("step", step)).collect());
-            Tree::make("Step", "", vec![module.clone(), Tree::make("Inference", rule, vec![goal.clone()]), premises])
+            Tree::make("Step", "", vec![module.clone(), Tree::make("Rule", rule, vec![goal.clone()]), premises])
         };
         let support = Tree::make("Support", "ByStep", vec![Tree::integer("step", steps.len() - 1)]);
         let absent = ["Range?", "Run?"].map(|shape| Tree::integer(shape, 0));
         forged.at("proofs.safeties").children.push(Tree::make("Safety", "", [&[module.clone()][..], &absent].concat()));
         forged.at("proofs.steps").children.extend(steps.iter().map(step));
-        forged.at("proofs.claims").children.push(Tree::make("Proved", "", vec![module.clone(), module.clone(), support]));
+        forged.at("proofs.claims").children.push(Tree::make(
+            "Proved",
+            "",
+            vec![module.clone(), module.clone(), support],
+        ));
         plantproof::audit(&forged.to_certificate()).claims().remove(0).reason.unwrap()
     };
     assert!(forged(&[("Split", &[1]), ("Split", &[0])]).contains("no earlier step"));

@@ -112,3 +112,127 @@ fn a_spaceex_model_is_judged_on_its_configuration() {
     std::fs::remove_file(folder.path("heater.cfg")).unwrap();
     assert_eq!(folder.json("check heater.xml").codes(), ["import"]);
 }
+
+fn smv(text: &str) -> crate::program::Checked {
+    Folder::with("m.smv", format!("MODULE main {text}")).certified("m.smv")
+}
+
+#[test]
+fn a_case_needs_a_true_condition_just_where_its_value_is_used() {
+    let counter = "VAR n : 0..2; b : boolean; DEFINE up := case n = 0 : 1; n = 1 : 2; esac; ASSIGN init(n) := 0;";
+    let healthy = [
+        "next(n) := case n < 2 : case n = 0 : 1; n = 1 : 2; esac; TRUE : 0; esac;",
+        "next(n) := case n = 2 : 0; TRUE : up; esac;",
+        "next(n) := n < 2 ? up : 0; next(b) := n < 2 & up = 1;",
+        "next(n) := (n + 1) mod 3; init(b) := up = 1;",
+    ];
+    let faulty = [
+        "next(n) := up;",
+        "next(n) := n > 0 ? up : 1;",
+        "next(n) := (n + 1) mod 3; next(b) := n = 1 ? next(up) = 1 : FALSE;",
+        "next(n) := (n + 1) mod 3; LTLSPEC n = 0 -> G up > 0",
+    ];
+    for (texts, codes) in [(healthy, vec![]), (faulty, vec!["out-of-range"])] {
+        texts
+            .into_iter()
+            .for_each(|text| assert_eq!(smv(&format!("{counter} {text} INVARSPEC n <= 2")).codes(), codes, "{text}"));
+    }
+}
+
+#[test]
+fn a_listed_type_has_no_values_in_between() {
+    for (assignments, codes) in [
+        ("init(x) := 25;", vec!["out-of-range"]),
+        ("init(x) := 0; next(x) := x < 100 ? x + 25 : 0;", vec!["out-of-range"]),
+        ("next(x) := {0, 25};", vec!["out-of-range"]),
+        ("x := y + 1;", vec!["out-of-range"]),
+        ("init(x) := 0; next(x) := x < 100 ? x + 50 : 0;", vec![]),
+        ("next(x) := case y = 0 : 100; y = 50 : 50; esac;", vec![]),
+    ] {
+        let checked = smv(&format!("VAR x : {{0, 50, 100}}; y : {{0, 50}}; ASSIGN {assignments} INVARSPEC x != 25"));
+        assert_eq!(Vec::from_iter(std::collections::BTreeSet::from_iter(checked.codes())), codes, "{assignments}");
+        assert_eq!(checked.status("spec0") == "proved", codes.is_empty(), "{assignments}");
+    }
+}
+
+#[test]
+fn what_nusmv_finds_ambiguous_or_ill_typed_is_refused() {
+    for (text, code) in [
+        ("DEFINE open := 1; INVARSPEC v != open", "duplicate"),
+        ("open : boolean; INVARSPEC v = v", "duplicate"),
+        ("s : inner(v); MODULE inner(w) VAR open : 0..1; INVARSPEC w != open", "duplicate"),
+        ("INVARSPEC v != 1", "type"),
+        ("n : 0..1; INVARSPEC n != open", "type"),
+        ("INVARSPEC !(v in {1, 2})", "type"),
+    ] {
+        assert_eq!(smv(&format!("VAR v : {{shut, open}}; {text}")).codes(), [code], "{text}");
+    }
+    assert_eq!(smv("VAR v : {shut, 1}; INVARSPEC v != 1").status("spec0"), "refuted");
+}
+
+/// `a` jumps once, and sets `x` to 0 if `assigns`. `b` has `x` too, and takes the label of that jump if it `joins`.
+fn spaceex(controls: [bool; 2], assigns: bool, joins: bool) -> String {
+    let [a, b] = controls.map(|own| format!(r#"<param name="x" type="real" controlled="{own}"/>"#));
+    let label = r#"<param name="go" type="label"/>"#;
+    let edge = |assignment: &str| {
+        format!(
+            r#"<transition source="1" target="2"><label>go</label><assignment>{assignment}</assignment></transition>"#
+        )
+    };
+    let places = r#"<location id="1" name="before"><flow>x' == 0</flow></location><location id="2" name="after"><flow>x' == 0</flow></location>"#;
+    let (maps, with_label) = (r#"<map key="x">x</map>"#, r#"<map key="go">go</map>"#);
+    format!(
+        r#"<sspaceex><component id="A">{a}{label}{places}{}</component><component id="B">{b}{label}{places}{}</component>
+        <component id="net"><param name="x" type="real"/>{label}<bind component="A" as="a">{maps}{with_label}</bind>
+        <bind component="B" as="b">{maps}{}</bind></component></sspaceex>"#,
+        edge(if assigns { "x := 0" } else { "" }),
+        if joins { edge("") } else { String::new() },
+        if joins { with_label } else { "" },
+    )
+}
+
+fn checked_spaceex(model: &str) -> crate::program::Checked {
+    let folder = Folder::with("m.xml", model);
+    folder.write(
+        "m.cfg",
+        "system = net\ninitially = \"x == 1 & loc(a) == before & loc(b) == before\"\nforbidden = \"x == 0\"\n",
+    );
+    folder.certified("m.xml")
+}
+
+#[test]
+fn a_spaceex_component_keeps_what_it_controls() {
+    for (controls, assigns, joins, status) in [
+        ([true, true], true, true, "proved"),
+        ([true, false], true, true, "refuted"),
+        ([true, true], true, false, "refuted"),
+        ([false, true], true, false, "proved"),
+        ([false, true], false, false, "proved"),
+        ([true, false], false, true, "proved"),
+        ([false, false], false, false, "refuted"),
+    ] {
+        assert_eq!(
+            checked_spaceex(&spaceex(controls, assigns, joins)).status("safe"),
+            status,
+            "{controls:?} {assigns} {joins}"
+        );
+    }
+}
+
+#[test]
+fn what_the_spaceex_reader_does_not_know_is_refused() {
+    for (old, new, code) in [
+        ("<label>", "<gaurd>x == 2</gaurd><label>", "unsupported"),
+        ("<flow>", "<flow>x' == 1</flow><flow>", "unsupported"),
+        ("<transition ", "<transition asap=\"true\" ", "unsupported"),
+        ("type=\"real\"", "type=\"real\" d1=\"3\"", "unsupported"),
+        ("controlled=\"true\"", "controlled=\"no\"", "unsupported"),
+        ("controlled=\"true\"", "dynamics=\"const\"", "type"),
+        ("key=\"x\"", "key=\"y\"", "unknown-name"),
+        ("<label>go", "<label>x", "type"),
+        ("id=\"2\"", "id=\"1\"", "duplicate"),
+        ("<location", "<param name=\"location\" type=\"real\"/><location", "duplicate"),
+    ] {
+        assert_eq!(checked_spaceex(&spaceex([true, false], true, true).replacen(old, new, 1)).codes(), [code], "{new}");
+    }
+}

@@ -54,7 +54,11 @@ fn no_files_of_the_elaborator_import_each_other() {
     assert!(left.len() > 15);
     // Files that import none of the rest are taken away, until none is left.
     while let Some(at) = left.iter().position(|(_, text)| {
-        let is_used = |name: &str| text.contains(&format!(" {name}::")) || text.contains(&format!("super::{name}::")) || text.contains(&format!("({name}::"));
+        let is_used = |name: &str| {
+            text.contains(&format!(" {name}::"))
+                || text.contains(&format!("super::{name}::"))
+                || text.contains(&format!("({name}::"))
+        };
         !left.iter().any(|(name, _)| is_used(name))
     }) {
         left.remove(at);

@@ -9,13 +9,19 @@ const HEAD: &[u8] = b"plantproof certificate\n\0\x02\0\0\0";
 
 /// A field's name, and its shape as the grammar writes it.
 type Field = (String, String);
+/// A name and fields. A record has one case, with no name.
+type Case = (String, Vec<Field>);
 
-/// The cases of each rule, with their names. A record has one case, with no name.
-static GRAMMAR: LazyLock<BTreeMap<String, Vec<(String, Vec<Field>)>>> = LazyLock::new(|| {
+/// The cases of each rule.
+static GRAMMAR: LazyLock<BTreeMap<String, Vec<Case>>> = LazyLock::new(|| {
     let page = std::fs::read_to_string(in_project("book/src/certificate-format.md")).unwrap();
     let text = page.split("```ebnf\n").nth(1).unwrap().split("```").next().unwrap().replace("\n ", " ");
     let fields = |text: &str| -> Vec<Field> {
-        let field = |text: &str| text.split_once(':').map_or((text.trim().into(), text.trim().into()), |(name, shape)| (name.trim().into(), shape.trim().into()));
+        let field = |text: &str| {
+            text.split_once(':').map_or((text.trim().into(), text.trim().into()), |(name, shape)| {
+                (name.trim().into(), shape.trim().into())
+            })
+        };
         text.split(',').filter(|text| !text.trim().is_empty()).map(field).collect()
     };
     let case = |text: &str| {
@@ -78,7 +84,8 @@ impl Tree {
             _ if ["String", "Number", "Bytes"].contains(&shape) || shape.starts_with('<') => {
                 let length = read_integer(input) as usize;
                 let mut bytes = input.split_off(..length).unwrap();
-                tree.children.extend(shape.strip_prefix('<').map(|inner| Tree::read(inner.trim_end_matches('>'), &mut bytes)));
+                tree.children
+                    .extend(shape.strip_prefix('<').map(|inner| Tree::read(inner.trim_end_matches('>'), &mut bytes)));
                 tree.bytes = bytes.into();
             }
             _ => {
@@ -94,7 +101,9 @@ impl Tree {
         self.children.iter().for_each(|child| child.write(&mut inside));
         match GRAMMAR.get(shape) {
             _ if shape.ends_with([']', '?']) => write_integer(self.children.len() as u64, out),
-            _ if ["String", "Number", "Bytes"].contains(&shape) || shape.starts_with('<') => write_integer(inside.len() as u64, out),
+            _ if ["String", "Number", "Bytes"].contains(&shape) || shape.starts_with('<') => {
+                write_integer(inside.len() as u64, out)
+            }
             Some(cases) if cases.len() == 1 => {}
             _ => write_integer(self.number, out),
         }
@@ -121,7 +130,8 @@ impl Tree {
     /// The subtree at a path of names of fields and indices, such as `proofs.steps.0`.
     pub fn at(&mut self, path: &str) -> &mut Tree {
         path.split('.').fold(self, |tree, word| {
-            let named = || GRAMMAR[&tree.shape][tree.number as usize].1.iter().position(|field| field.0 == word).unwrap();
+            let named =
+                || GRAMMAR[&tree.shape][tree.number as usize].1.iter().position(|field| field.0 == word).unwrap();
             let index = word.parse().unwrap_or_else(|_| named());
             &mut tree.children[index]
         })

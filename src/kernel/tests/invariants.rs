@@ -1,9 +1,9 @@
 //! The rules `invariant` and `range`.
 
-use super::{range_safe, allowance, entailment, evidence, formulas, module, rejects, safe};
+use super::{allowance, entailment, evidence, formulas, module, range_safe, rejects, safe};
 use crate::engine::Obligation;
 use crate::engine::certify::certify;
-use crate::kernel::{Entailment, Evidence, Fragment, Invariant, Lit, Node, RangeSafe, range_goal};
+use crate::kernel::{Entailment, Evidence, Fragment, Invariant, Lit, Node, range_goal};
 use crate::logic::{Module, Part, Term};
 use std::sync::Arc;
 
@@ -88,7 +88,11 @@ fn a_wire_must_be_a_function_of_the_state_that_fits_its_input() {
     let wired = |input: Term, wire: Term| {
         let wires = [(input, wire)].into_iter().collect();
         let part = Part { name: "m".into(), module: inner.clone(), wires, span: Default::default() };
-        range_safe(&Arc::new(Module { parts: vec![part], signals: inner.signals.clone(), ..Module::default() }), &[&safe(&inner)], None)
+        range_safe(
+            &Arc::new(Module { parts: vec![part], signals: inner.signals.clone(), ..Module::default() }),
+            &[&safe(&inner)],
+            None,
+        )
     };
     wired(i, Term::int(2)).unwrap();
     wired(k, Term::int(3)).unwrap();

@@ -4,7 +4,8 @@ use super::{changed, module, rejects, scope};
 use crate::logic::{Module, Op, Role, Signal, Term, Type};
 
 const PART: &str = "module P { input i: 0..3; output o: 0..3 = 0; rule go: when true do o := i'; }";
-const WHOLE: &str = "module W { input a: 0..3; output b: 0..3 = 0; param k: bool; part p = P(i = b); part q = P(i = any);
+const WHOLE: &str =
+    "module W { input a: 0..3; output b: 0..3 = 0; param k: bool; part p = P(i = b); part q = P(i = any);
     init a == 0; trans a' >= 0; axiom x: always k; rule go: when k do b := a'; }";
 
 #[track_caller]
@@ -55,7 +56,10 @@ fn no_term_has_a_variable_that_is_no_signal() {
 
 #[test]
 fn each_term_has_the_type_and_the_time_of_its_place() {
-    let half = Term::of(&crate::logic::Value::Number(crate::logic::Rational::ONE / crate::logic::Rational::from(2)), &Type::Real);
+    let half = Term::of(
+        &crate::logic::Value::Number(crate::logic::Rational::ONE / crate::logic::Rational::from(2)),
+        &Type::Real,
+    );
     is_refused("ill-typed", |m| m.signals[1].first = Some(half));
     is_refused("ill-typed", |m| m.rules[0].assignments[0].value = Some(Term::truth(true)));
     is_refused("ill-typed", |m| m.rules[0].guard = Term::int(1));

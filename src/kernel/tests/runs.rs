@@ -12,11 +12,7 @@ fn run(module: &Module, states: &[&[i64]], loop_to: Option<usize>) -> Run {
 }
 
 fn replay(module: &Arc<Module>, run: &Run) -> Checked<Witness> {
-    Witness::replay(
-        &range_safe(module, &[], None).unwrap_or_else(|_| safe(module)),
-        run,
-        claimed(module),
-    )
+    Witness::replay(&range_safe(module, &[], None).unwrap_or_else(|_| safe(module)), run, claimed(module))
 }
 
 #[test]
@@ -89,7 +85,8 @@ fn no_wait_starts_where_another_ends() {
 #[test]
 fn an_endless_step_meets_no_bound() {
     let check = |ty: &str, bound: &str| {
-        let m = module(&format!("module M {{ output n: {ty} = 0; trans n' == n + 2 && {bound}; reachable r: n == 2; }}"));
+        let m =
+            module(&format!("module M {{ output n: {ty} = 0; trans n' == n + 2 && {bound}; reachable r: n == 2; }}"));
         replay(&m, &Run { endless: true, ..run(&m, &[&[0], &[2], &[4]], None) })
     };
     check("int", "n >= 0").unwrap();
@@ -112,10 +109,12 @@ fn only_rules_and_runs_on_which_time_diverges_show_consistency() {
     });
     rejects(Consistent::by_rules(&safe(&held)), "not made of rules");
 
-    let timed = changed("module T { input d: real; }", |m| m.clock = Some(Clock { delay: m.signals[0].variable, dense: true }));
+    let timed =
+        changed("module T { input d: real; }", |m| m.clock = Some(Clock { delay: m.signals[0].variable, dense: true }));
     let (other, timed) = (safe(&module(rules)), safe(&timed));
     let witness = |run: &Run| Witness::replay(&timed, run, Term::truth(true)).unwrap();
-    let lasts = |states: &[&[i64]], loop_to| Consistent::by_run(&timed, &witness(&run(timed.module(), states, loop_to)));
+    let lasts =
+        |states: &[&[i64]], loop_to| Consistent::by_run(&timed, &witness(&run(timed.module(), states, loop_to)));
     lasts(&[&[0], &[0], &[1]], Some(1)).unwrap();
     rejects(lasts(&[&[0], &[1], &[0]], Some(2)), "not known to diverge");
     rejects(lasts(&[&[0], &[1], &[-1]], Some(1)), "not known to diverge");

@@ -22,7 +22,9 @@ impl WrittenOut {
         match self.loop_to {
             _ if time <= last => states[time],
             Some(start) => states[start + (time - start) % (states.len() - start)],
-            None => [0, 1].map(|at| states[last][at] + (states[last][at] - states[last - 1][at]) * (time - last) as i64),
+            None => {
+                [0, 1].map(|at| states[last][at] + (states[last][at] - states[last - 1][at]) * (time - last) as i64)
+            }
         }
     }
 
@@ -71,7 +73,10 @@ fn number(rng: &mut Rng, signals: &[Term], depth: u32) -> Term {
         0 => Term::int(rng.i8(-3..9)),
         1 | 2 => signals[rng.usize(..2)],
         3..=5 => inner(rng).next(),
-        6 => Term::new(rng.choice([Op::Div, Op::Mod, Op::Mul]).unwrap(), &[inner(rng), Term::int(rng.choice([-2, 3, 7]).unwrap())]),
+        6 => Term::new(
+            rng.choice([Op::Div, Op::Mod, Op::Mul]).unwrap(),
+            &[inner(rng), Term::int(rng.choice([-2, 3, 7]).unwrap())],
+        ),
         7 => Term::new(Op::If, &[formula(rng, signals, 0), Term::new(Op::Abs, &[inner(rng)]), inner(rng)]),
         _ => Term::new(rng.choice([Op::Add, Op::Sub, Op::Sub, Op::Min]).unwrap(), &[inner(rng), inner(rng)]),
     }
@@ -87,7 +92,9 @@ fn formula(rng: &mut Rng, signals: &[Term], depth: u32) -> Term {
             });
             Term::new(rng.choice([Op::Eq, Op::Lt, Op::Le]).unwrap(), &sides)
         }
-        true => Term::new(rng.choice([Op::Not, Op::Next, Op::Prev, Op::Always, Op::Eventually]).unwrap(), &[inner(rng)]),
+        true => {
+            Term::new(rng.choice([Op::Not, Op::Next, Op::Prev, Op::Always, Op::Eventually]).unwrap(), &[inner(rng)])
+        }
         false => Term::new(rng.choice([Op::And, Op::Or, Op::Until, Op::Since]).unwrap(), &[inner(rng), inner(rng)]),
     }
 }

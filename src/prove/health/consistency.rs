@@ -2,7 +2,7 @@
 //! that run: axioms can allow nothing but runs on which it stops.
 
 use super::Ailment;
-use crate::annotated::Module;
+use crate::annotated::{Module, Place};
 use crate::certificate::{HasRun, Replayed, Safety};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Reason, Remark, Status};
@@ -49,6 +49,26 @@ fn waiting_for_ever(path: &Run, delay: Term) -> Option<Run> {
     Some(Run { states: [&path.states[..], &[after(1), after(2), after(3)]].concat(), endless: true, ..path.clone() })
 }
 
+/// That each automaton which can stay somewhere for ever while a clock of its own runs on ends up there; and those
+/// clocks, which no loop brings back.
+fn at_rest(module: &Module) -> (Term, Set<Term>) {
+    let (mut conditions, mut clocks) = (Vec::new(), Set::default());
+    for instance in module.instances() {
+        let Some(diagram) = instance.module.notation.diagram.as_ref() else { continue };
+        let running = |place: &Place| {
+            Vec::from_iter(
+                place.rates.iter().filter(|(_, rates)| number_of(rates[0]) != Some(Rational::ZERO)).map(|each| *each.0),
+            )
+        };
+        let rests = |place: &&Place| place.invariant == Term::truth(true) && !running(place).is_empty();
+        let places = Vec::from_iter(diagram.places.iter().filter(rests));
+        clocks.extend(places.iter().flat_map(|place| running(place)).map(|clock| instance.lift(clock)));
+        let is_there = Term::any(places.iter().map(|place| diagram.place.equals(place.name)));
+        conditions.extend((!places.is_empty()).then(|| instance.lift(is_there)));
+    }
+    (Term::all(conditions).always().eventually(), clocks)
+}
+
 impl Prover<'_> {
     pub(super) fn consistency(
         &self,
@@ -71,9 +91,12 @@ impl Prover<'_> {
             (true, false) => Effort::LOOK,
         };
         let setting = self.bare(unit, most);
-        let lasting = module.dense_delay().and_then(|delay| self.lasting_run(setting, safety, delay));
-        if lasting.is_some() {
-            return Ok(Consistency { run: lasting, against_promises: None });
+        let lasting = |most: Effort| {
+            let run = self.lasting_run(Setting { most, ..setting }, safety, module.dense_delay()?)?;
+            Some(Consistency { run: Some(run), against_promises: None })
+        };
+        if let Some(found) = lasting(Effort::PEEK) {
+            return Ok(found);
         }
         let any_run = self.obligation(setting, &facts, Term::truth(false));
         let run = match self.searcher.insist(&any_run, most, &mut self.searcher.clock()) {
@@ -86,15 +109,17 @@ impl Prover<'_> {
         if let Some(run) = run.and_then(|run| HasRun::by_run(safety, run).ok()) {
             return Ok(Consistency { run: Some(run), against_promises: None });
         }
+        let stops = self.stops_time(setting);
+        if let Some(found) = Some(most).filter(|_| !stops).and_then(lasting) {
+            return Ok(found);
+        }
         // A model that is free of deadlock has a run, though no certificate shows it. That of a file need not be.
-        if !has_axioms && !has_promise && !module.notation.as_is {
+        if !stops && !has_axioms && !has_promise && !module.notation.as_is {
             return Ok(Consistency::default());
         }
         let (name, is_dense) = (module.title(), module.dense_delay().is_some());
         let (status, code, message) = match is_dense {
-            true if self.stops_time(setting) => {
-                (Status::Vacuous, "time-stops", format!("time stops on every run of `{name}`"))
-            }
+            true if stops => (Status::Vacuous, "time-stops", format!("time stops on every run of `{name}`")),
             true => (Status::Unknown, UNKNOWN, format!("no run of `{name}` was found on which time goes on for ever")),
             false => (Status::Unknown, UNKNOWN, format!("no run of `{name}` was found, and none was ruled out")),
         };
@@ -117,7 +142,11 @@ impl Prover<'_> {
         let goes_round = crate::front::terms::below(real(0), delay.next()).eventually().always();
         let path = self.obligation(Setting { takes_prefix: true, ..setting }, &facts, waits_long.negated());
         let full_loop = Obligation::new(path.facts.clone(), goes_round.negated());
+        let (rests, drifting) = at_rest(module);
+        let partial_loop =
+            Obligation { drifting, ..Obligation::new(path.facts.clone(), Term::all([rests, goes_round]).negated()) };
         let (clock, mut open) = (&mut self.searcher.clock(), vec![&path, &full_loop]);
+        open.extend(Some(&partial_loop).filter(|own| !own.drifting.is_empty()));
         for effort in (Effort::PEEK.0..=setting.most.0).map(Effort) {
             for obligation in std::mem::take(&mut open) {
                 let found = match self.searcher.solve(obligation, effort, clock) {

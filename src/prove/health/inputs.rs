@@ -1,18 +1,22 @@
 //! The warning `constrains-input`: tries short loops of inputs, and asks whether any run of the module fits them.
+//!
+//! Facts that share no signal but inputs have their runs independently, so each group of facts is tried by itself,
+//! with its own inputs. If a group has no run, the module has none. So a long row costs no more for each of its parts.
 
-use crate::annotated::Module;
+use crate::annotated::{Instance, Module, Part};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Remark, Scenario};
+use crate::front::terms::{and, choose, or, truth_of};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, conjuncts, variables};
 use crate::prove::Prover;
-use crate::prove::facts::Fact;
+use crate::prove::drift::drifting;
+use crate::prove::facts::{Fact, Origin, Pool};
 use crate::prove::search::Outcome;
 use crate::syntax::Diagnostic;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// How many loops are tried besides those that break an axiom.
-const MAX_LOOPS: usize = 24;
-/// A module with no axiom of its own is tried only up to this many variables. Its parts have been tried already.
+/// Around an axiom of a part, a group stops growing once it has an input and so many variables.
 const MAX_VARIABLES: usize = 40;
 
 /// Whether each axiom just says what one signal is, now or next, in a way that can always be met.
@@ -59,7 +63,7 @@ fn simple_loops(inputs: &Set<Term>) -> Vec<Run> {
     let steady = states.iter().map(|state| vec![state.clone()]);
     let changing = states.iter().skip(1).map(|state| vec![plain.clone(), state.clone()]);
     let run = |states| Run { variables: inputs.clone(), states, loop_to: Some(0), ..Run::default() };
-    steady.chain(changing).take(MAX_LOOPS).map(run).collect()
+    steady.chain(changing).map(run).collect()
 }
 
 /// The formula that says that the inputs do just this.
@@ -79,76 +83,153 @@ fn exactly(inputs: &Run) -> Term {
     }
 }
 
+/// The formula where the inputs stay as they are, with what that decides worked out.
+fn with_steady(inputs: &Run, formula: Term) -> Term {
+    let mut simplified = |term: Term, operands: &[Term]| {
+        if let Some(at) = inputs.variables.get_index_of(&term) {
+            return Ok(Term::of(&inputs.states[0][at], term.ty()));
+        }
+        Ok(match (term.op(), operands) {
+            (Op::And, &[p, q]) => and(p, q),
+            (Op::Or, &[p, q]) => or(p, q),
+            (Op::Implies, &[p, q]) if truth_of(p).or(truth_of(q)).is_some() => or(p.negated(), q),
+            (Op::If, &[condition, a, b]) => choose(condition, a, b),
+            (Op::Always | Op::Eventually, &[p]) if truth_of(p).is_some() => p,
+            (op, _) => Term::fold(op.clone(), operands)?,
+        })
+    };
+    formula.rebuild(&mut simplified).unwrap_or(formula)
+}
+
+fn inputs_of(facts: &[&Fact]) -> Set<Term> {
+    facts.iter().flat_map(|fact| &fact.variables).copied().filter(|term| term.has_role(Role::Input)).collect()
+}
+
+/// The facts around each axiom that has a way to an input.
+fn groups(pool: &Pool) -> Vec<Vec<&Fact>> {
+    let (mut groups, mut covered) = (Vec::new(), Set::default());
+    for (start, axiom) in pool.facts.iter().enumerate().filter(|(_, fact)| fact.claim().is_none() && !fact.is_model()) {
+        let is_own = matches!(&axiom.origin, Origin::Item { path, .. } if path.is_empty());
+        let (mut group, mut ring, mut signals) = (BTreeSet::new(), vec![start], Set::<Term>::default());
+        while !ring.is_empty() && !covered.contains(&start) {
+            group.extend(ring.iter().copied());
+            let reached = ring.iter().flat_map(|&fact| &pool.facts[fact].variables);
+            let new = Vec::from_iter(reached.filter(|&&signal| signals.insert(signal)));
+            let is_full =
+                !is_own && signals.len() > MAX_VARIABLES && signals.iter().any(|term| term.has_role(Role::Input));
+            ring = pool.touching(new.into_iter().filter(|signal| !is_full && !signal.has_role(Role::Input)));
+            ring.retain(|fact| !group.contains(fact) && pool.facts[*fact].claim().is_none());
+        }
+        covered.extend(group.iter().copied());
+        groups.push(Vec::from_iter(group.into_iter().map(|fact| &pool.facts[fact])));
+    }
+    groups.retain(|group| !inputs_of(group).is_empty());
+    groups
+}
+
+/// A loop of inputs, and the facts that may forbid it.
+struct Trial<'a> {
+    inputs: Run,
+    facts: &'a [&'a Fact],
+}
+
+impl Trial<'_> {
+    /// It is proved if no run of the facts has these inputs.
+    fn obligation(&self, facts: &[&Fact]) -> Obligation {
+        let formulas = facts.iter().map(|fact| fact.formula);
+        match self.inputs.states.len() {
+            1 => Obligation::new(formulas.map(|fact| with_steady(&self.inputs, fact)).collect(), Term::truth(false)),
+            _ => Obligation::new(formulas.collect(), exactly(&self.inputs).negated()),
+        }
+    }
+}
+
 impl Prover<'_> {
-    pub(super) fn constrained_inputs(&self, unit: usize) -> Option<Remark> {
+    pub(super) fn constrained_inputs(&self, unit: usize) -> Option<&Remark> {
+        self.units[unit].constrained_inputs.get_or_init(|| self.try_inputs(unit)).as_ref()
+    }
+
+    fn try_inputs(&self, unit: usize) -> Option<Remark> {
         let module = &self.script.units[unit].module;
-        let is_worth_trying = |module: &Module| !module.axioms.is_empty() || module.variables().len() <= MAX_VARIABLES;
         // Differential equations are about inputs, and automata limit the time that passes: that is what they are for.
-        let is_hybrid = |instance: &crate::annotated::Instance<'_>| {
-            !instance.module.notation.dynamics.attached.is_empty()
-                || instance.module.clock.is_some_and(|clock| clock.dense)
+        let is_hybrid = |instance: &Instance<'_>| {
+            !instance.module.notation.dynamics.attached.is_empty() || instance.module.dense_delay().is_some()
+        };
+        let is_warned = |part: &Part| {
+            self.constrained_inputs(self.script.unit_of(&part.module)).is_some_and(|remark| remark.scenario.is_some())
         };
         if module.is_made_of_rules()
             || module.instances().iter().any(is_hybrid)
-            || !is_worth_trying(module)
             || only_define(module)
+            || (module.axioms.is_empty() && module.parts.iter().any(is_warned))
         {
             return None;
         }
-        let definition = self.pool(unit).definition();
-        let (models, axioms): (Vec<&Fact>, Vec<&Fact>) = definition.iter().partition(|fact| fact.is_model());
-        let inputs: Set<Term> = definition
-            .iter()
-            .flat_map(|fact| &fact.variables)
-            .copied()
-            .filter(|term| term.has_role(Role::Input))
-            .collect();
-        let part_is_warned =
-            || module.parts.iter().any(|part| self.constrained_inputs(self.script.unit_of(&part.module)).is_some());
-        if axioms.is_empty() || inputs.is_empty() || (module.axioms.is_empty() && part_is_warned()) {
-            return None;
+        let (groups, clock) = (groups(self.pool(unit)), &mut self.searcher.clock());
+        let mut open = Vec::from_iter(groups.iter().flat_map(|facts| self.trials(facts)));
+        for effort in (Effort::PEEK.0..=Effort::LOOK.0).map(Effort) {
+            for trial in std::mem::take(&mut open) {
+                match self.searcher.solve(&self.obligation_of(unit, &trial), effort, clock) {
+                    Outcome::Proved(_) => return Some(self.forbidden(module, trial, effort)),
+                    Outcome::Run(_) => {}
+                    _ => open.push(trial),
+                }
+            }
         }
-        let (setting, clock) = (self.bare(unit, Effort::PEEK), &mut self.searcher.clock());
-        let formulas = |facts: &[&Fact]| facts.iter().map(|fact| fact.formula).collect::<Vec<Term>>();
-        // The inputs of a run that breaks an axiom are the likeliest to be forbidden.
-        let breaking = |axiom: &&Fact| match self.searcher.solve(
-            &Obligation::new(formulas(&models), axiom.formula),
-            Effort::PEEK,
-            &mut self.searcher.clock(),
-        ) {
-            Outcome::Run(run) => {
-                let columns: Vec<Vec<Option<Value>>> = inputs.iter().map(|&input| run.values(input)).collect();
-                let state = |time: usize| {
-                    columns
-                        .iter()
-                        .zip(&inputs)
-                        .filter_map(|(column, input)| column[time].clone().or_else(|| input.ty().sample()))
-                        .collect()
-                };
-                Some(Run { variables: inputs.clone(), states: (0..run.states.len()).map(state).collect(), ..run })
-            }
-            _ => None,
+        let message =
+            format!("it is not known whether the axioms of `{}` forbid what its environment may do", module.title());
+        let warning = Diagnostic::warning("health-unknown", module.span, message);
+        (!open.is_empty()).then(|| warning.note("for some inputs no run was found, and none was ruled out").into())
+    }
+
+    /// A signal that only rules have a say in need not loop, for a run to be there.
+    fn obligation_of(&self, unit: usize, trial: &Trial<'_>) -> Obligation {
+        let obligation = trial.obligation(trial.facts);
+        let drifting = drifting(&self.script.units[unit].module, trial.facts, obligation.goal, true);
+        Obligation { drifting: drifting.intersection(&obligation.variables()).copied().collect(), ..obligation }
+    }
+
+    /// The simple loops, and the inputs of a run that breaks an axiom: those are likely to be forbidden.
+    fn trials<'a>(&self, facts: &'a [&'a Fact]) -> Vec<Trial<'a>> {
+        let (inputs, (models, axioms)) =
+            (inputs_of(facts), facts.iter().partition::<Vec<&Fact>, _>(|fact| fact.is_model()));
+        let breaking = |axiom: &&Fact| {
+            let obligation = Obligation::new(models.iter().map(|fact| fact.formula).collect(), axiom.formula);
+            let Outcome::Run(run) = self.searcher.solve(&obligation, Effort::PEEK, &mut self.searcher.clock()) else {
+                return None;
+            };
+            let columns = run.values_of(&Vec::from_iter(inputs.iter().copied()));
+            let state = |time: usize| {
+                let values = columns.iter().zip(&inputs);
+                values.filter_map(|(column, input)| column[time].clone().or_else(|| input.ty().sample())).collect()
+            };
+            Some(Run { variables: inputs.clone(), states: (0..run.states.len()).map(state).collect(), ..run })
         };
-        let suspects = axioms.iter().take(MAX_LOOPS).filter_map(breaking);
-        let (run, found) = simple_loops(&inputs).into_iter().chain(suspects).find_map(|run| {
-            match self.searcher.solve(
-                &Obligation::new(formulas(&definition), exactly(&run).negated()),
-                Effort::PEEK,
-                clock,
-            ) {
-                Outcome::Proved(proof) => Some((run, (definition.clone(), proof))),
-                _ => None,
+        let mut loops = simple_loops(&inputs);
+        let mut seen = Set::from_iter(loops.iter().map(|run| (run.states.clone(), run.loop_to)));
+        loops.extend(axioms.iter().filter_map(breaking).filter(|run| seen.insert((run.states.clone(), run.loop_to))));
+        loops.into_iter().map(|inputs| Trial { inputs, facts }).collect()
+    }
+
+    fn forbidden(&self, module: &Module, trial: Trial<'_>, effort: Effort) -> Remark {
+        let (mut guilty, clock) = (trial.facts.to_vec(), &mut self.searcher.clock());
+        let axioms = |facts: &[&Fact]| {
+            Set::from_iter(facts.iter().filter(|fact| !fact.is_model()).map(|fact| fact.name.clone()))
+        };
+        for name in axioms(trial.facts) {
+            let others = Vec::from_iter(guilty.iter().copied().filter(|fact| fact.name != name));
+            if matches!(self.searcher.solve(&trial.obligation(&others), effort, clock), Outcome::Proved(_)) {
+                guilty = others;
             }
-        })?;
-        let guilty = self.trim(setting, found, Effort::PEEK, |fact| !fact.is_model()).0;
-        let names: Set<String> =
-            guilty.iter().filter(|fact| !fact.is_model()).map(|fact| format!("`{}`", fact.name)).collect();
-        let own = module.axioms.iter().rfind(|axiom| guilty.iter().any(|fact| fact.name == axiom.name));
+        }
+        let names = axioms(&guilty);
+        let own = module.axioms.iter().rfind(|axiom| names.contains(&axiom.name));
+        let names = Vec::from_iter(names.iter().map(|name| format!("`{name}`")));
         let message = format!("the axioms of `{}` forbid something that its environment may do", module.name);
         let diagnostic = Diagnostic::warning("constrains-input", own.map_or(module.span, |axiom| axiom.span), message)
-            .note(format!("this follows from {}, with the types", Vec::from_iter(names).join(", ")))
+            .note(format!("this follows from {}, with the types", names.join(", ")))
             .note("what rests on these axioms holds only where the environment never does this");
-        let signals = inputs.iter().map(|input| (input.to_string(), *input)).collect();
-        Some(Remark { diagnostic, scenario: Some(Scenario::new("no run has these inputs", Arc::new(run), signals)) })
+        let signals = trial.inputs.variables.iter().map(|input| (input.to_string(), *input)).collect();
+        Remark { diagnostic, scenario: Some(Scenario::new("no run has these inputs", Arc::new(trial.inputs), signals)) }
     }
 }

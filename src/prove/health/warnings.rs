@@ -35,7 +35,7 @@ impl Prover<'_> {
     pub(in crate::prove) fn module_warnings(&self, unit: usize) -> Vec<Remark> {
         let home = &self.script.units[unit];
         let constrained = (home.listed && !home.module.notation.as_is && self.health(unit).safety.is_ok())
-            .then(|| self.constrained_inputs(unit))
+            .then(|| self.constrained_inputs(unit).cloned())
             .flatten();
         let watched =
             crate::threads::map(self.settings.jobs, &home.module.notation.watches, |watch| self.watched(unit, watch));
@@ -68,21 +68,28 @@ impl Prover<'_> {
             return None;
         }
         let never = if always { trigger.negated().always() } else { trigger.negated() };
-        let setting = Setting { before: id.1, ..self.bare(id.0, Effort::GLANCE) };
+        let setting = Setting { before: id.1, takes_prefix: true, ..self.bare(id.0, Effort::GLANCE) };
         let clock = &mut self.searcher.clock();
         let decision = match self.is_small(setting) {
             true => self.globally(setting, never, Vec::new(), clock),
-            false => self.locally(setting, never, clock).ok()?,
+            false => match self.locally(setting, never, clock) {
+                Err(undecided) if undecided.is_empty() => return None,
+                outcome => outcome.unwrap_or(Decision::Spurious),
+            },
         };
         let name = self.script.units[id.0].module.claim_name(claim);
-        let warning = || {
-            Diagnostic::warning(
-                "never-triggered",
-                claim.span,
-                format!("`{name}` holds only because its condition never does"),
-            )
+        let (code, message, note) = match decision {
+            Decision::Run(_) => return None,
+            Decision::Proved(..) => {
+                ("never-triggered", format!("`{name}` holds only because its condition never does"), "no run satisfies")
+            }
+            _ => (
+                "health-unknown",
+                format!("it is not known whether the condition of `{name}` ever holds"),
+                "no run was found, and none was ruled out, that satisfies",
+            ),
         };
-        matches!(decision, Decision::Proved(..)).then(|| warning().note(format!("no run satisfies `{trigger}`")))
+        Some(Diagnostic::warning(code, claim.span, message).note(format!("{note} `{trigger}`")))
     }
 
     /// The claim needs no fact, and would if the ranges that no rule keeps were wider.
