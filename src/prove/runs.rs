@@ -87,7 +87,7 @@ impl Prover<'_> {
             let effort = if replays(&found) { Effort::PEEK } else { Effort::LOOK };
             let full_loop =
                 || self.searcher.insist(&Obligation::new(facts, formula.negated()), effort, &mut self.searcher.clock());
-            match (!found.drifting.is_empty()).then(full_loop)? {
+            match (found.loop_to.is_none() || !found.drifting.is_empty()).then(full_loop)? {
                 Outcome::Run(run) => Some(completed(module, &run)),
                 _ => None,
             }

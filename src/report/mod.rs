@@ -48,7 +48,7 @@ fn list(names: &[String]) -> String {
 /// " (plant.proof:12)", or nothing.
 fn whereabouts(findings: &Findings, span: Option<crate::logic::Span>) -> String {
     span.map_or(String::new(), |span| {
-        format!(" ({}:{})", findings.sources.files[span.file].name, findings.sources.position(span).0)
+        format!(" ({}:{})", one_line(&findings.sources.files[span.file].name), findings.sources.position(span).0)
     })
 }
 

@@ -160,8 +160,10 @@ impl<'a> Outline<'a> {
     }
 
     pub fn title(&self) -> String {
-        Vec::from_iter(self.findings.sources.roots.iter().map(|&root| self.findings.sources.files[root].name.as_str()))
-            .join(", ")
+        Vec::from_iter(
+            self.findings.sources.roots.iter().map(|&root| super::one_line(&self.findings.sources.files[root].name)),
+        )
+        .join(", ")
     }
 
     /// The verdict, in a heading and a few sentences.

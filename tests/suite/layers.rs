@@ -53,13 +53,13 @@ fn no_files_of_the_elaborator_import_each_other() {
     let mut left = Vec::from_iter(files_in(&in_project("src/elaborate"), ".rs").iter().map(imports));
     assert!(left.len() > 15);
     // Files that import none of the rest are taken away, until none is left.
-    while let Some(at) = left.iter().position(|(_, text)| {
+    while let Some(at) = left.iter().position(|(own, text)| {
         let is_used = |name: &str| {
             text.contains(&format!(" {name}::"))
                 || text.contains(&format!("super::{name}::"))
                 || text.contains(&format!("({name}::"))
         };
-        !left.iter().any(|(name, _)| is_used(name))
+        !left.iter().any(|(name, _)| name != own && is_used(name))
     }) {
         left.remove(at);
     }

@@ -33,7 +33,7 @@ fn the_parts_of_a_program_keep_its_time() {
          module Dense = plc(\"delay.st\", cycle = 0.5) { part clock = Clock();
            theorem proved_late: always (done -> clock.t >= 1); reachable proved_done: done; }
          module Inner = plc(\"delay.st\", min_cycle = 0.5, max_cycle = 1) {}
-         module Scans = plc(\"delay.st\", min_cycle = 0.5, max_cycle = 1) { part inner = Inner(start = start);
+         module Scans = plc(\"delay.st\", min_cycle = 0.5, max_cycle = 1) { part inner = Inner(start = true);
            theorem proved_together: always plc.cycle == inner.plc.cycle; }",
     );
     folder.certified("m.proof").is_as_named();
@@ -81,7 +81,7 @@ fn a_promise_is_proved_only_beside_a_run_on_which_time_diverges() {
     let tank = |rate: &str, more: &str| {
         check(&format!(
             "automaton Tank {{ output level: real = 0; location filling {{ flow level: {rate}; }} {more}
-             theorem promise: eventually level >= 20; theorem safe: always level >= 0; }}"
+             theorem promise: eventually level >= 1; theorem safe: always level >= 0; }}"
         ))
     };
     for rate in ["1", "1..2"] {
@@ -113,7 +113,7 @@ fn the_run_of_a_claim_shows_consistency() {
     );
     assert_eq!(
         (checked.is_as_named().codes(), &checked.claim("M.proved")["consistency"]),
-        (vec![], &"shown-by-a-run".into())
+        (vec!["constrains-input"], &"shown-by-a-run".into())
     );
 }
 

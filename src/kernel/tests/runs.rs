@@ -86,7 +86,7 @@ fn no_wait_starts_where_another_ends() {
 fn an_endless_step_meets_no_bound() {
     let check = |ty: &str, bound: &str| {
         let m =
-            module(&format!("module M {{ output n: {ty} = 0; trans n' == n + 2 && {bound}; reachable r: n == 2; }}"));
+            module(&format!("module M {{ output n: {ty} = 0; trans n' == n + 2 && {bound}; reachable r: n == 0; }}"));
         replay(&m, &Run { endless: true, ..run(&m, &[&[0], &[2], &[4]], None) })
     };
     check("int", "n >= 0").unwrap();

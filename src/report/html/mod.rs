@@ -287,8 +287,11 @@ fn section(id: &str, heading: &str, body: String) -> String {
 
 pub fn report(findings: &Findings) -> String {
     let outline = Outline::new(findings);
-    let hashes =
-        findings.sources.files.iter().map(|source| format!("{}  {}\n", source.sha256(), escaped(&source.name)));
+    let hashes = findings
+        .sources
+        .files
+        .iter()
+        .map(|source| format!("{}  {}\n", source.sha256(), escaped(&super::one_line(&source.name))));
     let how = "<p>Anyone can check the proofs again, with no solver. The first command writes a certificate, and the \
                second audits it.</p>";
     let sources = [
