@@ -54,7 +54,7 @@ pub fn claim(name: String, formula: Term, span: Span) -> Read<Claim> {
 
 /// The variables whose value in the first state a formula can read. Each subterm comes with the earliest time at
 /// which it is looked at.
-fn read_at_once(formula: Term) -> Set<Term> {
+pub fn read_at_once(formula: Term) -> Set<Term> {
     let (mut open, mut done) = (Set::from_iter([(formula, 0_u32)]), 0);
     while let Some(&(term, time)) = open.get_index(done) {
         done += 1;

@@ -203,7 +203,7 @@ fn log(obligation: &Obligation, effort: Effort, answer: &Answer, time: Duration)
     eprintln!(
         "search {seconds:.3} s, effort {}, {signals} signals: {found}: {:.100}",
         effort.0,
-        obligation.goal.to_string()
+        obligation.goal.to_string().replace(char::is_control, "?")
     );
 }
 

@@ -106,6 +106,17 @@ fn a_clock_may_run_on_while_the_rest_goes_round() {
 }
 
 #[test]
+fn a_plant_that_settles_late_has_such_a_run_too() {
+    let folder = Folder::copy_of("examples/hybrid");
+    folder.edit(
+        "tank.proof",
+        "module Scenario {",
+        "module Scenario { theorem ends: eventually user.location != before;",
+    );
+    folder.certified("tank.proof --only Scenario.ends").passes();
+}
+
+#[test]
 fn the_run_of_a_claim_shows_consistency() {
     let checked = check(
         "module M { input pulse: bool; output total: int = 0; rule add: when pulse do total := total + 1;

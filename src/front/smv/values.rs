@@ -258,9 +258,7 @@ impl<'a, 'n> Evaluator<'a, 'n> {
             found.push((condition, value));
         }
         let gap = none_yet(&found);
-        if gap.has_future() {
-            return fail("unsupported", expr.head.span, "end a `case` on temporal conditions with `TRUE : …;`");
-        } else if gap != Term::truth(false) {
+        if gap != Term::truth(false) {
             self.gaps.add(&Gaps(Map::from_iter([(expr.head.span, gap)])), |gap| gap);
         }
         typed(Evaluator::first(found), expr)

@@ -19,15 +19,18 @@ use std::sync::Arc;
 /// Around an axiom of a part, a group stops growing once it has an input and so many variables.
 const MAX_VARIABLES: usize = 40;
 
-/// Whether each axiom just says what one signal is, now or next, in a way that can always be met.
-fn only_define(module: &Module) -> bool {
+/// Whether each of its own axioms just says what one signal is, now or next, in a way that can always be met. If it
+/// `has_wires`, a definition must not read an input of the same state, which could depend on it.
+fn only_define(module: &Module, has_wires: bool) -> bool {
     let mut taken = module.driven();
     let is_input = |term: &Term| term.has_role(Role::Input) || term.has_role(Role::Param);
     let mut defines = |side: Term, value: Term| {
         let (signal, now) = if *side.op() == Op::Next { (side.operands()[0], false) } else { (side, true) };
         let free = |own: &crate::logic::Signal| own.variable == signal && !(now && own.first.is_some());
         let read = if now { variables([value]) } else { value.primed_variables() };
-        let causal = !value.has_future() && value.lookahead() <= u32::from(!now) && read.iter().all(is_input);
+        let causal = !value.has_future()
+            && value.lookahead() <= u32::from(!now)
+            && read.iter().all(|term| is_input(term) && !has_wires);
         let own = !is_input(&signal) && module.signals.iter().any(free);
         own && causal && value.ty().fits(signal.ty()) && taken.insert(signal)
     };
@@ -36,7 +39,7 @@ fn only_define(module: &Module) -> bool {
         _ => false,
     };
     let axioms = conjuncts(module.axioms.iter().map(|axiom| axiom.formula));
-    module.parts.is_empty() && !module.has_constraints() && axioms.into_iter().all(is_definition)
+    !module.has_constraints() && axioms.into_iter().all(is_definition)
 }
 
 /// A few values of a type, the plainest first.
@@ -160,14 +163,14 @@ impl Prover<'_> {
         };
         if module.is_made_of_rules()
             || module.instances().iter().any(is_hybrid)
-            || only_define(module)
+            || module.instances().iter().all(|instance| only_define(instance.module, !module.parts.is_empty()))
             || (module.axioms.is_empty() && module.parts.iter().any(is_warned))
         {
             return None;
         }
         let (groups, clock) = (groups(self.pool(unit)), &mut self.searcher.clock());
         let mut open = Vec::from_iter(groups.iter().flat_map(|facts| self.trials(facts)));
-        for effort in (Effort::PEEK.0..=Effort::LOOK.0).map(Effort) {
+        for effort in (Effort::PEEK.0..=Effort::GLANCE.0).map(Effort) {
             for trial in std::mem::take(&mut open) {
                 match self.searcher.solve(&self.obligation_of(unit, &trial), effort, clock) {
                     Outcome::Proved(_) => return Some(self.forbidden(module, trial, effort)),

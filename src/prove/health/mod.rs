@@ -2,6 +2,7 @@
 
 mod consistency;
 mod deadlock;
+mod divergence;
 mod inputs;
 mod projection;
 mod timelock;
@@ -162,7 +163,11 @@ impl Prover<'_> {
                 let (what, hint) =
                     first.map_or(("a value is missing", None), |(_, gap)| (&gap.what, Some(gap.hint.into())));
                 let message = format!("a state can be reached in which {what}");
-                let error = Diagnostic::error("out-of-range", first.map(|each| each.1.span), message);
+                let error = Diagnostic::error(
+                    "out-of-range",
+                    first.map(|each| each.1).or(module.notation.gaps.first()).map(|gap| gap.span),
+                    message,
+                );
                 Err(Ailment::unhealthy(error.notes(hint), shown))
             }
             outcome => Err(Ailment::undecided("always has a value for each variable", outcome)),
