@@ -4,7 +4,7 @@ use super::network::{Automaton, Edge, Network, constant};
 use super::{Exported, Outcome, goal_of, is_within, step_of};
 use crate::annotated::ClaimKind;
 use crate::front::terms::{number_of, real};
-use crate::logic::{Map, Role, Set, Term, Type, Value, conjuncts, decimal, subterms, variables};
+use crate::logic::{Map, Rational, Role, Set, Term, Type, Value, conjuncts, decimal, subterms, variables};
 use crate::report::escaped;
 
 /// Its keywords, what it declares for every model, and the locations of the process that is added.
@@ -44,6 +44,11 @@ fn first_values(network: &Network<'_>) -> Result<Map<Term, Term>, String> {
         }
         None => Ok(values),
     }
+}
+
+/// Uppaal's parser breaks down on a rate that is a bare decimal, and takes a quotient of doubles.
+fn rate(number: &Rational) -> String {
+    if number.is_int() { constant(number) } else { format!("({}.0/{})", number.numerator(), number.denominator()) }
 }
 
 fn is_clock(signal: Term) -> bool {
@@ -116,7 +121,7 @@ pub fn write(network: &Network<'_>) -> Outcome {
                     return Err(format!("Uppaal has no range of rates, as `{signal}` has"));
                 }
                 bounds.extend(
-                    (!least.is_one()).then(|| format!("{}' == {}", network.name("signal", signal), constant(least))),
+                    (!least.is_one()).then(|| format!("{}' == {}", network.name("signal", signal), rate(least))),
                 );
             }
             locations += &format!(
