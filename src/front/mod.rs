@@ -77,7 +77,8 @@ impl Record {
         if self.caseless { name.to_lowercase() } else { name.into() }
     }
 
-    /// Enters a value under a name such as `tank.level[2]`. The elements of an array must come in order.
+    /// Enters a value under a name such as `tank.level[2]`. An element of an array that comes before the one below
+    /// it gets no name.
     pub fn insert(&mut self, path: &str, value: Term) {
         let (head, rest) = path.split_at(path.find(['.', '[']).unwrap_or(path.len()));
         let (key, caseless) = (self.key(head), self.caseless);
@@ -102,10 +103,11 @@ impl Member {
             }
             if let Member::Array(low, elements) = self {
                 let elements = Rc::make_mut(elements);
-                if index - &*low == elements.len().into() {
+                let at = usize::try_from(index - &*low).unwrap_or(usize::MAX);
+                if at == elements.len() {
                     elements.push(Member::Value(value));
                 }
-                elements.last_mut().into_iter().for_each(|last| last.insert(rest, value, caseless));
+                elements.get_mut(at).into_iter().for_each(|element| element.insert(rest, value, caseless));
             }
         }
     }

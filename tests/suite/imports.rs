@@ -236,3 +236,17 @@ fn what_the_spaceex_reader_does_not_know_is_refused() {
         assert_eq!(checked_spaceex(&spaceex([true, false], true, true).replacen(old, new, 1)).codes(), [code], "{new}");
     }
 }
+
+#[test]
+fn each_instance_in_an_array_has_its_own_defines() {
+    let folder = Folder::with(
+        "m.smv",
+        "MODULE cell VAR on : boolean; DEFINE lit := on;
+         MODULE main VAR c : array 0..1 of cell; ASSIGN c[0].on := TRUE; c[1].on := FALSE;",
+    );
+    folder.write(
+        "m.proof",
+        "module M = smv(\"m.smv\") { theorem proved: always c[0].lit; theorem refuted: always c[1].lit; }",
+    );
+    folder.certified("m.proof").is_as_named();
+}
