@@ -46,13 +46,15 @@ impl Grounds {
             let axiom = &instance.module.axioms[*index];
             grounds.axioms.push((instance.qualify(&axiom.name), instance.lift(axiom.formula)));
         }
+        let mut read: Map<*const Module, Set<Term>> = Map::default();
         for path in models(derivations()) {
             let instance = module.instance(&path);
             let owner = instance.qualify("").trim_end_matches('.').to_string();
             grounds.inits.extend(instance.module.inits.iter().map(|each| (owner.clone(), instance.lift(each.formula))));
             let transitions = instance.module.transitions.iter();
             grounds.transitions.extend(transitions.map(|each| (owner.clone(), instance.lift(each.formula))));
-            said.extend(variables([instance.module.own_model()]).into_iter().map(|signal| instance.lift(signal)));
+            let own = read.entry(instance.module).or_insert_with(|| variables([instance.module.own_model()]));
+            said.extend(own.iter().map(|&signal| instance.lift(signal)));
         }
         for signal in variables(said.into_iter().chain(grounds.axioms.iter().map(|axiom| axiom.1))) {
             let role = signal.as_variable().map_or(Role::Var, |variable| variable.role);
