@@ -2,7 +2,7 @@
 
 use super::claims::Attempt;
 use super::facts::Fact;
-use super::runs::{completed, shortest_prefix};
+use super::runs::{completed, shortest_prefix, whole_loop};
 use super::search::Outcome;
 use super::select::{Decision, Setting};
 use crate::engine::{Effort, OUT_OF_TIME, Task};
@@ -86,8 +86,7 @@ impl Attempt<'_> {
             .copied()
             .collect();
         let others = near.union(&run.variables).copied().collect();
-        let cut = (run.loop_to.is_none() || !run.drifting.is_empty())
-            .then(|| shortest_prefix(run, |run| run.satisfies(goal) == Some(false)));
+        let cut = whole_loop(run).is_none().then(|| shortest_prefix(run, |run| run.satisfies(goal) == Some(false)));
         let shown = Arc::new(completed(self.module, cut.flatten().as_ref().unwrap_or(run)));
         reason.scenario = Some(Box::new(scenario("the cited facts allow this scenario", shown, goal, &others)));
         reason

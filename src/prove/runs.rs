@@ -33,10 +33,20 @@ pub fn completed(module: &Module, run: &Run) -> Run {
     }
 }
 
+/// Where the run starts again, if every signal does.
+pub fn whole_loop(run: &Run) -> Option<usize> {
+    run.loop_to.filter(|_| run.drifting.is_empty())
+}
+
+/// Whether it is the stopwatch of the module, or of a part.
+pub fn is_stopwatch(signal: Term) -> bool {
+    signal.as_variable().is_some_and(|own| own.name.ends_with(crate::front::STOPWATCH))
+}
+
 /// The fewest first states of the run that pass a test which further states cannot spoil.
 pub fn shortest_prefix(run: &Run, passes: impl Fn(&Run) -> bool) -> Option<Run> {
     // The step that closes a loop can be the one that matters, so the prefix may go round once more.
-    let again = run.loop_to.filter(|_| run.drifting.is_empty()).map(|start| &run.states[start]);
+    let again = whole_loop(run).map(|start| &run.states[start]);
     let states: Vec<&Vec<Value>> = run.states.iter().chain(again).collect();
     let prefix = |length: usize| Run {
         variables: run.variables.clone(),
@@ -55,9 +65,7 @@ fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
     let (clock, mut run) = (module.clock.filter(|clock| clock.dense)?, run.clone());
     let still = |(signal, value): (&Term, &Value)| match value {
         _ if *signal == clock.delay => Value::Number(0.into()),
-        _ if restarts && signal.as_variable().is_some_and(|own| own.name.ends_with(crate::front::STOPWATCH)) => {
-            Value::Number(0.into())
-        }
+        _ if restarts && is_stopwatch(*signal) => Value::Number(0.into()),
         Value::Bool(_) if signal.has_role(Role::Event) || signal.has_role(Role::Input) => Value::Bool(false),
         _ => value.clone(),
     };
@@ -87,7 +95,7 @@ impl Prover<'_> {
             let effort = if replays(&found) { Effort::PEEK } else { Effort::LOOK };
             let full_loop =
                 || self.searcher.insist(&Obligation::new(facts, formula.negated()), effort, &mut self.searcher.clock());
-            match (found.loop_to.is_none() || !found.drifting.is_empty()).then(full_loop)? {
+            match whole_loop(&found).is_none().then(full_loop)? {
                 Outcome::Run(run) => Some(completed(module, &run)),
                 _ => None,
             }
@@ -148,7 +156,7 @@ impl Attempt<'_> {
                 "the run that was found keeps to an enclosure, of a linear equation or of a wire into an automaton, and may not be a real one",
             );
         }
-        match found.loop_to.is_none() || !found.drifting.is_empty() {
+        match whole_loop(found).is_none() {
             true => Reason::new(
                 Status::Unknown,
                 "a path was found that gets there, but none that is known to go on for ever",
@@ -166,7 +174,7 @@ impl Attempt<'_> {
 
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
-        let is_dense = self.module.clock.is_some_and(|clock| clock.dense);
+        let is_dense = self.module.dense_delay().is_some();
         let (setting, never) =
             (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
         let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());

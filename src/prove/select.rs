@@ -51,7 +51,7 @@ pub enum Decision<'a> {
 impl Prover<'_> {
     pub(super) fn obligation(&self, setting: Setting<'_>, facts: &[&Fact], goal: Term) -> Obligation {
         let module = &self.script.units[setting.unit].module;
-        let takes_path = setting.takes_prefix && module.clock.is_some_and(|clock| clock.dense);
+        let takes_path = setting.takes_prefix && module.dense_delay().is_some();
         let drifting = drifting(module, facts, goal, !setting.black_box);
         Obligation {
             facts: facts.iter().map(|fact| fact.formula).collect(),

@@ -24,7 +24,7 @@ fn by_unit(findings: &Findings) -> Map<usize, Vec<ClaimId>> {
     units
 }
 
-fn place(findings: &Findings, span: Span) -> String {
+pub(super) fn place(findings: &Findings, span: Span) -> String {
     format!("{}:{}", findings.sources.files[span.file].name, findings.sources.position(span).0)
 }
 

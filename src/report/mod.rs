@@ -47,9 +47,7 @@ fn list(names: &[String]) -> String {
 
 /// " (plant.proof:12)", or nothing.
 fn whereabouts(findings: &Findings, span: Option<crate::logic::Span>) -> String {
-    span.map_or(String::new(), |span| {
-        format!(" ({}:{})", one_line(&findings.sources.files[span.file].name), findings.sources.position(span).0)
-    })
+    span.map_or(String::new(), |span| format!(" ({})", one_line(&audit::place(findings, span))))
 }
 
 /// "1 claim", "2 claims".

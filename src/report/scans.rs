@@ -32,7 +32,7 @@ pub fn shown(value: &Value) -> String {
 
 /// The time of each given state, in seconds.
 pub fn times(scenario: &Scenario, module: &Module) -> Option<Vec<Rational>> {
-    let dense = module.clock.filter(|clock| clock.dense).map(|clock| clock.delay);
+    let dense = module.dense_delay();
     let cycle = || module.instances().iter().find_map(|instance| Some(instance.lift(instance.module.notation.cycle?)));
     let (run, mut now) = (&scenario.run, Rational::ZERO);
     let time = |(state, length): (usize, Option<Value>)| {

@@ -23,7 +23,7 @@ fn columns(scenario: &Scenario) -> Vec<Option<usize>> {
 
 /// A row for each scan or wait.
 fn by_scan(scenario: &Scenario, module: &Module) -> Vec<String> {
-    let heading = if module.clock.is_some_and(|clock| clock.dense) { "state" } else { "scan" };
+    let heading = if module.dense_delay().is_some() { "state" } else { "scan" };
     let mut rows = vec![["", heading, "time", "active steps", "what has changed"].map(String::from)];
     let found = scans::rows(scenario, module);
     for (at, row) in found.iter().enumerate() {

@@ -64,7 +64,10 @@ impl Prover<'_> {
             return Ok(Consistency { run: Some(run), against_promises: None });
         }
         let stops = (has_axioms || has_promise) && self.stops_time(setting);
-        if let Some(found) = Some(most).filter(|_| !stops && most > Effort::PEEK).and_then(lasting) {
+        if !stops
+            && most > Effort::PEEK
+            && let Some(found) = lasting(most)
+        {
             return Ok(found);
         }
         // A model that is free of deadlock has a run, though no certificate shows it. That of a file need not be.
@@ -90,12 +93,15 @@ impl Prover<'_> {
     pub(in crate::prove) fn has_run(&self, unit: usize) -> Option<HasRun> {
         let (health, state) = (self.health(unit), &self.units[unit]);
         let safety = health.safety.as_ref().ok()?;
-        let of_a_claim = |run: &Arc<Run>| {
-            HasRun::by_run(safety, Replayed::new(safety, Run::clone(run), Term::truth(true)).ok()?).ok()
-        };
+        let of_a_claim = |run: &Arc<Run>| shown_by(safety, Run::clone(run));
         let searched = health.consistency.run.clone().or_else(|| self.leniently(unit).run.clone());
         searched.or_else(|| state.verdicts.iter().filter_map(|verdict| verdict.get()?.run()).find_map(of_a_claim))
     }
+}
+
+/// What the run shows, if it replays and time diverges on it.
+pub(super) fn shown_by(safety: &Arc<Safety>, run: Run) -> Option<HasRun> {
+    HasRun::by_run(safety, Replayed::new(safety, run, Term::truth(true)).ok()?).ok()
 }
 
 fn clash(module: &Module, facts: &[&Fact]) -> Ailment {

@@ -3,15 +3,16 @@
 //! The engines are far better at paths than at loops of reals. So a run is also pieced together from paths: one that ends in
 //! a delay longer than any bound allows; or one that lets some time pass, and then one from its last state back to it.
 
+use super::consistency::shown_by;
 use crate::annotated::Instance;
-use crate::certificate::{HasRun, Replayed, Safety};
+use crate::certificate::{HasRun, Safety};
 use crate::engine::{Effort, Obligation};
 use crate::front::ctl::read_at_once;
 use crate::front::terms::{at_most, below, choose, number_of, plus, real};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, subterms};
 use crate::prove::Prover;
 use crate::prove::facts::Fact;
-use crate::prove::runs::{completed, shortest_prefix};
+use crate::prove::runs::{completed, is_stopwatch, shortest_prefix};
 use crate::prove::search::{Clock, Outcome};
 use crate::prove::select::Setting;
 use dashu_base::Abs;
@@ -32,7 +33,7 @@ fn waiting_for_ever(path: &Run, delay: Term) -> Option<Run> {
     let length = &last[path.variables.get_index_of(&delay)?];
     let after = |delays: u8| {
         let value = |(signal, ends): (&Term, (&Value, &Value))| match ends {
-            _ if *signal == delay || signal.to_string().ends_with(crate::front::STOPWATCH) => length.clone(),
+            _ if *signal == delay || is_stopwatch(*signal) => length.clone(),
             (Value::Number(from), Value::Number(to)) if *signal.ty() == Type::Real && !signal.has_role(Role::Input) => {
                 Value::Number(to + (to - from) * Rational::from(delays))
             }
@@ -75,10 +76,6 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn shown(&self, run: Run) -> Option<HasRun> {
-        HasRun::by_run(self.safety, Replayed::new(self.safety, run, Term::truth(true)).ok()?).ok()
-    }
-
     /// The shortest part of a path of the facts on which the target is met.
     fn path(&mut self, facts: Vec<Term>, target: Term) -> Option<Run> {
         let obligation = Obligation::new(facts, target.eventually().negated());
@@ -94,7 +91,7 @@ impl Search<'_> {
 
     fn by_a_long_delay(&mut self, long: Rational) -> Option<HasRun> {
         let path = self.path(self.prover.paths(self.unit).facts, at_most(real(long), self.delay.next()))?;
-        self.shown(waiting_for_ever(&path, self.delay)?)
+        shown_by(self.safety, waiting_for_ever(&path, self.delay)?)
     }
 
     fn by_the_way_back(&mut self, span: Rational) -> Option<HasRun> {
@@ -113,7 +110,7 @@ impl Search<'_> {
             if let Some(back) = self.path(facts, Term::all([is_back, below(real(0), time)])) {
                 let states = [&whole.states[..], &back.states[1..]].concat();
                 let lasso = Run { states, loop_to: Some(whole.states.len()), drifting, ..whole.clone() };
-                if let Some(run) = self.shown(lasso) {
+                if let Some(run) = shown_by(self.safety, lasso) {
                     return Some(run);
                 }
             }
@@ -131,7 +128,7 @@ impl Search<'_> {
         let Outcome::Run(run) = self.prover.searcher.solve(&obligation, self.effort, &mut self.clock) else {
             return None;
         };
-        self.shown(completed(&self.prover.script.units[self.unit].module, &run))
+        shown_by(self.safety, completed(&self.prover.script.units[self.unit].module, &run))
     }
 }
 

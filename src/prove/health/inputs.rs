@@ -112,9 +112,12 @@ fn inputs_of(facts: &[&Fact]) -> Set<Term> {
 fn groups(pool: &Pool) -> Vec<Vec<&Fact>> {
     let (mut groups, mut covered) = (Vec::new(), Set::default());
     for (start, axiom) in pool.facts.iter().enumerate().filter(|(_, fact)| fact.claim().is_none() && !fact.is_model()) {
+        if covered.contains(&start) {
+            continue;
+        }
         let is_own = matches!(&axiom.origin, Origin::Item { path, .. } if path.is_empty());
         let (mut group, mut ring, mut signals) = (BTreeSet::new(), vec![start], Set::<Term>::default());
-        while !ring.is_empty() && !covered.contains(&start) {
+        while !ring.is_empty() {
             group.extend(ring.iter().copied());
             let reached = ring.iter().flat_map(|&fact| &pool.facts[fact].variables);
             let new = Vec::from_iter(reached.filter(|&&signal| signals.insert(signal)));

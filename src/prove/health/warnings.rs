@@ -64,7 +64,7 @@ impl Prover<'_> {
             return None;
         };
         // In dense time, a run that keeps a lasting condition takes longer to find than the proof did.
-        if trigger.has_future() && self.script.units[id.0].module.clock.is_some_and(|clock| clock.dense) {
+        if trigger.has_future() && self.script.units[id.0].module.dense_delay().is_some() {
             return None;
         }
         let never = if always { trigger.negated().always() } else { trigger.negated() };

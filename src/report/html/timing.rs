@@ -12,7 +12,7 @@ pub const MAX_SCANS: usize = 60;
 
 /// The left edge of each state, and the right edge of the last. Where time is dense, the distances show it.
 fn edges(scenario: &Scenario) -> (Vec<f64>, Option<Vec<crate::logic::Rational>>) {
-    let dense = scenario.module.as_ref().filter(|module| module.clock.is_some_and(|clock| clock.dense));
+    let dense = scenario.module.as_ref().filter(|module| module.dense_delay().is_some());
     let times = dense
         .and_then(|module| scans::times(scenario, module))
         .filter(|times| times.last().is_some_and(|last| !last.is_zero()));
