@@ -19,6 +19,8 @@ mod syntax;
 
 mod front;
 
+mod plc;
+
 mod elaborate;
 
 mod kernel;

@@ -5,7 +5,9 @@ mod claim;
 mod notation;
 
 pub use claim::{Cite, Claim, ClaimKind, Item, Method, Proof, Step};
-pub use notation::{Attached, Chart, ChartStep, ChartTransition, Diagram, Edge, Gap, Notation, Place, Strategy, Watch};
+pub use notation::{
+    Attached, Chart, ChartStep, ChartTransition, Choice, Diagram, Edge, Gap, Notation, Place, Strategy, Watch,
+};
 
 use crate::logic::{self, Role, Set, Term};
 use std::sync::Arc;
@@ -67,6 +69,17 @@ impl Module {
         !self.inits.is_empty()
             || !self.transitions.is_empty()
             || self.parts.iter().any(|part| part.module.has_constraints())
+    }
+
+    /// What the readings of the PLC programs here and below take for granted, each part's after its name.
+    pub fn granted(&self) -> Vec<String> {
+        let programs = self.instances().into_iter().filter(|instance| instance.module.notation.cycle.is_some());
+        let each = |instance: Instance<'_>| {
+            let (notation, name) = (&instance.module.notation, instance.qualify(""));
+            let prefix = name.strip_suffix('.').map_or(String::new(), |name| format!("{name}: "));
+            Vec::from_iter(notation.granted.iter().map(|own| format!("{prefix}{own}")))
+        };
+        programs.flat_map(each).collect()
     }
 
     /// Its name in a message. A file that is checked as it is has none of its own.

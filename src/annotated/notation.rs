@@ -12,8 +12,14 @@ pub struct Notation {
     pub gaps: Vec<Gap>,
     /// How the file was read, for the report: the dialect, the cycle.
     pub notes: Vec<String>,
-    /// Conditions on the first state, one for each dialect. A `reachable` claim needs a run under each.
-    pub variants: Vec<Term>,
+    /// What else that reading takes for granted.
+    pub granted: Vec<String>,
+    pub choices: Vec<Choice>,
+    /// The inputs and `param`s that a simulation gives these values, unless it is given others.
+    pub usual: Vec<(Term, bool)>,
+    /// Of a PLC program: the variables that it reads and never writes, and the code that it calls and does not have.
+    pub never_written: Vec<String>,
+    pub missing: Vec<String>,
     /// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
     pub cycle: Option<Term>,
     pub watches: Vec<Watch>,
@@ -27,6 +33,14 @@ pub struct Notation {
     pub(super) plain: OnceLock<Arc<logic::Module>>,
 }
 
+/// Something in which PLCs differ: the dialect, or one quirk of its editions. A `reachable` claim needs a run under each case.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub name: String,
+    /// Conditions on a `param`.
+    pub cases: Vec<Term>,
+}
+
 /// A condition on a step under which the file does not say what happens, as where no `case` applies.
 #[derive(Debug)]
 pub struct Gap {
@@ -38,7 +52,7 @@ pub struct Gap {
 }
 
 /// A finding that is reported if a condition on a step can hold; or, if it is `wanted`, if it never does.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Watch {
     pub code: &'static str,
     pub message: String,

@@ -1,4 +1,4 @@
-//! Small commands for the author of scripts: `fmt`, `init` and `explain`.
+//! Small commands for the author of scripts: `fmt` and `explain`.
 
 use super::load::read_sources;
 use super::output::{complain, emit, show_aside, write_file};
@@ -7,7 +7,6 @@ use crate::findings::Findings;
 use crate::report::one_line;
 use std::path::{Path, PathBuf};
 
-const STARTER: &str = include_str!("../../examples/starter/plant.proof");
 /// The book's page on diagnostics. Each code has a section there.
 const EXPLANATIONS: &str = include_str!("../../book/src/diagnostics.md");
 
@@ -59,18 +58,6 @@ impl Format {
                 write_file(file, text.as_bytes(), &[]).map_or_else(|message| complain(&message), |()| 0)
             }
         }
-    }
-}
-
-pub fn init(folder: &Path) -> u8 {
-    let script = folder.join("plant.proof");
-    if script.symlink_metadata().is_ok() {
-        return complain(&format!("`{}` is there already", script.display()));
-    }
-    let made = std::fs::create_dir_all(folder).map_err(|error| format!("cannot make `{}`: {error}", folder.display()));
-    match made.and_then(|()| write_file(&script, STARTER.as_bytes(), &[])) {
-        Ok(()) => emit(None, format!("Wrote {0}. Next: plantproof check {0}\n", script.display()).as_bytes(), &[]),
-        Err(message) => complain(&message),
     }
 }
 

@@ -12,7 +12,7 @@ use std::sync::Arc;
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "For a PLC program with no script")]
 pub struct Program {
-    /// The program or function block
+    /// The program, function block or configuration
     #[arg(long, value_name = "NAME")]
     pou: Option<String>,
     /// reference, openplc, codesys or every [default: that of the tool that wrote the file]
@@ -27,6 +27,29 @@ pub struct Program {
     /// The greatest time of a scan
     #[arg(long, value_name = "TIME")]
     max_cycle: Option<String>,
+    /// cold, or warm if retained variables can start with any value [default: cold]
+    #[arg(long, value_name = "KIND")]
+    restart: Option<String>,
+    /// preemptive, or atomic if no task interrupts another [default: preemptive]
+    #[arg(long, value_name = "KIND")]
+    tasks: Option<String>,
+}
+
+impl Program {
+    /// Those that are given, by their names in a script.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let Program { pou, dialect, cycle, min_cycle, max_cycle, restart, tasks } = self;
+        let given = [
+            ("pou", pou),
+            ("dialect", dialect),
+            ("cycle", cycle),
+            ("min_cycle", min_cycle),
+            ("max_cycle", max_cycle),
+            ("restart", restart),
+            ("tasks", tasks),
+        ];
+        given.into_iter().filter_map(|(key, value)| Some((key.into(), value.clone()?))).collect()
+    }
 }
 
 /// The root files, or an error for each that cannot be read.
@@ -35,11 +58,8 @@ pub fn read_sources(files: &[PathBuf], program: &Program) -> Result<Sources, Box
     let unreadable: Vec<String> = files.iter().filter_map(|file| sources.add_root(file).err()).collect();
     let mut errors: Vec<Diagnostic> =
         unreadable.into_iter().map(|error| Diagnostic::error("file", None, error)).collect();
-    let Program { pou, dialect, cycle, min_cycle, max_cycle } = program;
-    let given =
-        [("pou", pou), ("dialect", dialect), ("cycle", cycle), ("min_cycle", min_cycle), ("max_cycle", max_cycle)];
-    sources.options = given.into_iter().filter_map(|(key, value)| Some((key.into(), value.clone()?))).collect();
-    let mut settings = crate::front::plc::Settings::default();
+    sources.options = program.settings();
+    let mut settings = crate::plc::Settings::default();
     let faults = sources.options.iter().filter_map(|(key, value)| settings.set(key, value).err());
     errors.extend(faults.map(|message| Diagnostic::error("usage", None, message)));
     let has_program = sources.files.iter().any(|source| source.language() == crate::elaborate::Language::Plc);

@@ -6,6 +6,7 @@ mod author;
 mod check;
 #[cfg(feature = "engines")]
 mod export;
+mod init;
 mod load;
 mod output;
 #[cfg(feature = "engines")]
@@ -69,11 +70,8 @@ enum Command {
     Watch(check::Check),
     /// Lay scripts out
     Fmt(author::Format),
-    /// Start a project with a small script that passes
-    Init {
-        #[arg(default_value = ".")]
-        folder: PathBuf,
-    },
+    /// Write a first script: for a PLC project, or a small one that passes
+    Init(init::Init),
     /// Say what a diagnostic or a verdict means, and what to try; with no code, list them
     Explain { code: Option<String> },
     /// Print the completions for a shell
@@ -109,7 +107,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         #[cfg(feature = "engines")]
         Command::Export(export) => export.run(),
         Command::Fmt(format) => format.run(),
-        Command::Init { folder } => author::init(folder),
+        Command::Init(init) => init.run(),
         Command::Explain { code } => author::explain(code.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

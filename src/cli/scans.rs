@@ -17,7 +17,7 @@ fn value(cell: &str, ty: &Type, decimal_comma: bool) -> Option<Value> {
             let scale =
                 exponent.parse::<i16>().ok().map(|exponent| crate::logic::Rational::from(10).pow(exponent.into()));
             let plain = decimal::parse(digits.trim_start_matches('+')).zip(scale).map(|(number, scale)| number * scale);
-            Value::Number(plain.or_else(|| crate::front::plc::duration(&text))?)
+            Value::Number(plain.or_else(|| crate::plc::duration(&text))?)
         }
     };
     ty.contains(&value).then_some(value)
@@ -29,7 +29,13 @@ pub fn read(source: &Source, inputs: &[Term], caseless: bool) -> Result<Vec<Map<
     let input_named = |cell: &str| {
         inputs
             .iter()
-            .find(|input| input.to_string() == cell || (caseless && input.to_string().eq_ignore_ascii_case(cell)))
+            .find(|input| {
+                // A variable that a program writes too has an input for its value before the scan.
+                let name = input.to_string();
+                [&*name, name.strip_prefix("plc.before.").unwrap_or(&name)]
+                    .iter()
+                    .any(|own| *own == cell || (caseless && own.eq_ignore_ascii_case(cell)))
+            })
             .copied()
     };
     // The heading is the first line that names an input. A title may stand above it.

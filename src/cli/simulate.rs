@@ -57,13 +57,19 @@ impl Simulate {
     }
 
     fn rows(&self, module: &Module, is_program: bool) -> Result<Vec<Map<Term, Value>>, String> {
-        let Some(path) = &self.inputs else { return Ok(vec![Map::default(); self.steps as usize]) };
+        let instances = module.instances();
+        let usual = instances
+            .iter()
+            .flat_map(|at| at.module.notation.usual.iter().map(|&(own, value)| (at.lift(own), Value::Bool(value))));
+        let usual = Map::from_iter(usual);
+        let Some(path) = &self.inputs else { return Ok(vec![usual; self.steps as usize]) };
         let (mut sources, guesses) = (Sources::default(), module.guesses());
         sources.add_root(path)?;
         let is_input =
             |signal: &Term| (signal.has_role(Role::Input) || signal.has_role(Role::Param)) && !guesses.contains(signal);
         let inputs: Vec<Term> = module.variables().into_iter().filter(is_input).collect();
-        let rows = super::scans::read(&sources.files[0], &inputs, is_program)?;
+        let rows = super::scans::read(&sources.files[0], &inputs, is_program)?.into_iter();
+        let rows = Vec::from_iter(rows.map(|given| Map::from_iter(usual.clone().into_iter().chain(given))));
         let missing: Vec<String> =
             inputs.iter().filter(|input| !rows[0].contains_key(*input)).map(|input| format!("`{input}`")).collect();
         if missing.is_empty() {

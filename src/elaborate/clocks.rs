@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::scope::{Declared, Timing};
-use crate::annotated::Module;
+use crate::annotated::{Choice, Module};
 use crate::front::terms::{at_most, choose, number_of, plus, real};
 use crate::logic::{Clock, Constraint, Op, Rational, Role, Set, Signal, Term, Type, subterms};
 use crate::syntax::tree::{self, Item, Origin};
@@ -42,7 +42,8 @@ impl<'a> Elaborator<'a> {
         self.timings.borrow_mut().insert(module.name.span, Timing::Untimed);
         let own = match &module.origin {
             Origin::File(file) if file.notation.text == "plc" => {
-                Timing::Scans(self.plc_settings(file).unwrap_or_default().cycle)
+                let settings = self.plc_settings(file).unwrap_or_default();
+                Timing::Scans(self.reader_for(file).map_or(settings.cycle.clone(), |reader| reader.cycle(&settings)))
             }
             Origin::File(file) if file.notation.text == "spaceex" => Timing::Dense,
             Origin::Automaton | Origin::Specification => Timing::Dense,
@@ -77,15 +78,16 @@ pub fn join_parts(module: &mut Module, timing: &Timing) {
         module.clock = Some(Clock { delay: delay(), dense: *timing == Timing::Dense });
         module.signals.push(Signal { variable: delay(), first: None, span: module.span });
     }
-    for part in &module.parts {
-        let variants = part.module.notation.variants.iter().filter_map(|&variant| part.instantiate(variant).ok());
-        let own = std::mem::take(&mut module.notation.variants);
-        module.notation.variants = variants
-            .enumerate()
-            .map(|(at, variant)| Term::all(own.get(at).copied().into_iter().chain([variant])))
-            .collect();
-        if module.notation.variants.is_empty() {
-            module.notation.variants = own;
+    // The programs of a plant are taken to run on PLCs of one kind, where a `reachable` claim asks for runs.
+    for (part, choice) in
+        module.parts.iter().flat_map(|part| part.module.notation.choices.iter().map(move |own| (part, own)))
+    {
+        let cases = choice.cases.iter().filter_map(|&case| part.instantiate(case).ok());
+        match module.notation.choices.iter_mut().find(|known| known.name == choice.name) {
+            Some(known) => {
+                known.cases.iter_mut().zip(cases).for_each(|(known, case)| *known = Term::all([*known, case]))
+            }
+            None => module.notation.choices.push(Choice { name: choice.name.clone(), cases: cases.collect() }),
         }
     }
     module.notation.notes.extend(match timing {

@@ -4,11 +4,11 @@ use super::meaning::{Meaning, Traits};
 use super::scope::{ModuleScope, root_of};
 use super::{Elaborator, Fallible, Language, each};
 use crate::annotated::Module;
-use crate::front::plc::{self, Purpose, Settings};
 use crate::front::{Imported, Member, Read, Record, aiger, smv, spaceex};
 use crate::logic::{Map, Role, Set, Span};
+use crate::plc::{Environment, Purpose, Settings};
 use crate::syntax::Diagnostic;
-use crate::syntax::tree::{self, Ident, Item, Kind, Setting};
+use crate::syntax::tree::{self, Ident, Item};
 
 fn meaning(member: &Member) -> Meaning {
     match member {
@@ -36,37 +36,19 @@ impl<'a> Elaborator<'a> {
         imported
     }
 
-    pub(super) fn plc_settings(&self, file: &tree::Foreign) -> Fallible<Settings> {
-        self.distinct(file.settings.iter().map(|setting| &setting.0));
-        let mut settings = Settings::default();
-        let set = |(key, value): &(Ident, Setting)| {
-            let text = match value {
-                Setting::Text(text) => text.clone(),
-                Setting::Value(expr) => match &expr.kind {
-                    Kind::Name(word) if !Settings::is_time(&key.text) => word.clone(),
-                    _ => {
-                        let constant = self.as_constant(&self.expr(self.top_level(key.span.file), expr)?, expr.span)?;
-                        constant.as_value().map(|value| value.to_string()).unwrap_or_default()
-                    }
-                },
-            };
-            settings.set(&key.text, &text).or_else(|message| self.fail("usage", key.span, message))
-        };
-        each(file.settings.iter().filter(|setting| !super::odes::SETTINGS.contains(&&*setting.0.text)).map(set))
-            .map(|_| settings)
-    }
-
-    /// The model in `module M = plc("file", …)`.
-    pub(super) fn foreign(&self, file: &tree::Foreign, purpose: Purpose) -> Fallible<Imported> {
-        let link = self.sources.files[file.path.span.file].links.iter().find(|link| link.0 == file.path.text);
-        let (index, notation) = (link.ok_or(super::Reported)?.1, &file.notation);
+    /// The model in `module M = plc("file", …)`. A parent gives the globals that are `wired` their values.
+    pub(super) fn foreign(
+        &self,
+        module: &tree::Module,
+        file: &tree::Foreign,
+        purpose: Purpose,
+        wired: &[String],
+    ) -> Fallible<Imported> {
+        let (index, notation) =
+            (self.sources.linked(file.path.span.file, &file.path.text).ok_or(super::Reported)?, &file.notation);
         let text = &self.sources.files[index].text;
         let imported = match &*notation.text {
-            "plc" => {
-                let settings = self.plc_settings(file)?;
-                plc::File::read(index, text)
-                    .and_then(|program| program.module(&settings, purpose, Some(file.path.span)))
-            }
+            "plc" => Ok(self.program(module, file, purpose, wired)?),
             "smv" | "aiger" | "spaceex" if !file.settings.is_empty() => {
                 return self.fail("usage", file.settings[0].0.span, format!("`{}` takes no settings", notation.text));
             }
@@ -126,8 +108,8 @@ impl<'a> Elaborator<'a> {
             Language::SpaceEx => vec![self.spaceex(file)?],
             Language::Smv => self.reported(smv::read(file, &source.text, !whole))?.into_iter().map(Ok).collect(),
             Language::Aiger => vec![aiger::read(file, &source.bytes, &source.text, !whole)],
-            Language::Plc => match self.reported(plc::File::read(file, &source.text))? {
-                program if whole => vec![program.module(&settings, Purpose::Script, None)],
+            Language::Plc => match self.reader(&[file])? {
+                program if whole => vec![program.module(&settings, Purpose::Script, &Environment::default())],
                 program => program.survey(&settings),
             },
         };

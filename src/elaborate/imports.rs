@@ -2,6 +2,7 @@
 
 use super::{Language, Sources};
 use crate::logic::Map;
+use crate::plc::Files;
 use crate::syntax::tree::{File, Module, Origin, Setting, Top};
 use crate::syntax::{Diagnostic, parse};
 
@@ -48,16 +49,23 @@ impl Reader<'_> {
         self.errors.extend(errors);
         let companion = self.open_companion(file);
         self.errors.extend(companion.err().map(|message| Diagnostic::error("import", None, message)));
+        if is_foreign {
+            self.open_listed(file, &mut Vec::new());
+        }
         self.open.push(file);
         let (mut imports, mut incomplete) = (Vec::new(), false);
         for item in &tree.items {
             if let Top::Module(Module { origin: Origin::File(foreign), .. }) = item {
                 let odes = foreign.settings.iter().filter_map(|(key, value)| match value {
-                    Setting::Text(path) if key.text == "odes" => Some((path, key.span)),
+                    Setting::Text(path) if key.text == "odes" || key.text == "with" => Some((path, key.span)),
                     _ => None,
                 });
                 for (path, span) in [(&foreign.path.text, foreign.path.span)].into_iter().chain(odes) {
-                    let opened = self.sources.open(file, path).and_then(|opened| self.open_companion(opened));
+                    let opened = self.sources.open(file, path);
+                    if let (Ok(project), "plc") = (&opened, &*foreign.notation.text) {
+                        self.open_listed(*project, &mut Vec::new());
+                    }
+                    let opened = opened.and_then(|opened| self.open_companion(opened));
                     self.errors.extend(opened.err().map(|message| Diagnostic::error("import", span, message)));
                 }
             }
@@ -72,6 +80,27 @@ impl Reader<'_> {
         }
         self.open.pop();
         self.parsed.insert(file, Parsed { tree, imports, incomplete });
+    }
+
+    /// Opens the files that a project file or a folder lists. It is listed by those `above` it.
+    fn open_listed(&mut self, file: usize, above: &mut Vec<usize>) {
+        let listed = crate::plc::listed(self.sources.file(file)).map_err(|error| self.errors.push(*error));
+        above.push(file);
+        for (path, span) in listed.unwrap_or_default() {
+            let message = match self.sources.open(file, &path.replace('\\', "/")) {
+                Ok(inner) if above.contains(&inner) => format!("the project includes itself, as `{path}`"),
+                Ok(inner) if self.sources.file(inner).is_project() && self.sources.file(file).is_project() => {
+                    format!("`{path}` is a project of its own: add it with `with`")
+                }
+                Ok(inner) => {
+                    self.open_listed(inner, above);
+                    continue;
+                }
+                Err(message) => message,
+            };
+            self.errors.push(Diagnostic::error("import", span, message));
+        }
+        above.pop();
     }
 
     fn open_companion(&mut self, file: usize) -> Result<(), String> {

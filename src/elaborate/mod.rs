@@ -12,6 +12,7 @@ mod cases;
 mod clocks;
 mod crossings;
 mod expressions;
+mod folders;
 mod foreign;
 mod imports;
 mod loops;
@@ -22,6 +23,7 @@ mod odes;
 mod operators;
 mod parts;
 mod places;
+mod programs;
 mod proofs;
 mod rules;
 mod scope;
@@ -110,8 +112,8 @@ struct Reported;
 
 type Fallible<T> = Result<T, Reported>;
 
-/// A module's declaration, the values of its constants, and whether its programs are put on a shared clock.
-type ModuleKey = (Span, Vec<Term>, bool);
+/// A module's declaration, the values of its constants, and how a parent changes it.
+type ModuleKey = (Span, Vec<Term>, scope::Variant);
 
 struct Elaborator<'a> {
     sources: &'a Sources,
@@ -121,6 +123,8 @@ struct Elaborator<'a> {
     errors: RefCell<Set<Diagnostic>>,
     warnings: RefCell<Set<Diagnostic>>,
     timings: RefCell<Map<Span, Timing>>,
+    /// The PLC projects, by the files that they are read from.
+    readers: RefCell<Map<Vec<usize>, Fallible<Rc<crate::plc::Reader<'a>>>>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
     /// The `def`s being expanded, innermost last, and those that have ever been.
     expanding: RefCell<Vec<Span>>,
@@ -139,6 +143,7 @@ impl<'a> Elaborator<'a> {
             errors: RefCell::new(errors.into_iter().collect()),
             warnings: RefCell::default(),
             timings: RefCell::default(),
+            readers: RefCell::default(),
             modules: RefCell::default(),
             expanding: RefCell::default(),
             expanded: RefCell::default(),
@@ -174,7 +179,7 @@ impl<'a> Elaborator<'a> {
                     Top::Def(def) if def.formals.is_empty() => self.name(self.top_level(file), &def.name).map(drop),
                     Top::Law(law) => self.law(law).map(|module| modules.push(Arc::new(module))),
                     Top::Module(module) if module.constants.is_empty() => {
-                        self.module(module, Vec::new(), false, module.name.span).map(drop)
+                        self.module(module, Vec::new(), Default::default(), module.name.span).map(drop)
                     }
                     _ => Ok(()),
                 };
@@ -190,7 +195,8 @@ impl<'a> Elaborator<'a> {
         let laws: Map<usize, Arc<[usize]>> = self.scopes.iter().map(|(&file, scope)| (file, laws_of(scope))).collect();
         let unit = |module: &Arc<Module>| Unit {
             module: module.clone(),
-            listed: !self.sources.files[module.span.file].built_in && !module.name.ends_with(modules::ON_SHARED_CLOCK),
+            listed: !self.sources.files[module.span.file].built_in
+                && !modules::VARIANTS.iter().any(|mark| module.name.contains(mark)),
             laws: laws[&module.span.file].clone(),
         };
         let (mut warnings, unused_claims) = self.unchecked_modules();

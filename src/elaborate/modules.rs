@@ -3,11 +3,11 @@
 use super::cases::settle_cases;
 use super::clocks::{self};
 use super::meaning::Meaning;
-use super::scope::{Built, Context, Declared, Memory, ModuleScope, Timing};
+use super::scope::{Built, Context, Declared, Memory, ModuleScope, Timing, Variant};
 use super::{Elaborator, Fallible, UnusedClaim, crossings, foreign, loops};
 use crate::annotated::{Claim, ClaimKind, Module};
-use crate::front::plc::Purpose;
 use crate::logic::{Axiom, Constraint, Map, Op, Role, Signal, Span, Term, Type};
+use crate::plc::Purpose;
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Def, Ident, Item, Top};
 use std::cell::RefCell;
@@ -20,19 +20,19 @@ const MAX_NESTING: usize = 100;
 /// The model says what each rule does to each signal that any rule sets.
 const MAX_EFFECTS: usize = 10_000_000;
 
-/// Ends the name of a module whose programs are put on a shared clock. Its steps are no longer scans, so its claims
-/// are proved anew where they are needed.
-pub const ON_SHARED_CLOCK: &str = " on the shared clock";
+/// These follow the name of a module whose programs are put on a shared clock, or that has wires to globals which it
+/// writes. It has other runs then, so its claims are proved anew where they are needed.
+pub const VARIANTS: [&str; 2] = [" on the shared clock", " with wires to "];
 
 impl<'a> Elaborator<'a> {
     pub(super) fn module(
         &self,
         tree: &'a tree::Module,
         constants: Vec<Term>,
-        shared_clock: bool,
+        variant: Variant,
         used: Span,
     ) -> Fallible<Rc<Built<'a>>> {
-        let key = (tree.name.span, constants.clone(), shared_clock);
+        let key = (tree.name.span, constants.clone(), variant.clone());
         match self.modules.borrow().get(&key) {
             Some(Some(built)) => return Ok(built.clone()),
             Some(None) => return self.fail("type", used, format!("`{}` is a part of itself", tree.name.text)),
@@ -46,12 +46,14 @@ impl<'a> Elaborator<'a> {
         let (mut scope, mut module) = (self.module_scope(tree, constants), Module::default());
         if let tree::Origin::File(file) = &tree.origin {
             let purpose = match scope.timing {
-                _ if shared_clock => Purpose::SharedClock,
+                _ if variant.shared_clock => Purpose::SharedClock,
                 Timing::Dense => Purpose::OwnClock,
                 _ => Purpose::Script,
             };
-            match self.foreign(file, purpose) {
+            match self.foreign(tree, file, purpose, &variant.wired) {
                 Ok(read) => {
+                    (scope.wires, scope.optional, scope.rewirable) =
+                        (foreign::meanings(&read.wires), read.optional, read.rewirable);
                     (scope.imported, scope.caseless, module) =
                         (foreign::meanings(&read.names), read.names.caseless, read.module)
                 }
@@ -61,9 +63,12 @@ impl<'a> Elaborator<'a> {
             scope.delay = module.clock.map_or(scope.delay, |clock| clock.delay);
         }
         (module.name, module.span) = (instance_name(&scope), tree.name.span);
-        if shared_clock {
+        if !variant.wired.is_empty() {
+            module.name = format!("{}{}{}", module.name, VARIANTS[1], variant.wired.join(", "));
+        }
+        if variant.shared_clock {
             scope.timing = Timing::Dense;
-            module.name += ON_SHARED_CLOCK;
+            module.name += VARIANTS[0];
             self.refuse_counting_scans(tree, used);
         }
         self.items(&scope, &mut module);
@@ -102,8 +107,21 @@ impl<'a> Elaborator<'a> {
                 Item::Rule(rule) => rules.push(&rule.name),
                 Item::Axiom(name, _) | Item::Claim(tree::Claim { name, .. }) => facts.push(name),
                 Item::Ode(ode) => facts.push(&ode.name),
-                Item::Init(_) | Item::Trans(_) | Item::Place(_) | Item::Flows(_) | Item::Regions(_) | Item::Garbled => {
+                Item::Outside(items) if !matches!(&tree.origin, tree::Origin::File(file) if file.notation.text == "plc") =>
+                {
+                    self.report(Diagnostic::error(
+                        "type",
+                        items[0].span,
+                        "`outside` belongs in a module that is read with `plc(…)`",
+                    ));
                 }
+                Item::Outside(_)
+                | Item::Init(_)
+                | Item::Trans(_)
+                | Item::Place(_)
+                | Item::Flows(_)
+                | Item::Regions(_)
+                | Item::Garbled => {}
             }
         }
         self.distinct(names.iter().map(|(name, _)| *name));
@@ -126,6 +144,9 @@ impl<'a> Elaborator<'a> {
             parts: RefCell::default(),
             imported: Map::default(),
             caseless: false,
+            wires: Map::default(),
+            optional: Default::default(),
+            rewirable: Default::default(),
             unread: false,
             timing: self.timing(tree),
             delay: clocks::delay(),

@@ -50,8 +50,7 @@ impl<'a> Elaborator<'a> {
                     dynamics.strategy = Strategy::MostVisited
                 }
                 ("odes", Setting::Text(path)) if scope.timing != Timing::Dense => {
-                    let index =
-                        self.sources.files[key.span.file].links.iter().find(|link| link.0 == *path).ok_or(Reported)?.1;
+                    let index = self.sources.linked(key.span.file, path).ok_or(Reported)?;
                     let named = |name: &str| {
                         let mut words = name.split('.');
                         let root = scope.imported(words.next()?)?.1.clone();

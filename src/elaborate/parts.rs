@@ -1,7 +1,7 @@
 //! Parts: their constants, their wires, and how their names are read from outside.
 
 use super::meaning::{Meaning, Traits, describe};
-use super::scope::{Context, Declared, ModuleScope, PartScope, Timing, root_of};
+use super::scope::{Context, Declared, ModuleScope, PartScope, Timing, Variant, root_of};
 use super::{Elaborator, Fallible, Reported, each};
 use crate::annotated::Part;
 use crate::logic::{Map, Role, Span, Term, renamed, variables};
@@ -62,8 +62,15 @@ impl<'a> Elaborator<'a> {
             (name, None) => self.fail("type", name.span, format!("`{}` is a constant, and needs a value", name.text)),
         };
         let shared_clock = parent.timing == Timing::Dense && matches!(self.timing(module), Timing::Scans(_));
-        let built =
-            self.module(module, each(module.constants.iter().map(constant))?, shared_clock, tree.module.span)?;
+        let constants = each(module.constants.iter().map(constant))?;
+        let mut built =
+            self.module(module, constants.clone(), Variant { shared_clock, wired: Vec::new() }, tree.module.span)?;
+        let bound = tree.bindings.iter().map(|binding| built.scope.key(&binding.0.text));
+        let mut wired = Vec::from_iter(bound.filter(|name| built.scope.rewirable.contains(name)));
+        if !wired.is_empty() {
+            wired.sort();
+            built = self.module(module, constants, Variant { shared_clock, wired }, tree.module.span)?;
+        }
         let wires = RefCell::new(built.module.clock.iter().map(|clock| (clock.delay, parent.delay)).collect());
         let mut parts = parent.parts.borrow_mut();
         parts.push(Rc::new(PartScope { name, tree, index, built, wires }));
@@ -116,6 +123,10 @@ impl<'a> Elaborator<'a> {
         let part = parent.parts.borrow()[index].clone();
         let inner = &part.built.scope;
         let Some(Declared::Signal(..) | Declared::Imported(..)) = inner.get(input) else { return Ok(()) };
+        let is_written = part.tree.bindings.iter().any(|binding| inner.key(&binding.0.text) == inner.key(input));
+        if !is_written && inner.optional.contains(&inner.key(input)) {
+            return Ok(());
+        }
         let (name, Some(expr)) = self.binding(part.tree, input, inner.caseless)? else { return Ok(()) };
         let connect = || {
             // A wire may use a `def` that is itself waiting for this wire, on other arguments.
@@ -127,7 +138,9 @@ impl<'a> Elaborator<'a> {
                 let message = "a wire reads only the outputs, events and `def`s of a part";
                 return self.fail("type", expr.span, message);
             }
-            for (input, wire) in self.pair_up(&self.name(inner.context(), name)?, &value, expr.span)? {
+            let driven =
+                inner.wires.get(&inner.key(input)).cloned().map_or_else(|| self.name(inner.context(), name), Ok)?;
+            for (input, wire) in self.pair_up(&driven, &value, expr.span)? {
                 self.check_wire(input, wire, expr.span)?;
                 part.wires.borrow_mut().insert(input, wire);
             }

@@ -3,8 +3,8 @@
 use super::Fallible;
 use super::meaning::Meaning;
 use crate::annotated::Module;
-use crate::front::plc::Cycle;
 use crate::logic::{Map, Role, Set, Span, Term};
+use crate::plc::Cycle;
 use crate::syntax::tree::{self, Def, Ident};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -82,6 +82,15 @@ pub enum Timing {
     Dense,
 }
 
+/// How a parent changes a module.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Variant {
+    /// Its programs are put on a shared clock.
+    pub shared_clock: bool,
+    /// The globals of its program that get a wire, though it writes them. In small letters.
+    pub wired: Vec<String>,
+}
+
 /// The name of a signal up to its first index or field.
 pub fn root_of(signal: Term) -> &'static str {
     signal.as_variable().and_then(|variable| variable.name.split(['[', '.']).next()).unwrap_or_default()
@@ -98,6 +107,10 @@ pub struct ModuleScope<'a> {
     /// The names from the file that it is read from, and whether they match in any letter case.
     pub imported: Map<String, Meaning>,
     pub caseless: bool,
+    /// What a wire to a name of that file drives; and which names need no wire, or need a variant of the module for one.
+    pub wires: Map<String, Meaning>,
+    pub optional: Set<String>,
+    pub rewirable: Set<String>,
     /// That file has an error, so its names are not known.
     pub unread: bool,
     pub timing: Timing,
@@ -119,8 +132,10 @@ impl<'a> ModuleScope<'a> {
             (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name)
         };
         let imported = || {
-            self.imported(name)
-                .map(|(position, meaning)| Declared::Imported(position, meaning.terms().iter().all(is_own_input)))
+            let is_bound = |meaning: &Meaning| {
+                self.wires.contains_key(&self.key(name)) || meaning.terms().iter().all(is_own_input)
+            };
+            self.imported(name).map(|(position, meaning)| Declared::Imported(position, is_bound(meaning)))
         };
         self.names.get(name).copied().or_else(imported)
     }

@@ -1,7 +1,7 @@
 //! The files of a script: read from disk, built in, or taken from a certificate.
 
 use super::theories::{THEORIES, is_genuine, sha256, theory};
-use crate::logic::{Set, Span};
+use crate::logic::{Map, Set, Span};
 use serde::{Deserialize, Serialize};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -67,6 +67,11 @@ impl Source {
         self.name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
     }
 
+    /// A folder is stored as the list of the files in it.
+    pub fn is_folder(&self) -> bool {
+        self.name.ends_with('/')
+    }
+
     pub fn sha256(&self) -> String {
         sha256(&self.bytes)
     }
@@ -80,7 +85,7 @@ impl Source {
     pub fn language(&self) -> Language {
         match &*self.extension() {
             "xml" if self.text.contains("<sspaceex") => Language::SpaceEx,
-            "st" | "xml" | "tcpou" | "iec" | "scl" | "il" | "sfc" => Language::Plc,
+            own if self.is_folder() || crate::plc::EXTENSIONS.contains(&own) => Language::Plc,
             "smv" => Language::Smv,
             "aig" | "aag" => Language::Aiger,
             _ => Language::Script,
@@ -102,7 +107,7 @@ pub struct Sources {
     #[serde(skip)]
     sealed: bool,
     #[serde(skip)]
-    identities: Vec<(PathBuf, usize)>,
+    identities: Map<PathBuf, usize>,
 }
 
 impl Sources {
@@ -142,11 +147,16 @@ impl Sources {
             .map(|each| each.0)
     }
 
+    /// The file that `from` has opened under this spelling.
+    pub fn linked(&self, from: usize, spelling: &str) -> Option<usize> {
+        self.files[from].links.iter().find(|link| link.0 == spelling).map(|link| link.1)
+    }
+
     /// The file that `from` means by `spelling`.
     pub(super) fn open(&mut self, from: usize, spelling: &str) -> Result<usize, String> {
         let importer = &self.files[from];
-        if let Some(link) = importer.links.iter().find(|link| link.0 == spelling) {
-            return Ok(link.1);
+        if let Some(known) = self.linked(from, spelling) {
+            return Ok(known);
         }
         let file = match (theory(spelling), &importer.path) {
             _ if self.sealed => return Err(format!("the certificate does not hold `{spelling}`")),
@@ -159,7 +169,11 @@ impl Sources {
             (None, Some(path)) => {
                 // A script reached through a link has its neighbours where it really lies.
                 let real = if path.is_symlink() { path.canonicalize().ok() } else { None };
-                let beside = real.as_ref().unwrap_or(path).with_file_name("").join(spelling.replace('\\', "/"));
+                let home =
+                    if importer.is_folder() { path.clone() } else { real.as_ref().unwrap_or(path).with_file_name("") };
+                let beside = home.join(spelling.replace('\\', "/"));
+                let beside =
+                    if importer.language() == Language::Plc { super::folders::in_any_case(&beside) } else { beside };
                 let folder = importer.name.rfind('/').map_or("", |slash| &importer.name[..=slash]);
                 self.read(beside, format!("{folder}{spelling}")).map_err(|error| {
                     let theories = THEORIES.map(|theory| theory.0).join(", ");
@@ -174,8 +188,13 @@ impl Sources {
 
     fn read(&mut self, path: PathBuf, name: String) -> Result<usize, String> {
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
-        if let Some(known) = self.identities.iter().find(|known| known.0 == identity) {
-            return Ok(known.1);
+        if let Some(&known) = self.identities.get(&identity) {
+            return Ok(known);
+        }
+        if path.is_dir() {
+            let (listing, name) = (super::folders::listing(&path)?, format!("{}/", name.trim_end_matches('/')));
+            self.identities.insert(identity, self.files.len());
+            return Ok(self.push(Source { path: Some(path), ..Source::new(name, listing.into()) }));
         }
         let mut bytes = Vec::new();
         let read = std::fs::File::open(&path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
@@ -187,8 +206,8 @@ impl Sources {
             Ok(size) if size as u64 > MAX_BYTES => {
                 return Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
             }
-            Ok(_) => self.identities.push((identity, self.files.len())),
-        }
+            Ok(_) => self.identities.insert(identity, self.files.len()),
+        };
         Ok(self.push(Source { path: Some(path), ..Source::new(name, bytes) }))
     }
 

@@ -174,5 +174,5 @@ pub fn read(file: usize, bytes: &[u8], text: &str, as_is: bool) -> Read<Imported
         Claim::new(unique(&mut taken, target, format!("spec{at}")), ClaimKind::Theorem, formula, span)
     };
     (module.claims, module.notation.is_foreign) = (claims.into_iter().enumerate().map(claim).collect(), true);
-    Ok(Imported { module, names, warnings: Vec::new() })
+    Ok(Imported { module, names, ..Imported::default() })
 }

@@ -5,15 +5,14 @@ pub mod ctl;
 pub mod diagram;
 mod infix;
 pub mod odes;
-pub mod plc;
 pub mod smv;
 pub mod spaceex;
 pub mod terms;
-mod words;
-mod xml;
+pub mod words;
+pub mod xml;
 
 use crate::annotated::Module;
-use crate::logic::{Integer, Map, Role, Span, Term, Type};
+use crate::logic::{Integer, Map, Role, Set, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use std::rc::Rc;
 
@@ -37,12 +36,12 @@ fn pick(name: &str, ty: &Type) -> Term {
 /// A reader stops at the first thing that it does not understand.
 pub type Read<T> = Result<T, Box<Diagnostic>>;
 
-fn fail<T>(code: &'static str, span: Span, message: impl Into<String>) -> Read<T> {
+pub fn fail<T>(code: &'static str, span: Span, message: impl Into<String>) -> Read<T> {
     Err(Box::new(Diagnostic::error(code, span, message)))
 }
 
 /// Reports a name that is not declared, with the nearest one that is.
-fn unknown<T>(what: &str, name: &str, span: Span, known: impl IntoIterator<Item = impl AsRef<str>>) -> Read<T> {
+pub fn unknown<T>(what: &str, name: &str, span: Span, known: impl IntoIterator<Item = impl AsRef<str>>) -> Read<T> {
     let error = Diagnostic::error("unknown-name", span, format!("there is no {what} `{name}`"));
     Err(Box::new(error.notes(crate::syntax::did_you_mean(name, known))))
 }
@@ -53,6 +52,11 @@ pub struct Imported {
     pub module: Module,
     /// What a script can name.
     pub names: Record,
+    /// For a variable that is an input, or that has one for its value before a step: what a parent's wire drives.
+    pub wires: Record,
+    /// The inputs that a parent need not bind; and the variables that it can wire only in a module made for that.
+    pub optional: Set<String>,
+    pub rewirable: Set<String>,
     pub warnings: Vec<Diagnostic>,
 }
 

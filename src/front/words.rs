@@ -23,6 +23,7 @@ pub struct Word<'a> {
 }
 
 pub struct Words<'a> {
+    text: &'a str,
     /// The last one is `End`.
     words: Vec<Word<'a>>,
     pub at: usize,
@@ -74,12 +75,23 @@ impl<'a> Words<'a> {
             (at, starts_line) = (at + length, kind.is_none() && (starts_line || piece.contains('\n')));
         }
         let end = text.trim_end().len();
-        words.push(Word { kind: Kind::End, text: "", span: place(end, end), starts_line: true });
-        Ok(Words { words, at: 0, caseless, depth: 0, deepest: MAX_DEPTH })
+        words.push(Word { kind: Kind::End, text: &text[text.len()..], span: place(end, end), starts_line: true });
+        Ok(Words { text, words, at: 0, caseless, depth: 0, deepest: MAX_DEPTH })
+    }
+
+    pub fn word(&self, index: usize) -> Word<'a> {
+        self.words[index.min(self.words.len() - 1)]
     }
 
     pub fn ahead(&self, by: usize) -> Word<'a> {
-        self.words[(self.at + by).min(self.words.len() - 1)]
+        self.word(self.at + by)
+    }
+
+    /// The text between the last word that was taken and the next.
+    pub fn gap(&self) -> &'a str {
+        let offset = |word: Word<'a>| word.text.as_ptr() as usize - self.text.as_ptr() as usize;
+        let start = self.at.checked_sub(1).map_or(0, |last| offset(self.word(last)) + self.word(last).text.len());
+        &self.text[start..offset(self.peek())]
     }
 
     pub fn peek(&self) -> Word<'a> {
@@ -125,7 +137,7 @@ impl<'a> Words<'a> {
 
     /// From the start of this span to the end of the last word that was taken.
     pub fn since(&self, start: Span) -> Span {
-        Span { end: self.words[self.at.saturating_sub(1)].span.end.max(start.start), ..start }
+        Span { end: self.word(self.at.saturating_sub(1)).span.end.max(start.start), ..start }
     }
 
     /// The words from this one up to the cursor, with a space where the text has a gap.

@@ -52,6 +52,10 @@ impl<'a> Element<'a> {
         Element { node: document.root_element(), file }
     }
 
+    pub fn of(file: usize, node: roxmltree::Node<'a, 'a>) -> Element<'a> {
+        Element { node, file }
+    }
+
     pub fn name(self) -> &'a str {
         self.node.tag_name().name()
     }

@@ -2,6 +2,7 @@
 
 use super::Prover;
 use super::facts::{Fact, Pool};
+use super::pieces::as_invariant;
 use super::search::rejected;
 use super::select::Setting;
 use crate::annotated::{Cite, ClaimKind, Method, Module, Proof};
@@ -171,19 +172,32 @@ impl<'a> Attempt<'a> {
         if proof.method == Method::Sorry {
             return Err(Reason::new(Status::Unproved, "its proof is `sorry`"));
         }
+        // The engines are at their best on invariants.
+        if let Some(invariant) = as_invariant(proof.goal)
+            .filter(|_| matches!(proof.method, Method::Auto | Method::Check | Method::Induction(_)))
+        {
+            let shown = Fact::derived(name, self.step_to(invariant, name, proof, outermost)?);
+            return self
+                .using(&[shown], |setting| self.deduce(setting, proof.goal, false))
+                .map(|deduced| deduced.derivation);
+        }
+        self.step_to(proof.goal, name, proof, outermost)
+    }
+
+    fn step_to(&mut self, goal: Term, name: &str, proof: &Proof, outermost: bool) -> Shown<Arc<Derivation>> {
         let cited = proof.cites.as_deref().map(|cites| self.cited(cites)).transpose()?;
         let deduced = match &cited {
-            Some(facts) => self.using(facts, |setting| self.by(proof.method, setting, proof.goal, false)),
+            Some(facts) => self.using(facts, |setting| self.by(proof.method, setting, goal, false)),
             None if proof.method == Method::Auto && !self.module.notation.dynamics.attached.is_empty() => {
-                let (deduced, rounds) = self.by_refinement(self.everything(), proof.goal, outermost);
+                let (deduced, rounds) = self.by_refinement(self.everything(), goal, outermost);
                 self.refinement.extend(rounds);
                 deduced
             }
             None => {
                 let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
                 let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto)
-                    .then(|| self.by_a_walk(setting, proof.goal));
-                quickly.flatten().unwrap_or_else(|| self.by(proof.method, setting, proof.goal, outermost))
+                    .then(|| self.by_a_walk(setting, goal));
+                quickly.flatten().unwrap_or_else(|| self.by(proof.method, setting, goal, outermost))
             }
         }?;
         self.rests_on.extend(deduced.used.iter().filter_map(Fact::claim));

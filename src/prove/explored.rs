@@ -1,8 +1,8 @@
 //! One random exploration of a program serves all its claims and findings.
 
 use super::Prover;
-use super::pieces::invariant_of;
-use crate::annotated::ClaimKind;
+use super::pieces::{as_invariant, invariant_of};
+use crate::annotated::{Claim, ClaimKind};
 use crate::engine::explore::explore;
 use crate::logic::{Map, Op, Run, Term};
 
@@ -21,6 +21,10 @@ fn target(formula: Term) -> Option<Term> {
     (!step.has_future() && step.past_depth() == 0 && step.lookahead() <= 1).then_some(step)
 }
 
+fn goal_of(claim: &Claim) -> Term {
+    as_invariant(claim.formula).unwrap_or(claim.formula)
+}
+
 impl Prover<'_> {
     /// Whether the module is of the kind whose runs can be too long for a bounded search.
     pub(super) fn is_explorable(&self, unit: usize) -> bool {
@@ -35,12 +39,12 @@ impl Prover<'_> {
     pub(super) fn explored(&self, unit: usize, formula: Term) -> Option<&Run> {
         let wanted = target(formula).filter(|_| self.is_explorable(unit))?;
         let module = &self.script.units[unit].module;
-        let is_feared = module.claims.iter().any(|claim| claim.is_fact() && claim.formula.negated() == formula);
+        let is_feared = module.claims.iter().any(|claim| claim.is_fact() && goal_of(claim).negated() == formula);
         let runs = self.units[unit].explored[usize::from(is_feared)].get_or_init(|| {
             let of_claims = module.claims.iter().flat_map(|claim| match claim.kind {
                 ClaimKind::Reachable if !is_feared => claim.wanted_of_runs(),
                 ClaimKind::Theorem | ClaimKind::Lemma if is_feared && claim.proof.cites.is_none() => {
-                    vec![claim.formula.negated()]
+                    vec![goal_of(claim).negated()]
                 }
                 _ => Vec::new(),
             });

@@ -8,6 +8,7 @@ mod cache;
 mod claims;
 mod deduce;
 mod drift;
+mod exact;
 mod explain;
 mod explored;
 mod facts;

@@ -14,6 +14,12 @@ pub fn invariant_of(goal: Term) -> Option<Term> {
     body(goal).or_else(|| conjuncts([goal]).into_iter().map(body).collect::<Option<Vec<_>>>().map(Term::all))
 }
 
+/// `always next p`, for a goal `next always p`. They say the same, and only that form is an invariant.
+pub fn as_invariant(goal: Term) -> Option<Term> {
+    let (Op::Next, &[later]) = goal.view() else { return None };
+    Some(invariant_of(as_invariant(later).unwrap_or(later))?.next().always())
+}
+
 /// Whether a conjunct speaks of the first steps, or of each step, and does not look arbitrarily far ahead.
 pub fn is_about_steps(conjunct: Term) -> bool {
     !invariant_of(conjunct).unwrap_or(conjunct).has_future()

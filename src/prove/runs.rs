@@ -129,11 +129,13 @@ impl Attempt<'_> {
     pub fn counterexample(&self, setting: Setting<'_>, goal: Term, found: &Run, may_refute: bool) -> Reason {
         let supposed = setting.given.iter().map(|fact| fact.formula).chain([goal.negated()]);
         let broken = if may_refute { self.module.claims[self.id.1].formula.negated() } else { Term::all(supposed) };
-        let run = match self.prover.replayed(self.id.0, self.safety, found, broken) {
+        let shown = |found: &Run| match self.prover.replayed(self.id.0, self.safety, found, broken) {
             Some(replayed) => Some(replayed.run),
             _ => self.path(found, broken).map(Arc::new),
         };
-        let Some(run) = run else { return self.not_replayed(found) };
+        let Some(run) = shown(found).or_else(|| shown(&self.exact_run(broken)?)) else {
+            return self.not_replayed(found);
+        };
         let status = if may_refute { Status::Refuted } else { Status::Unproved };
         let shown = Scenario {
             module: Some(self.module.clone()),
@@ -146,7 +148,7 @@ impl Attempt<'_> {
         if !self.module.guesses().is_empty() {
             let message = "the run that was found depends on a value that cannot be read from the program";
             return Reason {
-                notes: vec!["the warnings `free-value` say which values these are".into()],
+                notes: vec!["the warnings `free-value` say which values these are; so are rounding errors, and what follows a fault".into()],
                 ..Reason::new(Status::Unknown, message)
             };
         }
@@ -199,7 +201,8 @@ impl Attempt<'_> {
         };
         match decision {
             Decision::Run(run) => {
-                self.prover.replayed(self.id.0, self.safety, &run, formula).ok_or_else(|| self.not_replayed(&run))
+                let replayed = |run: &Run| self.prover.replayed(self.id.0, self.safety, run, formula);
+                replayed(&run).or_else(|| replayed(&self.exact_run(formula)?)).ok_or_else(|| self.not_replayed(&run))
             }
             Decision::Proved(..) => Err(Reason::new(Status::Refuted, "no run gets there")),
             Decision::Unknown(why) => Err(self.unknown(why)),

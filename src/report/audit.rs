@@ -59,7 +59,9 @@ fn of_module(findings: &Findings, unit: usize, claims: &[ClaimId]) -> Vec<String
     }
     let grounds = Grounds::of(findings, module, claims);
     let mut lines = vec![format!("  module {}: {}", module.title(), Consistency::of(findings, unit).sentence(module))];
-    lines.extend(module.notation.notes.iter().map(|note| format!("         {note}")));
+    lines.extend(
+        module.notation.notes.iter().cloned().chain(super::granted(module)).map(|note| format!("         {note}")),
+    );
     for (word, formulas) in [("axiom", &grounds.axioms), ("init", &grounds.inits), ("trans", &grounds.transitions)] {
         lines.extend(formulas.iter().map(|(name, formula)| match &**name {
             "" => format!("{word:>8} {formula}"),

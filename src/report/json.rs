@@ -55,6 +55,9 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     if !module.notation.notes.is_empty() {
         object["reading"] = module.notation.notes.as_slice().into();
     }
+    if let granted @ [_, ..] = &module.granted()[..] {
+        object["granted"] = granted.into();
+    }
     object["doc"] = claim.doc.as_deref().into();
     match &verdict.outcome {
         Ok(_) => {

@@ -111,3 +111,10 @@ fn with_constraints(findings: &Findings) -> Vec<String> {
 fn reached_at(claim: &crate::annotated::Claim, run: &crate::logic::Run) -> Option<usize> {
     run.values(claim.formula.operands()[0]).iter().position(|value| *value == Some(crate::logic::Value::Bool(true)))
 }
+
+/// What the readings of its programs take for granted, but for what the module's own notes say already.
+fn granted(module: &crate::annotated::Module) -> Option<String> {
+    let all = module.granted();
+    let rest = &all[if module.notation.cycle.is_some() { 2 } else { 0 }..];
+    (!rest.is_empty()).then(|| format!("Taken for granted: {}.", rest.join("; ")))
+}

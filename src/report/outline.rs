@@ -209,7 +209,7 @@ impl<'a> Outline<'a> {
         let consistency = super::Consistency::of(self.findings, unit);
         let shown = (consistency != super::Consistency::ByConstruction)
             .then(|| format!("Consistency: {}.", consistency.sentence(module)));
-        module.notation.notes.iter().cloned().chain(assumed).chain(shown).collect()
+        module.notation.notes.iter().cloned().chain(super::granted(module)).chain(assumed).chain(shown).collect()
     }
 
     pub fn audit_commands(&self) -> [String; 2] {

@@ -15,3 +15,4 @@ lalrpop_util::lalrpop_mod!(
 pub use diagnostic::{Diagnostic, Severity, did_you_mean};
 pub use format::format;
 pub use parse::{parse, stray};
+pub use token::names;

@@ -99,8 +99,8 @@ const OTHER_WORDS: [&str; 35] = [
 ];
 
 /// These start an item too, and are names anywhere else.
-const PLACED_WORDS: [&str; 10] =
-    ["ctl", "synthesis", "send", "receive", "sync", "initial", "location", "flow", "regions", "ode"];
+const PLACED_WORDS: [&str; 11] =
+    ["ctl", "synthesis", "send", "receive", "sync", "initial", "location", "flow", "regions", "ode", "outside"];
 
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     ITEM_WORDS.into_iter().chain(OTHER_WORDS)
@@ -113,6 +113,11 @@ pub fn opens_set(before: Token<'_>) -> bool {
 
 pub fn ends_expression(token: Token<'_>) -> bool {
     matches!(token, Token::Name(_) | Token::Number(_) | Token::Fixed(")" | "]" | "}" | "'" | "true" | "false"))
+}
+
+/// The names in a script.
+pub fn names(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).into_iter().filter_map(|(_, token, _)| if let Token::Name(name) = token { Some(name) } else { None })
 }
 
 /// Each token with its start and end.

@@ -189,6 +189,8 @@ pub enum Item {
     Flows(Vec<Flow>),
     /// The numbers whose reachable regions are to be shown.
     Regions(Vec<Expr>),
+    /// The variables and the missing code of a PLC program that something outside it stands behind.
+    Outside(Vec<Expr>),
     Ode(Ode),
     Garbled,
 }

@@ -2,12 +2,13 @@
 
 use crate::program::{files_in, in_project};
 
-const ORDER: [&str; 15] = [
+const ORDER: [&str; 16] = [
     "threads",
     "logic",
     "annotated",
     "syntax",
     "front",
+    "plc",
     "elaborate",
     "kernel",
     "certificate",

@@ -171,7 +171,7 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, as_is: bool, span: Sp
     for name in &names.constants {
         record.members.entry((*name).into()).or_insert(super::Member::Value(super::terms::literal(name)));
     }
-    Ok((Imported { module, names: record, warnings: Vec::new() }, specs))
+    Ok((Imported { module, names: record, ..Imported::default() }, specs))
 }
 
 fn constrain(module: &mut Module, section: &str, formula: Term, span: Span) {

@@ -194,5 +194,5 @@ pub fn read([(file, text), (other, configuration)]: [(usize, &str); 2]) -> Read<
     );
     (module.clock, module.notation.timing_constraints, module.notation.is_foreign) =
         (Some(Clock { delay, dense: true }), 1, true);
-    Ok(Imported { module, names, warnings: Vec::new() })
+    Ok(Imported { module, names, ..Imported::default() })
 }

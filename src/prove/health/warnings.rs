@@ -58,16 +58,17 @@ impl Prover<'_> {
     }
 
     fn never_triggered(&self, id: ClaimId, claim: &Claim) -> Option<Diagnostic> {
-        let always = *claim.formula.op() == Op::Always;
-        let (Op::Implies, &[trigger, _]) = if always { claim.formula.operands()[0] } else { claim.formula }.view()
-        else {
-            return None;
-        };
+        let (mut body, mut always, mut later) = (claim.formula, false, 0);
+        while let (op @ (Op::Always | Op::Next), &[inner]) = body.view() {
+            (body, always, later) = (inner, always || *op == Op::Always, later + usize::from(*op == Op::Next));
+        }
+        let (Op::Implies, &[trigger, _]) = body.view() else { return None };
         // In dense time, a run that keeps a lasting condition takes longer to find than the proof did.
         if trigger.has_future() && self.script.units[id.0].module.dense_delay().is_some() {
             return None;
         }
-        let never = if always { trigger.negated().always() } else { trigger.negated() };
+        let not_then = (0..later).fold(trigger.negated(), |formula, _| formula.next());
+        let never = if always { not_then.always() } else { not_then };
         let setting = Setting { before: id.1, takes_prefix: true, ..self.bare(id.0, Effort::GLANCE) };
         let clock = &mut self.searcher.clock();
         let decision = match self.is_small(setting) {

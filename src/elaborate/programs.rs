@@ -1,0 +1,92 @@
+//! The module in `plc(…)`: its settings, its project, and what the script says of its surroundings.
+
+use super::{Elaborator, Fallible, Reported, Sources, each};
+use crate::front::Imported;
+use crate::logic::Set;
+use crate::plc::{Environment, File, Files, Purpose, Reader, Settings};
+use crate::syntax::tree::{self, Ident, Item, Kind, Setting};
+use std::rc::Rc;
+
+impl Files for Sources {
+    fn file(&self, index: usize) -> File<'_> {
+        File { index, name: &self.files[index].name, text: &self.files[index].text }
+    }
+
+    fn listed(&self, index: usize) -> Vec<usize> {
+        self.files[index].links.iter().map(|link| link.1).collect()
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn plc_settings(&self, file: &tree::Foreign) -> Fallible<Settings> {
+        let own = Vec::from_iter(file.settings.iter().filter(|setting| setting.0.text != "with"));
+        self.distinct(own.iter().map(|setting| &setting.0));
+        let mut settings = Settings::default();
+        let set = |(key, value): &(Ident, Setting)| {
+            let text = match value {
+                Setting::Text(text) => text.clone(),
+                Setting::Value(expr) => match &expr.kind {
+                    Kind::Name(word) if !Settings::is_time(&key.text) => word.clone(),
+                    _ => {
+                        let constant = self.as_constant(&self.expr(self.top_level(key.span.file), expr)?, expr.span)?;
+                        constant.as_value().map(|value| value.to_string()).unwrap_or_default()
+                    }
+                },
+            };
+            settings.set(&key.text, &text).or_else(|message| self.fail("usage", key.span, message))
+        };
+        each(own.into_iter().filter(|setting| !super::odes::SETTINGS.contains(&&*setting.0.text)).map(set))
+            .map(|_| settings)
+    }
+
+    /// The project of the first file, with the others added to it. Each is parsed once.
+    pub(super) fn reader(&self, files: &[usize]) -> Fallible<Rc<Reader<'a>>> {
+        let read =
+            || Reader::new(self.sources, files[0], &files[1..]).map(Rc::new).map_err(|error| self.report(*error));
+        self.readers.borrow_mut().entry(files.into()).or_insert_with(read).clone()
+    }
+
+    pub(super) fn reader_for(&self, file: &tree::Foreign) -> Fallible<Rc<Reader<'a>>> {
+        let added = file.settings.iter().filter(|setting| setting.0.text == "with").map(|(key, value)| match value {
+            Setting::Text(path) => Ok(path),
+            Setting::Value(_) => self.fail("usage", key.span, "`with` takes a path, in quotes"),
+        });
+        let index = |path: &String| self.sources.linked(file.path.span.file, path).ok_or(Reported);
+        self.reader(&each([Ok(&file.path.text)].into_iter().chain(added).map(|path| path.and_then(index)))?)
+    }
+
+    /// The words of the scripts that can mean something of a program, since they declare nothing of that name.
+    fn mentioned(&self, module: &tree::Module) -> Set<String> {
+        let texts = self.parsed.keys().map(|&file| &self.sources.files[file]).filter(|source| !source.built_in);
+        let scripts = texts.filter(|source| source.language() == super::Language::Script);
+        let mut words: Set<String> =
+            scripts.flat_map(|source| crate::syntax::names(&source.text)).map(str::to_lowercase).collect();
+        let own = module.items.iter().flat_map(|item| match item {
+            Item::Signals(signals) => &signals.names[..],
+            Item::Part(tree::Part { name, .. }) | Item::Def(tree::Def { name, .. }) => std::slice::from_ref(name),
+            _ => &[],
+        });
+        let declared = self.scopes[&module.name.span.file].names.keys().copied().chain(own.map(|name| &*name.text));
+        declared.for_each(|name| _ = words.swap_remove(&name.to_lowercase()));
+        words
+    }
+
+    pub(super) fn program(
+        &self,
+        module: &tree::Module,
+        file: &tree::Foreign,
+        purpose: Purpose,
+        wired: &[String],
+    ) -> Fallible<Imported> {
+        let (settings, reader) = (self.plc_settings(file), self.reader_for(file)?);
+        let outside =
+            module.items.iter().flat_map(|item| if let Item::Outside(items) = item { &items[..] } else { &[] });
+        let environment = Environment {
+            asked_at: Some(file.path.span),
+            outside: outside.map(|expr| expr.span).collect(),
+            wired: wired.into(),
+            mentioned: self.mentioned(module),
+        };
+        reader.module(&settings?, purpose, &environment).map_err(|error| self.report(*error))
+    }
+}

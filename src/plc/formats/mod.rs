@@ -1,0 +1,101 @@
+//! The formats in which PLC code is stored. Each adds what a file holds to one untyped tree.
+
+mod codesys2;
+mod openplc;
+mod plcopen;
+pub mod text;
+mod twincat;
+mod xml;
+
+use super::tree::{Project, Scope, Unread};
+use crate::front::{Read, fail};
+use crate::logic::Span;
+use std::rc::Rc;
+
+/// The ends of the names of the files that hold PLC code, or list such files.
+pub const EXTENSIONS: [&str; 16] = [
+    "st", "iec", "scl", "il", "sfc", "xml", "exp", "ld", "fbd", "tcpou", "tcdut", "tcgvl", "tcio", "tctto", "plcproj",
+    "json",
+];
+
+/// A file of a project. A folder is a file whose name ends in `/`, with a line for each file in it.
+#[derive(Clone, Copy)]
+pub struct File<'a> {
+    /// As in a `Span`.
+    pub index: usize,
+    pub name: &'a str,
+    pub text: &'a str,
+}
+
+impl File<'_> {
+    pub fn span(self, start: usize, end: usize) -> Span {
+        Span { file: self.index, start, end }
+    }
+
+    pub fn whole(self) -> Span {
+        self.span(0, self.text.len())
+    }
+
+    pub fn extension(self) -> String {
+        self.name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
+    }
+
+    pub fn stem(self) -> String {
+        let last = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        last.rsplit_once('.').map_or(last, |(stem, _)| stem).into()
+    }
+
+    pub fn is_folder(self) -> bool {
+        self.name.ends_with('/')
+    }
+
+    /// Whether it lists all the sources of a project.
+    pub fn is_project(self) -> bool {
+        matches!(&*self.extension(), "plcproj" | "json")
+    }
+}
+
+/// The paths that a project file lists, each with where it does so.
+pub fn listed(file: File<'_>) -> Read<Vec<(String, Span)>> {
+    match &*file.extension() {
+        _ if file.is_folder() => Ok(file.text.lines().map(|line| (line.into(), file.span(0, 0))).collect()),
+        "plcproj" => twincat::read_project_file(file, &mut Project::default()),
+        "json" => Ok(vec![(openplc::FOLDER.into(), file.span(0, 0))]),
+        _ => Ok(Vec::new()),
+    }
+}
+
+/// Whether a file that is merely found in a folder is one to read.
+pub fn is_source(file: File<'_>) -> bool {
+    match &*file.extension() {
+        "xml" => file.text.contains("plcopen.org/xml") || file.text.contains("<TcPlcObject"),
+        _ => true,
+    }
+}
+
+pub fn read(file: File<'_>, scope: &Rc<Scope>, project: &mut Project) -> Read<()> {
+    match &*file.extension() {
+        "plcproj" => twincat::read_project_file(file, project).map(drop),
+        "json" => openplc::read_project_file(file, scope, project),
+        "ld" | "fbd" | "cpp" | "py" => openplc::read_pou(file, scope, project),
+        "exp" => codesys2::read(file, scope, project),
+        _ if file.text.trim_start().starts_with('<') => {
+            let document = xml::Document::parse(file)?;
+            match document.root_name() {
+                "project" => plcopen::read(&document, scope, project),
+                "TcPlcObject" => twincat::read_object(&document, scope, project),
+                other => fail(
+                    "syntax",
+                    document.root(|_| false).span(),
+                    format!("expected a PLCopen `project` or a `TcPlcObject`, found `{other}`"),
+                ),
+            }
+        }
+        _ => text::read(file, scope, project),
+    }
+}
+
+/// Keeps what could be read, and notes what could not.
+fn or_unread<T>(result: Read<T>, text: Span, project: &mut Project) -> Option<T> {
+    result.map_err(|error| project.unread.push(Unread { error, text })).ok()
+}

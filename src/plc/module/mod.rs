@@ -1,0 +1,224 @@
+//! Makes the module of a POU or a configuration: its signals, its one rule, and what its reading takes for granted.
+
+mod charts;
+mod dialects;
+mod names;
+mod structure;
+mod timing;
+
+use super::dialect::{Dialect, Quirk};
+use super::program::{Program, Visibility};
+use super::resolve::{self, Request, Resolved};
+use super::scan::{self, Outcome, Setting};
+use super::{Cycle, Purpose, Reader, Settings};
+use crate::annotated::{Choice, Claim, ClaimKind, Module};
+use crate::front::terms::{choose, literal};
+use crate::front::{Imported, Read};
+use crate::logic::{Assignment, Map, Role, Rule, Set, Signal, Term, Type, variables};
+use crate::syntax::Diagnostic;
+use timing::{Timing, timing};
+
+pub fn lower(
+    reader: &Reader<'_>,
+    request: &Request<'_>,
+    settings: &Settings,
+    cycle: &Cycle,
+    purpose: Purpose,
+) -> Read<Imported> {
+    let (project, name) = (&reader.project, request.subject.name());
+    let (span, files, index) = (name.span, |file: usize| reader.files.file(file), resolve::index(project));
+    let mut module = Module { name: name.text.clone(), span, ..Module::default() };
+    let all = settings.dialects(project.writer);
+    let resolved = all
+        .iter()
+        .map(|&dialect| resolve::resolve(project, &reader.library, &index, &files, request, dialect))
+        .collect::<Read<Vec<_>>>()?;
+    // No name of IEC 61131-3 ends in an underscore.
+    let program = &resolved[0].program;
+    let own_fields = program
+        .shown
+        .iter()
+        .filter(|shown| shown.1.is_some())
+        .filter_map(|shown| program.record(program.statics[shown.0].ty));
+    let mut taken = own_fields
+        .flat_map(|record| &record.fields)
+        .chain(&program.statics)
+        .map(|field| &field.name)
+        .chain(program.aliases.iter().map(|alias| &alias.0));
+    let own = if taken.any(|name| name.split('.').next().is_some_and(|head| head.eq_ignore_ascii_case("plc"))) {
+        "plc_"
+    } else {
+        "plc"
+    };
+    let Timing { scans, elapsed, record } = timing(&mut module, own, cycle, purpose);
+    let scan_all = |shared_types: &Map<String, Type>| {
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        for (Resolved { program, .. }, &dialect) in resolved.iter().zip(&all) {
+            let (surveys, is_warm, is_atomic, mentioned) =
+                (request.surveys, settings.is_warm(), settings.is_atomic(), request.mentioned);
+            let numbered = outcomes.iter().map(|outcome| outcome.guesses.len()).sum();
+            outcomes.push(scan::run(
+                program,
+                &Setting {
+                    dialect,
+                    own,
+                    elapsed,
+                    span,
+                    surveys,
+                    is_warm,
+                    is_atomic,
+                    mentioned,
+                    shared_types,
+                    numbered,
+                },
+            )?);
+        }
+        Read::Ok(outcomes)
+    };
+    let outcomes = scan_all(&Map::default())?;
+    let shared = dialects::shared_types(&outcomes)?;
+    let outcome = merged(&mut module, own, &all, if shared.is_empty() { outcomes } else { scan_all(&shared)? });
+
+    let of_the_clock = Vec::from_iter(module.signals.iter().map(|signal| signal.variable));
+    module.notation.watches = if purpose == Purpose::SharedClock { Vec::new() } else { outcome.watches.clone() };
+    let kept = kept(&outcome, &module, request.surveys);
+    let assign =
+        |target: Term, value: Term| Assignment { target, selected: Term::truth(true), value: Some(value), span };
+    let (mut signals, mut assignments) = (Vec::new(), vec![assign(record.0, record.1)]);
+    for declared in outcome.signals.values().filter(|declared| kept.contains(&declared.signal.variable)) {
+        let variable = declared.signal.variable;
+        assignments.extend(declared.next.map(|next| assign(variable, choose(scans, next, variable))));
+        signals.push(declared.signal.clone());
+    }
+    let mut warnings: Set<Diagnostic> = program.warnings.iter().chain(&outcome.warnings).cloned().collect();
+    for (&guess, (span, why)) in outcome.guesses.iter().filter(|(guess, _)| kept.contains(*guess)) {
+        signals.push(Signal { variable: guess, first: None, span: *span });
+        module.guesses.push(guess);
+        let warning = || Diagnostic::warning("free-value", *span, format!("{why}, so this can be any value"));
+        warnings.extend(
+            (!why.is_empty())
+                .then(|| warning().note("a proof covers every value; a run that depends on one shows nothing")),
+        );
+    }
+    module.signals.splice(0..0, signals);
+    module.rules.push(Rule { name: "scan".into(), guard: Term::truth(true), assignments });
+    let has = |term: Term| {
+        variables([term]).iter().all(|variable| kept.contains(variable) || of_the_clock.contains(variable))
+    };
+    module.enclosed =
+        outcome.unreal.iter().copied().filter(|&unreal| unreal != Term::truth(false) && has(unreal)).collect();
+    for (&edition, &usual) in outcome.editions.iter().filter(|(edition, _)| kept.contains(*edition)) {
+        let name = edition.to_string().split_once('.').map_or(String::new(), |(_, name)| name.into());
+        module.notation.choices.push(Choice { name, cases: vec![edition.negated(), edition] });
+        module.notation.usual.push((edition, usual));
+    }
+    let rare =
+        ["calls_again", "interrupted"].into_iter().filter_map(|name| outcome.signals.get(&format!("{own}.{name}")));
+    module.notation.usual.extend(rare.map(|declared| (declared.signal.variable, false)));
+    module.notation.cycle = Some(record.0);
+    module.notation.notes =
+        vec![format!("It is read in {}; {}.", settings.describe_dialect(project.writer), cycle.describe())];
+    let basics = [format!("it runs in {}", settings.describe_dialect(project.writer)), cycle.describe()];
+    module.notation.granted = basics.into_iter().chain(granted(program, &outcome, settings, &all)).collect();
+    module.notation.never_written = outcome.never_written.clone();
+    module.notation.missing = program.missing.iter().cloned().collect();
+
+    let mut imported = Imported { warnings: warnings.into_iter().collect(), ..Imported::default() };
+    let reachable = Vec::from_iter(
+        resolved[0].charts.iter().flat_map(|chart| charts::add(&mut module, chart, &outcome, &mut imported.warnings)),
+    );
+    if request.surveys {
+        add_survey_claims(&mut module, reachable, &outcome);
+    }
+    names::fill(&mut imported, &outcome, &of_the_clock, has);
+    Ok(Imported { module, ..imported })
+}
+
+fn merged(module: &mut Module, own: &str, dialects: &[Dialect], mut outcomes: Vec<Outcome>) -> Outcome {
+    let mut whole = outcomes.remove(0);
+    if dialects.len() > 1 {
+        let words = Vec::from_iter(dialects.iter().map(|dialect| dialect.vendor.word()));
+        let variable = Term::variable(
+            format!("{own}.dialect"),
+            Type::Enum(words.iter().map(|&word| word.into()).collect()),
+            Role::Param,
+        );
+        let cases = Vec::from_iter(words.iter().map(|word| variable.equals(literal(word))));
+        module.signals.push(Signal { variable, first: None, span: module.span });
+        cases[1..].iter().zip(outcomes).for_each(|(&chosen, outcome)| dialects::merge(&mut whole, chosen, outcome));
+        module.notation.choices.push(Choice { name: "dialect".into(), cases });
+    }
+    whole
+}
+
+/// The signals that go into the module: those that a script may name, and all that they or the findings depend on.
+fn kept(outcome: &Outcome, module: &Module, surveys: bool) -> Set<Term> {
+    let is_wanted =
+        |visibility: Visibility| visibility == Visibility::Named || (visibility == Visibility::ForScripts && !surveys);
+    let all: Map<Term, _> = outcome.signals.values().map(|declared| (declared.signal.variable, declared)).collect();
+    let mut kept: Set<Term> =
+        all.iter().filter(|(_, declared)| is_wanted(declared.visibility)).map(|(&variable, _)| variable).collect();
+    kept.extend(outcome.wires.iter().filter_map(|wire| wire.1).filter(|_| !surveys));
+    let mut open =
+        Vec::from_iter(kept.iter().copied().chain(module.notation.watches.iter().map(|watch| watch.condition)));
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(term) = open.pop() {
+        if seen.insert(term) {
+            kept.extend(term.as_variable().map(|_| term));
+            open.extend(term.operands());
+            open.extend(
+                all.get(&term).into_iter().flat_map(|declared| declared.next.into_iter().chain(declared.signal.first)),
+            );
+        }
+    }
+    kept
+}
+
+/// What the reading takes for granted, besides the dialect and the cycle.
+fn granted(program: &Program, outcome: &Outcome, settings: &Settings, dialects: &[Dialect]) -> Vec<String> {
+    let has = |quirk: Quirk| dialects.iter().any(|dialect| dialect.has(quirk));
+    let counts_time = outcome.signals.values().any(|declared| declared.visibility == Visibility::ForScripts);
+    let usual = [
+        (
+            outcome.has_retained && !settings.is_warm(),
+            "the PLC starts cold, so retained variables have their first values",
+        ),
+        (outcome.has_reals, "no REAL is NaN"),
+        (outcome.has_ranges, "an input of an enumeration or a subrange has one of its values"),
+        (program.tasks.len() > 1 && settings.is_atomic(), "no task interrupts another"),
+        (
+            outcome.has_pointers,
+            "a pointer stays within the variable whose address was taken, and one from elsewhere is valid",
+        ),
+        (outcome.has_overlays, "variables that share memory have their lowest byte first"),
+        (outcome.has_open_loops, "every loop ends"),
+        (counts_time && has(Quirk::TimeIsUnsigned), "no step stays active for 49 days"),
+    ];
+    let missing = Vec::from_iter(program.missing.iter().map(|name| format!("`{name}`")));
+    let missing = (!missing.is_empty())
+        .then(|| format!("code with no source changes only what it can reach, and returns: {}", missing.join(", ")));
+    usual
+        .into_iter()
+        .filter(|each| each.0)
+        .map(|each| each.1.into())
+        .chain(program.assumptions.iter().cloned())
+        .chain(missing)
+        .collect()
+}
+
+fn add_survey_claims(module: &mut Module, reachable: Vec<Claim>, outcome: &Outcome) {
+    let has_chart = !reachable.is_empty();
+    module.claims.extend(reachable);
+    let claims = [
+        ("one_token", "No step is entered while it is active."),
+        ("no_division_by_zero", "No scan divides by zero."),
+        ("indices_in_bounds", "No scan uses an index outside its array."),
+    ];
+    for (at, (&flag, (name, doc))) in outcome.flags.iter().zip(claims).enumerate() {
+        let is_possible = outcome.signals[&flag.to_string()].next != Some(Term::truth(false));
+        if is_possible || has_chart == (at == 0) {
+            let claim = Claim::new(name.into(), ClaimKind::Theorem, flag.negated().always(), module.span);
+            module.claims.push(Claim { doc: Some(doc.into()), ..claim });
+        }
+    }
+}

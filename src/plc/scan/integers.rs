@@ -1,0 +1,132 @@
+//! Machine integers, as exact ones that are wrapped where the PLC cuts them.
+
+use super::Scan;
+use super::expressions::connect;
+use crate::front::terms::{
+    and, at_most, below, choose, ends, equal, first_of, minus, one_if, plus, times, truncated, wrapped,
+};
+use crate::front::{Read, fail};
+use crate::logic::{Integer, Op, Span, Term};
+use crate::plc::dialect::Quirk;
+use crate::plc::program::{Arithmetic, Connective, Int, Scalar, Shift};
+use dashu_base::BitTest;
+
+pub fn wrap(number: Term, int: Int) -> Term {
+    let (low, high) = int.ends();
+    wrapped(number, &low, &high)
+}
+
+fn power(exponent: usize) -> Term {
+    Term::int(Integer::ONE << exponent)
+}
+
+fn shifted_down(number: Term, by: usize) -> Term {
+    if by == 0 { number } else { Term::new(Op::Div, &[number, power(by)]) }
+}
+
+/// So many bits of a number in two's complement, from this one upwards.
+pub fn bit_field(number: Term, from: usize, count: usize) -> Term {
+    wrap(shifted_down(number, from), Int::unsigned(count))
+}
+
+pub fn bitwise(connective: Connective, a: Term, b: Term) -> Term {
+    let size = |number: Term| {
+        ends(number).map_or((64, true), |(low, high)| {
+            (high.bit_len().max((-low - Integer::ONE).max(Integer::ZERO).bit_len()), *low < Integer::ZERO)
+        })
+    };
+    let ((x, is_signed), (y, other_is_signed)) = (size(a), size(b));
+    let bit = |place: usize| {
+        let [p, q] = [a, b].map(|number| equal(bit_field(number, place, 1), Term::int(1)));
+        times(one_if(connect(connective, p, q)), power(place))
+    };
+    let low = (0..x.max(y)).map(bit).filter(|term| *term != Term::int(0)).reduce(plus).unwrap_or(Term::int(0));
+    if is_signed || other_is_signed { minus(low, bit(x.max(y))) } else { low }
+}
+
+impl Scan<'_> {
+    pub(super) fn on_integers(&mut self, operation: Arithmetic, a: Term, b: Term, span: Span) -> Read<Term> {
+        let exact = match operation {
+            Arithmetic::Add => plus(a, b),
+            Arithmetic::Subtract => minus(a, b),
+            Arithmetic::Multiply => times(a, b),
+            Arithmetic::Least => Term::new(Op::Min, &[a, b]),
+            Arithmetic::Greatest => Term::new(Op::Max, &[a, b]),
+            Arithmetic::Divide | Arithmetic::Modulo => {
+                let ((quotient, remainder), is_zero) = (truncated(a, b), equal(b, Term::int(0)));
+                let result = if operation == Arithmetic::Divide { quotient } else { remainder };
+                if is_zero == Term::truth(false) {
+                    return Ok(result);
+                }
+                self.would_fold = true;
+                self.division_by_zero(span, is_zero, true);
+                let wide = if result.ty().fits(&self.in_logic(Scalar::Int(Int::signed(33)))) {
+                    Int::signed(33)
+                } else {
+                    Int::ANY
+                };
+                choose(is_zero, self.guess(Scalar::Int(wide), span, ""), result)
+            }
+        };
+        if exact.has_huge_numbers() {
+            return fail("limit", span, "this number takes more than a million bits");
+        }
+        Ok(exact)
+    }
+
+    /// What the processor keeps of an exact result of this type.
+    pub(super) fn intermediate(&mut self, exact: Term, int: Int) -> Term {
+        let dialect = self.setting.dialect;
+        if !dialect.has(Quirk::Promotes) {
+            return wrap(exact, int);
+        }
+        let mut in_register = |bits: usize| match int.signed || int.bits >= bits {
+            true => wrap(exact, Int { bits, ..int }),
+            false => self.either(
+                Quirk::UnsignedIntermediates,
+                wrap(exact, Int::unsigned(bits)),
+                wrap(exact, Int::signed(bits)),
+            ),
+        };
+        let narrow = in_register(int.bits.max(32));
+        let is_fixed = dialect.has(Quirk::PromotesLikeC) && !int.signed && int.bits >= 32;
+        let wide = if is_fixed { narrow } else { in_register(64) };
+        self.either(Quirk::WideIntermediates, wide, narrow)
+    }
+
+    /// With no script, it is a finding if the number that is kept can differ from the exact one.
+    pub(super) fn watched(&mut self, exact: Term, kept: Term, span: Span) -> Term {
+        if self.setting.surveys {
+            self.fault("overflow", span, || "this can overflow".into(), equal(exact, kept).negated());
+        }
+        kept
+    }
+
+    pub(super) fn shift(&mut self, shift: Shift, int: Int, number: Term, count: Term, span: Span) -> Term {
+        let (bits, unsigned) = (int.bits, wrap(number, Int::unsigned(int.bits)));
+        let mut shifted = |by: usize| {
+            let (left, right) = (|by: usize| times(unsigned, power(by)), |by: usize| shifted_down(unsigned, by));
+            let plain = match shift {
+                Shift::Left => left(by),
+                Shift::Right => right(by),
+                Shift::RotateLeft => plus(left(by), right(bits - by)),
+                Shift::RotateRight => plus(right(by), left(bits - by)),
+            };
+            match shift == Shift::Right && int.signed {
+                true => self.either(Quirk::ShiftKeepsSign, shifted_down(wrap(number, int), by), wrap(plain, int)),
+                false => wrap(plain, int),
+            }
+        };
+        let possible =
+            (0..bits).map(|by| (equal(count, Term::int(by)), by)).filter(|case| case.0 != Term::truth(false));
+        let result = first_of(Vec::from_iter(possible.map(|(when, by)| (when, shifted(by)))), Term::int(0));
+        match and(at_most(Term::int(0), count), below(count, Term::int(bits))) {
+            inside if inside == Term::truth(true) => result,
+            inside => choose(
+                inside,
+                result,
+                self.guess(Scalar::Int(int), span, "vendors differ on a shift by the whole width or more"),
+            ),
+        }
+    }
+}
