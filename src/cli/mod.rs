@@ -23,8 +23,6 @@ use crate::findings::Findings;
 use crate::syntax::Diagnostic;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
-
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Proves a plant and its control software safe, part by part.

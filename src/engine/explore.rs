@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 /// How many terms may be worked out in all.
 const MAX_WORK: usize = 150_000_000;
+/// How many more, to make the runs easy to read.
+const MAX_CALMING: usize = 50_000_000;
 const STEPS_OF_A_WALK: usize = 10;
 const MAX_STATES: usize = 400;
 const LONGEST_WAIT: u64 = 1 << 32;
@@ -87,6 +89,7 @@ pub fn explore(module: &Module, targets: &[Term], deadline: &super::Deadline) ->
         walks += 1;
         last_news = if explorer.walk() { walks } else { last_news };
     }
+    explorer.work = MAX_WORK;
     explorer.found.clone().into_iter().map(|last| explorer.run(last?, &variables)).collect()
 }
 
@@ -128,11 +131,13 @@ impl Explorer {
         };
         let watched = outcome(&mut self.stepper, state.clone()).1;
         for column in self.stepper.only_read_next() {
+            if state[column] == earlier[column] || self.work > MAX_WORK + MAX_CALMING {
+                continue;
+            }
+            self.work += self.stepper.size() + state.len();
             let mut other = state.clone();
             other[column].clone_from(&earlier[column]);
-            if other != state
-                && (before.is_none() || outcome(&mut self.stepper, other.clone()) == (other.clone(), watched.clone()))
-            {
+            if before.is_none() || outcome(&mut self.stepper, other.clone()) == (other.clone(), watched.clone()) {
                 state = other;
             }
         }

@@ -81,14 +81,6 @@ impl<'a> Element<'a> {
             .map_or_else(|| fail("syntax", self.span(), format!("`{}` needs a `{attribute}`", self.name())), Ok)
     }
 
-    pub fn flag(self, attribute: &str) -> bool {
-        self.get(attribute).is_some_and(|value| value == "1" || value.eq_ignore_ascii_case("true"))
-    }
-
-    pub fn parent(self) -> Option<Element<'a>> {
-        self.node.parent_element().map(|node| Element { node, ..self })
-    }
-
     pub fn children(self) -> impl Iterator<Item = Element<'a>> {
         self.node.children().filter(roxmltree::Node::is_element).map(move |node| Element { node, ..self })
     }
@@ -109,11 +101,6 @@ impl<'a> Element<'a> {
 
     pub fn needs_child(self, path: &'a str) -> Read<Element<'a>> {
         self.child(path).map_or_else(|| fail("syntax", self.span(), format!("`{}` needs a `{path}`", self.name())), Ok)
-    }
-
-    /// It and all the elements in it.
-    pub fn within(self) -> impl Iterator<Item = Element<'a>> {
-        self.node.descendants().filter(roxmltree::Node::is_element).map(move |node| Element { node, ..self })
     }
 
     /// All the text in it, with a new line for each break or paragraph.

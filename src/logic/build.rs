@@ -76,6 +76,10 @@ impl Term {
         Term::new(Op::Next, &[self])
     }
 
+    pub fn prev(self) -> Term {
+        Term::new(Op::Prev, &[self])
+    }
+
     pub fn always(self) -> Term {
         Term::new(Op::Always, &[self])
     }

@@ -2,7 +2,7 @@
 
 use super::Prover;
 use super::facts::{Fact, Pool};
-use super::pieces::as_invariant;
+use super::pieces::Delayed;
 use super::search::rejected;
 use super::select::Setting;
 use crate::annotated::{Cite, ClaimKind, Method, Module, Proof};
@@ -173,13 +173,17 @@ impl<'a> Attempt<'a> {
             return Err(Reason::new(Status::Unproved, "its proof is `sorry`"));
         }
         // The engines are at their best on invariants.
-        if let Some(invariant) = as_invariant(proof.goal)
-            .filter(|_| matches!(proof.method, Method::Auto | Method::Check | Method::Induction(_)))
-        {
-            let shown = Fact::derived(name, self.step_to(invariant, name, proof, outermost)?);
-            return self
-                .using(&[shown], |setting| self.deduce(setting, proof.goal, false))
-                .map(|deduced| deduced.derivation);
+        let searches = matches!(proof.method, Method::Auto | Method::Check | Method::Induction(_));
+        if let Some(delayed) = Delayed::of(proof.goal).filter(|_| searches) {
+            let mut shown = Fact::derived(name, self.step_to(delayed.ahead(), name, proof, outermost)?);
+            // This form has `p` in the same state as the goal has it, so that the last search need not look into `p`.
+            let stepped = |setting: Setting<'_>| {
+                self.by_induction(Setting { explains: false, ..setting }, delayed.once_started(), delayed.steps)
+            };
+            if let Ok(deduced) = self.using(std::slice::from_ref(&shown), stepped) {
+                shown = Fact::derived(name, deduced.derivation);
+            }
+            return Ok(self.using(&[shown], |setting| self.deduce(setting, proof.goal, false))?.derivation);
         }
         self.step_to(proof.goal, name, proof, outermost)
     }

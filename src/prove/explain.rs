@@ -18,8 +18,14 @@ const MAX_CANDIDATES: usize = 24;
 pub fn scenario(title: &str, run: Arc<Run>, goal: Term, others: &Set<Term>) -> Scenario {
     let broken: Vec<Term> = conjuncts([goal]).into_iter().filter(|&part| run.satisfies(part) == Some(false)).collect();
     let fails_at = |part: &Term| {
-        let (Op::Always, &[body]) = part.view() else { return None };
-        run.values(body).iter().position(|value| *value == Some(Value::Bool(false)))
+        let (Op::Always, &[mut body]) = part.view() else { return None };
+        let first = run.values(body).iter().position(|value| *value == Some(Value::Bool(false)))?;
+        // What is said of the next state goes wrong there.
+        let mut later = first;
+        while let (Op::Next, &[inner]) = body.view() {
+            (body, later) = (inner, later + 1);
+        }
+        Some(if later < run.states.len() { later } else { first })
     };
     let failure = broken.iter().filter_map(fails_at).min();
     let shown = if broken.is_empty() { variables([goal]) } else { variables(broken) };

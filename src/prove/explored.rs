@@ -1,7 +1,7 @@
 //! One random exploration of a program serves all its claims and findings.
 
 use super::Prover;
-use super::pieces::{as_invariant, invariant_of};
+use super::pieces::{Delayed, invariant_of};
 use crate::annotated::{Claim, ClaimKind};
 use crate::engine::explore::explore;
 use crate::logic::{Map, Op, Run, Term};
@@ -22,7 +22,7 @@ fn target(formula: Term) -> Option<Term> {
 }
 
 fn goal_of(claim: &Claim) -> Term {
-    as_invariant(claim.formula).unwrap_or(claim.formula)
+    Delayed::of(claim.formula).map_or(claim.formula, Delayed::ahead)
 }
 
 impl Prover<'_> {

@@ -14,10 +14,29 @@ pub fn invariant_of(goal: Term) -> Option<Term> {
     body(goal).or_else(|| conjuncts([goal]).into_iter().map(body).collect::<Option<Vec<_>>>().map(Term::all))
 }
 
-/// `always next p`, for a goal `next always p`. They say the same, and only that form is an invariant.
-pub fn as_invariant(goal: Term) -> Option<Term> {
-    let (Op::Next, &[later]) = goal.view() else { return None };
-    Some(invariant_of(as_invariant(later).unwrap_or(later))?.next().always())
+/// A goal `next always p`, with any number of `next`s. It says the same as `always next p`, which is an invariant.
+#[derive(Clone, Copy)]
+pub struct Delayed {
+    pub steps: u32,
+    pub body: Term,
+}
+
+impl Delayed {
+    pub fn of(goal: Term) -> Option<Delayed> {
+        let (Op::Next, &[later]) = goal.view() else { return None };
+        let inner = Delayed::of(later).or_else(|| Some(Delayed { steps: 0, body: invariant_of(later)? }))?;
+        Some(Delayed { steps: inner.steps + 1, ..inner })
+    }
+
+    /// `always next p`.
+    pub fn ahead(self) -> Term {
+        (0..self.steps).fold(self.body, |body, _| body.next()).always()
+    }
+
+    /// `always (prev true -> p)`.
+    pub fn once_started(self) -> Term {
+        (0..self.steps).fold(Term::truth(true), |started, _| started.prev()).implies(self.body).always()
+    }
 }
 
 /// Whether a conjunct speaks of the first steps, or of each step, and does not look arbitrarily far ahead.

@@ -40,11 +40,6 @@ impl File<'_> {
         self.name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
     }
 
-    pub fn stem(self) -> String {
-        let last = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
-        last.rsplit_once('.').map_or(last, |(stem, _)| stem).into()
-    }
-
     pub fn is_folder(self) -> bool {
         self.name.ends_with('/')
     }

@@ -14,7 +14,7 @@ use super::{Cycle, Purpose, Reader, Settings};
 use crate::annotated::{Choice, Claim, ClaimKind, Module};
 use crate::front::terms::{choose, literal};
 use crate::front::{Imported, Read};
-use crate::logic::{Assignment, Map, Role, Rule, Set, Signal, Term, Type, variables};
+use crate::logic::{Assignment, Map, Role, Rule, Set, Signal, Span, Term, Type, variables};
 use crate::syntax::Diagnostic;
 use timing::{Timing, timing};
 
@@ -91,15 +91,13 @@ pub fn lower(
         signals.push(declared.signal.clone());
     }
     let mut warnings: Set<Diagnostic> = program.warnings.iter().chain(&outcome.warnings).cloned().collect();
+    let mut causes = Vec::new();
     for (&guess, (span, why)) in outcome.guesses.iter().filter(|(guess, _)| kept.contains(*guess)) {
         signals.push(Signal { variable: guess, first: None, span: *span });
         module.guesses.push(guess);
-        let warning = || Diagnostic::warning("free-value", *span, format!("{why}, so this can be any value"));
-        warnings.extend(
-            (!why.is_empty())
-                .then(|| warning().note("a proof covers every value; a run that depends on one shows nothing")),
-        );
+        causes.extend((!why.is_empty()).then_some((why.as_str(), *span)));
     }
+    warnings.extend(warn_of_free_values(causes));
     module.signals.splice(0..0, signals);
     module.rules.push(Rule { name: "scan".into(), guard: Term::truth(true), assignments });
     let has = |term: Term| {
@@ -132,6 +130,22 @@ pub fn lower(
     }
     names::fill(&mut imported, &outcome, &of_the_clock, has);
     Ok(Imported { module, ..imported })
+}
+
+/// One warning for each cause in each file, at the first place where it arises.
+fn warn_of_free_values(causes: Vec<(&str, Span)>) -> impl Iterator<Item = Diagnostic> {
+    let mut places: Map<(&str, usize), Set<Span>> = Map::default();
+    for (why, span) in causes {
+        places.entry((why, span.file)).or_default().insert(span);
+    }
+    places.into_iter().map(|((why, _), spans)| {
+        let warning = Diagnostic::warning("free-value", spans[0], format!("{why}, so this can be any value"))
+            .note("a proof covers every value; a run that depends on one shows nothing");
+        match spans.len() {
+            1 => warning,
+            count => warning.note(format!("this file has {count} such places")),
+        }
+    })
 }
 
 fn merged(module: &mut Module, own: &str, dialects: &[Dialect], mut outcomes: Vec<Outcome>) -> Outcome {

@@ -139,7 +139,7 @@ pub enum Conversion {
     Coarsen(Rational),
     WrapTime(Timescale),
     FromEnum(usize),
-    ToEnum(usize),
+    ToEnum,
 }
 
 /// What can go wrong in a scan. Each is a signal that is set in the state after such a scan.

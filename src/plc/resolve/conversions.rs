@@ -166,7 +166,7 @@ impl Resolver<'_> {
                     Some(at) => Node::Member(index, at).into(),
                     None => {
                         enumeration.is_numeric = true;
-                        Expr::convert(Conversion::ToEnum(index), number, span)
+                        Expr::convert(Conversion::ToEnum, number, span)
                     }
                 }
             }

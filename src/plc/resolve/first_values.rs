@@ -120,7 +120,10 @@ impl<'p> Resolver<'p> {
         }
         let routine = self.routine(Work::Run(Part::Method(Some(owner), method), Some(instance.ty)));
         let call = Call { this: Some(instance.clone()), arguments: Some(record.clone()), span };
-        self.pass(&record, &arguments, false, |resolver| Ok(resolver.emit_call(routine, call)))
+        self.pass(&record, &arguments, false, |resolver| {
+            resolver.emit_call(routine, call);
+            Ok(())
+        })
     }
 
     /// The body of the routine that starts the fields or the elements of a value.
@@ -186,7 +189,10 @@ impl<'p> Resolver<'p> {
             Initial::Value(expr) => match self.value_for(expr, place.ty) {
                 // The values of a missing enumeration are missing too.
                 Err(error) if is_opaque && error.code == "unknown-name" => Ok(()),
-                Ok(value) if is_opaque => Ok(self.lose(value)),
+                Ok(value) if is_opaque => {
+                    self.lose(value);
+                    Ok(())
+                }
                 value => self.put(place, value?, expr.1),
             },
             Initial::Array(values, _) if is_opaque => {

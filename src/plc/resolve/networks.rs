@@ -11,6 +11,9 @@ use crate::plc::tree::{
 use crate::syntax::Diagnostic;
 use std::rc::Rc;
 
+/// What the networks of a chart do, and the condition of each transition that is wired.
+type ChartNetworks = (Vec<Statement>, Vec<Option<Expr>>);
+
 /// How long a chain of connections may be.
 const MAX_CHAIN: usize = 10_000;
 /// The first wire that diagrams use. Those below it belong to instruction lists.
@@ -20,8 +23,7 @@ const FIRST_WIRE: usize = 1 << 30;
 #[derive(Default)]
 pub struct Drawings {
     pub diagrams: Map<Key, Read<Vec<Instruction>>>,
-    /// For each chart, what its networks do, and the condition of each transition that is wired.
-    pub charts: Map<Key, Read<(Vec<Statement>, Vec<Option<Expr>>)>>,
+    pub charts: Map<Key, Read<ChartNetworks>>,
     /// How many places remember a value in order to see an edge.
     pub edges: usize,
     pub warnings: Vec<Diagnostic>,

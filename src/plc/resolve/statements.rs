@@ -220,7 +220,7 @@ impl<'p> Resolver<'p> {
         let (span, one) = (to.1, self.literal(1));
         let step = |resolver: &mut Self| by.map_or(Ok(one.clone()), |by| resolver.value(by));
         let goes_on = |resolver: &mut Self| {
-            let ends = Vec::from_iter(resolver.values([counter, to])?.into_iter());
+            let ends = Vec::from_iter(resolver.values([counter, to])?);
             let [now, last] = [0, 1].map(|at| resolver.kept(ends[at].clone(), span));
             let [down, up] = ["GE", "LE"].map(|name| resolver.compare(name, now.clone(), last.clone(), span));
             let (down, up) =

@@ -121,7 +121,7 @@ impl Scan<'_> {
                     (1..values.len()).map(|at| (equal(value, self.member(index, at)), Term::int(values[at].1.clone())));
                 first_of(cases, Term::int(values[0].1.clone()))
             }
-            Conversion::FromEnum(_) | Conversion::ToEnum(_) => value,
+            Conversion::FromEnum(_) | Conversion::ToEnum => value,
         }
     }
 }

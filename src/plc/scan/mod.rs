@@ -16,7 +16,7 @@ mod signals;
 mod state;
 mod statements;
 
-pub use signals::{Declared, Outcome};
+pub use signals::Outcome;
 pub use state::Before;
 
 use super::dialect::Dialect;

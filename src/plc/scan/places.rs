@@ -184,7 +184,10 @@ impl<'a> Scan<'a> {
                 Spot::At(address) => work(scan, address),
                 Spot::Within(cells) => scan.spoil_cells(cells, span, POINTED),
                 Spot::Foreign => scan.spoil_escaped(false, span, POINTED),
-                Spot::Stray => Ok(scan.raise(STRAYED, Term::truth(true))),
+                Spot::Stray => {
+                    scan.raise(STRAYED, Term::truth(true));
+                    Ok(())
+                }
                 Spot::Nowhere => Ok(()),
             })?;
         }
@@ -287,7 +290,8 @@ impl<'a> Scan<'a> {
         self.outcome.has_overlays = true;
         self.spend(cells.len(), span)?;
         let Some((bits, width)) = bits.zip(self.width_of(part, is_located)) else {
-            return Ok(cells.for_each(|cell| self.spoil_cell(cell, span, OVERLAID)));
+            cells.for_each(|cell| self.spoil_cell(cell, span, OVERLAID));
+            return Ok(());
         };
         let as_number = |value: Term| if value.ty().is_number() { value } else { one_if(value) };
         for cell in cells {

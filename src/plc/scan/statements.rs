@@ -154,7 +154,8 @@ impl Scan<'_> {
                     .and_then(|frame| frame.blocks.iter().rfind(|open| open.0 == *block))
                     .map(|open| open.1);
                 self.leaves += 1;
-                Ok(flag.into_iter().for_each(|flag| self.set(flag, Term::truth(true))))
+                flag.into_iter().for_each(|flag| self.set(flag, Term::truth(true)));
+                Ok(())
             }
             Stmt::Loop(block, body, span) => self
                 .in_block(*block, |scan| scan.rounds(body, Progress { at: 0, rounds: 0, exits: 0, tests: 0 }, *span)),

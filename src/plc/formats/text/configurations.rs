@@ -64,7 +64,10 @@ impl Parser<'_> {
             tasks.push(Task { name: task.clone(), scope: scope.clone(), interval: None, programs: Vec::new() });
         }
         match tasks.iter().position(|known| known.name.is(&task.text)) {
-            Some(at) => Ok(tasks[at].programs.push(Instance { name, program, arguments })),
+            Some(at) => {
+                tasks[at].programs.push(Instance { name, program, arguments });
+                Ok(())
+            }
             None => unknown("task", &task.text, task.span, tasks.iter().map(|known| &known.name.text)),
         }
     }

@@ -17,7 +17,7 @@ impl Parser<'_> {
     pub fn items(&mut self, scope: &Rc<Scope>, list: Option<&str>, project: &mut Project) {
         let (mut scope, known, qualified_only) =
             (scope.clone(), project.pous.len(), self.attributes().has("qualified_only"));
-        while !self.words.is_done() && !(self.words.is("END_NAMESPACE") && self.namespaces > 0) {
+        while !(self.words.is_done() || (self.words.is("END_NAMESPACE") && self.namespaces > 0)) {
             let (first, start) = (self.words.at, self.words.peek().span);
             let result = match project.pous[known..].last_mut() {
                 _ if self.words.is("USING") => self.using(&mut scope),
@@ -68,7 +68,10 @@ impl Parser<'_> {
             self.words.take("INTERNAL");
             let inner = self.qualified_name()?.text.split('.').fold(scope.clone(), |outer, name| outer.inside(name));
             self.namespaces += 1;
-            self.nested(|parser| Ok(parser.items(&inner, None, project)))?;
+            self.nested(|parser| {
+                parser.items(&inner, None, project);
+                Ok(())
+            })?;
             self.namespaces -= 1;
             self.expect("END_NAMESPACE")?;
         } else if self.words.is(POUS) {

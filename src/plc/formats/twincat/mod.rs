@@ -83,7 +83,10 @@ pub fn read_object(document: &Document<'_>, scope: &Rc<Scope>, project: &mut Pro
             let mut own = Project::default();
             let read = element.read(|element| {
                 let (name, declaration) = (element.needs("Name")?, element.needs_child("Declaration")?);
-                declaration.parsed(&declaration.text(), |parser| Ok(parser.items(scope, Some(name), &mut own)))
+                declaration.parsed(&declaration.text(), |parser| {
+                    parser.items(scope, Some(name), &mut own);
+                    Ok(())
+                })
             });
             let read = read.and_then(|()| own.unread.pop().map_or(Ok(()), |unread| Err(unread.error)));
             if or_unread(read, element.extent(), project).is_some() {
