@@ -38,11 +38,17 @@ fn walk(folder: &Path, prefix: &str, above: &mut Vec<PathBuf>, found: &mut Vec<S
     Ok(())
 }
 
-/// A line for each file, in order; or for the project file alone, if there is one.
-pub fn listing(folder: &Path) -> Result<String, String> {
+/// The PLC files at any depth, in order.
+pub fn files_in(folder: &Path) -> Result<Vec<String>, String> {
     let mut files = Vec::new();
     walk(folder, "", &mut Vec::new(), &mut files)?;
     files.sort();
+    Ok(files)
+}
+
+/// A line for each file, in order; or for the project file alone, if there is one.
+pub fn listing(folder: &Path) -> Result<String, String> {
+    let files = files_in(folder)?;
     let projects = Vec::from_iter(files.iter().filter(|name| matches!(&*extension(name), "plcproj" | "json")).cloned());
     match &projects[..] {
         [] if files.is_empty() => {

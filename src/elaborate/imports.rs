@@ -68,6 +68,10 @@ impl Reader<'_> {
                     let opened = opened.and_then(|opened| self.open_companion(opened));
                     self.errors.extend(opened.err().map(|message| Diagnostic::error("import", span, message)));
                 }
+                if let Some(path) = self.sources.uncompiled(file, foreign) {
+                    let error = self.sources.open(file, &path).err();
+                    self.errors.extend(error.map(|message| Diagnostic::error("import", foreign.path.span, message)));
+                }
             }
             let Top::Import(name) = item else { continue };
             match self.import(file, &name.text) {

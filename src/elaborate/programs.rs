@@ -17,6 +17,33 @@ impl Files for Sources {
     }
 }
 
+impl Sources {
+    /// The path from a script to the file of its `pou`, if that lies in the folder of a TwinCAT project which does not
+    /// compile it.
+    pub(super) fn uncompiled(&self, script: usize, file: &tree::Foreign) -> Option<String> {
+        let project = self.linked(script, &file.path.text).filter(|&own| self.files[own].extension() == "plcproj")?;
+        let wanted = file.settings.iter().find_map(|(key, value)| match value {
+            Setting::Text(pou) if key.text == "pou" => Some(format!("/{}.tcpou", pou.to_lowercase())),
+            _ => None,
+        })?;
+        let is_it = |path: &str| format!("/{}", path.to_lowercase()).ends_with(&wanted);
+        if self.files[project].links.iter().any(|link| is_it(&link.0))
+            || file.settings.iter().any(|each| each.0.text == "with")
+        {
+            return None;
+        }
+        let folder = file.path.text.rfind('/').map_or("", |slash| &file.path.text[..=slash]);
+        let paths = match &self.files[project].path {
+            Some(path) => {
+                let files = super::folders::files_in(&path.with_file_name(".")).ok()?;
+                files.into_iter().map(|inner| format!("{folder}{inner}")).collect()
+            }
+            None => Vec::from_iter(self.files[script].links.iter().map(|link| link.0.clone())),
+        };
+        paths.into_iter().filter(|path| path.starts_with(folder) && is_it(path)).min()
+    }
+}
+
 impl<'a> Elaborator<'a> {
     pub(super) fn plc_settings(&self, file: &tree::Foreign) -> Fallible<Settings> {
         let own = Vec::from_iter(file.settings.iter().filter(|setting| setting.0.text != "with"));
@@ -52,6 +79,8 @@ impl<'a> Elaborator<'a> {
             Setting::Value(_) => self.fail("usage", key.span, "`with` takes a path, in quotes"),
         });
         let index = |path: &String| self.sources.linked(file.path.span.file, path).ok_or(Reported);
+        let uncompiled = self.sources.uncompiled(file.path.span.file, file);
+        let added = added.chain(uncompiled.iter().map(Ok));
         self.reader(&each([Ok(&file.path.text)].into_iter().chain(added).map(|path| path.and_then(index)))?)
     }
 

@@ -70,7 +70,9 @@ impl<'p> Resolver<'p> {
         match callee {
             Meaning::Function(function) => {
                 let nobody = Receiver { instance: None, pointer: None, pous: Vec::new() };
-                self.call_with_record(&nobody, Part::Method(None, function), Role::Call, arguments, None, span)
+                let result =
+                    self.call_with_record(&nobody, Part::Method(None, function), Role::Call, arguments, None, span)?;
+                self.read(result, span)
             }
             Meaning::Part(receiver, name) => self.call_part(&receiver, &name, Role::Call, arguments, None),
             Meaning::Variable(own) => match self.receiver(own.place.clone()) {
@@ -144,7 +146,8 @@ impl<'p> Resolver<'p> {
     ) -> Read<Value> {
         match (self.part_of(&receiver.pous, &name.text, role), &receiver.instance) {
             (Some(part @ Part::Method(..)), _) => {
-                self.call_with_record(receiver, part, role, arguments, given, name.span)
+                let result = self.call_with_record(receiver, part, role, arguments, given, name.span)?;
+                self.read(result, name.span)
             }
             (Some(part), Some(instance)) => {
                 let is_body = matches!(part, Part::Body(_))
@@ -156,7 +159,8 @@ impl<'p> Resolver<'p> {
         }
     }
 
-    fn call_with_record(
+    /// Gives what the result stands for.
+    pub(super) fn call_with_record(
         &mut self,
         receiver: &Receiver<'p>,
         part: Part<'p>,
@@ -164,8 +168,8 @@ impl<'p> Resolver<'p> {
         arguments: &[Argument],
         given: Option<Value>,
         span: Span,
-    ) -> Read<Value> {
-        let Part::Method(owner, function) = part else { return Ok(Value::Nothing) };
+    ) -> Read<Meaning<'p>> {
+        let Part::Method(owner, function) = part else { return Ok(Meaning::Value(Value::Nothing)) };
         let (ty, name) = (self.signature(function, owner)?, Name::new(&function.name.text, span));
         let record = self.local(ty, span);
         self.emit(Stmt::Clear(record.clone()));
@@ -186,9 +190,8 @@ impl<'p> Resolver<'p> {
         self.pass(&record, arguments, true, |resolver| {
             resolver.run(receiver, part, &name, role, Some(record.clone()))
         })?;
-        let Some(result) = result.filter(|_| function.returns.is_some()) else { return Ok(Value::Nothing) };
-        let meaning = self.variable(result)?;
-        self.read(meaning, span)
+        let result = result.filter(|_| function.returns.is_some());
+        result.map_or(Ok(Meaning::Value(Value::Nothing)), |result| self.variable(result))
     }
 
     fn run(
@@ -291,10 +294,17 @@ impl<'p> Resolver<'p> {
         let (members, mut outputs) = (self.infos[record.ty].members.clone(), Vec::new());
         let declared = members.values().filter_map(|member| member.variable);
         let mut positions = declared.filter(|variable| matches!(variable.section, Section::Input | Section::InOut));
+        let is_mixed = arguments.iter().any(|argument| argument.name.is_none());
         for argument in arguments {
             let span = argument.value.1;
+            let in_its_place = if argument.is_output { None } else { positions.next() };
+            if let Some(name) = argument.name.as_ref().filter(|_| is_mixed && !argument.is_output)
+                && !in_its_place.is_some_and(|variable| variable.name.is(&name.text))
+            {
+                return fail("type", name.span, "where some arguments have no name, all must stand in their order");
+            }
             let Some(name) =
-                argument.name.clone().or_else(|| positions.next().map(|variable| Name::new(&variable.name.text, span)))
+                argument.name.clone().or_else(|| in_its_place.map(|variable| Name::new(&variable.name.text, span)))
             else {
                 if self.ancestry_of(record.ty).is_some_and(|ancestry| ancestry.missing.is_some()) {
                     return fail("unsupported", span, "name this argument, since the base of the block is missing");

@@ -199,6 +199,14 @@ impl<'p> Resolver<'p> {
             Meaning::Part(receiver, name) if self.part_of(&receiver.pous, &name.text, Role::Set).is_some() => {
                 self.call_part(&receiver, &name, Role::Set, &[], Some(value)).map(drop)
             }
+            // A property that has no setter is written through the reference that its getter gives.
+            Meaning::Part(receiver, name) if let Some(getter) = self.part_of(&receiver.pous, &name.text, Role::Get) => {
+                let value = self.kept(value, span);
+                match self.call_with_record(&receiver, getter, Role::Get, &[], None, name.span)? {
+                    Meaning::Variable(own) if own.reference.is_some() => self.put(&own.place, value, span),
+                    _ => fail("type", span, format!("the property `{}` has no setter", name.text)),
+                }
+            }
             Meaning::Absent(absent) => self.write_absent(&absent, value),
             _ => fail("type", span, "a variable is needed here"),
         }

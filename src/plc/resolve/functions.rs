@@ -50,6 +50,10 @@ impl<'p> Resolver<'p> {
         let mut inputs = Vec::from_iter(arguments.iter().filter(|argument| !argument.is_output));
         if inputs.iter().all(|input| input.name.is_some() && rank(input).0.is_some()) {
             inputs.sort_by_key(rank);
+        } else if let Some(named) = inputs.iter().find_map(|input| input.name.as_ref()).filter(|_| inputs.len() > 1)
+            && ![MEASURES, STRINGS].iter().any(|words| is_among(name, words))
+        {
+            return fail("type", named.span, format!("give all inputs of `{name}` their standard names, or none"));
         }
         let (inputs, mut succeeds) = (Vec::from_iter(inputs.into_iter().map(|input| &input.value)), Expr::truth(true));
         let result = if is_among(name, OF_PLACES) {

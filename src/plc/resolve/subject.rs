@@ -10,6 +10,7 @@ use crate::logic::{Set, Span};
 use crate::plc::program::{Call, Field, RoutineId, Stmt, Usage, Visibility};
 use crate::plc::project::{Subject, is_added};
 use crate::plc::tree::{Configuration, Expr, Instance, Pou, PouKind, Section, Task};
+use crate::syntax::Diagnostic;
 
 pub struct Request<'p> {
     pub subject: Subject<'p>,
@@ -135,6 +136,16 @@ impl<'p> Resolver<'p> {
             PouKind::Function => self.signature(pou, None).map(|ty| self.instance_static(&pou.name.text, ty, span))?,
             _ => return fail("usage", span, format!("`{}` is an interface, and has no code", pou.name.text)),
         };
+        if self.project.is_whole && is_added(&pou.scope) {
+            let name = &pou.name.text;
+            let warning = Diagnostic::warning(
+                "never-runs",
+                span,
+                format!("the project does not compile `{name}`, so no PLC runs it"),
+            );
+            self.program.warnings.push(warning.note("it is read as if it were added to the project"));
+            self.program.assumptions.insert(format!("`{name}` is added to the project, which does not compile it now"));
+        }
         let charts = self.charts_of(pou, index, "")?;
         self.program.statics[index].usage = Usage::Input;
         self.program.shown.push((index, Some(String::new())));

@@ -106,6 +106,8 @@ pub struct Scan<'a> {
     work: usize,
     /// How much of the work lies in loops whose rounds depend on values.
     open_work: usize,
+    /// The depth of the deepest term that has been stored.
+    deepest: usize,
     watches: Set<Watch>,
     /// The free values that no term has yet, and the cells that stand in for those of a call between scans.
     unread: FxHashSet<Term>,
@@ -161,6 +163,7 @@ impl<'a> Scan<'a> {
             leaves: 0,
             work: 0,
             open_work: 0,
+            deepest: 0,
             watches: Set::default(),
             unread: FxHashSet::default(),
             shadows: None,

@@ -209,6 +209,7 @@ impl<'a> Scan<'a> {
 
     /// Writes a cell as the code does.
     pub(super) fn write(&mut self, cell: Address, scalar: Scalar, value: Term, span: Span) -> Read<()> {
+        self.deepest = self.deepest.max(value.depth() as usize);
         if value.depth() > MAX_DEPTH || value.has_huge_numbers() {
             return fail(
                 "limit",

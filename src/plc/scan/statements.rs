@@ -14,8 +14,9 @@ use crate::plc::program::{Address, Call, Place, RoutineId, Scalar, Stmt};
 const MAX_ROUNDS: usize = 100_000;
 const MAX_EXITS: usize = 1_000;
 const MAX_OPEN_ROUNDS: usize = 64;
-/// How much work all the loops whose end is open may take.
+/// How much work all the loops whose end is open may take, and how deep their terms may get.
 const MAX_OPEN_WORK: usize = 200_000;
+const MAX_OPEN_DEPTH: usize = crate::logic::MAX_DEPTH as usize / 2;
 const MAX_CALL_DEPTH: usize = 1_000;
 
 #[derive(Clone, Copy)]
@@ -234,11 +235,16 @@ impl Scan<'_> {
                 let is_the_test = matches!(statement, Stmt::If(_, then, _) if then.is_empty());
                 *if is_the_test { &mut progress.tests } else { &mut progress.exits } += 1;
                 self.would_fold |= is_the_test;
-                let gives_up =
-                    progress.tests > MAX_OPEN_ROUNDS || progress.exits > MAX_EXITS || self.open_work > MAX_OPEN_WORK;
+                let gives_up = progress.tests > MAX_OPEN_ROUNDS
+                    || progress.exits > MAX_EXITS
+                    || self.open_work > MAX_OPEN_WORK
+                    || self.deepest > MAX_OPEN_DEPTH;
                 return self.unless_skipping(|scan| {
                     if gives_up { scan.give_up(body, progress, span) } else { scan.rounds(body, progress, span) }
                 });
+            } else if progress.tests > 0 && progress.rounds > MAX_OPEN_ROUNDS + MAX_EXITS {
+                // It would not end for the values that are left, which may be such as never occur.
+                return self.give_up(body, progress, span);
             }
         }
     }

@@ -32,6 +32,11 @@ pub fn step_attribute(step: &mut Step, guid: &str, holder: Element<'_>, text: &s
     Ok(())
 }
 
+fn heed_attributes(element: Element<'_>, step: &mut Step) -> Read<()> {
+    let mut attributes = added(element, "attributes").into_iter().flat_map(|list| list.all("attribute"));
+    attributes.try_for_each(|attribute| step_attribute(step, attribute.needs("guid")?, attribute, &attribute.text()))
+}
+
 /// The variables that a chart heeds or sets, by the flags of its settings that are in use.
 pub fn flags<'a>(used: impl Iterator<Item = (Element<'a>, String)>) -> Read<Vec<&'static str>> {
     let known = [
@@ -77,9 +82,7 @@ pub fn chart(body: Element<'_>, around: [Element<'_>; 2], inline: &mut Inline) -
             if is_step { element.name_in("name")? } else { Name::new("", element.span()) },
             element.flag("initialStep")?,
         );
-        for attribute in added(element, "attributes").into_iter().flat_map(|list| list.all("attribute")) {
-            step_attribute(&mut step, attribute.needs("guid")?, attribute, &attribute.text())?;
-        }
+        heed_attributes(element, &mut step)?;
         element.all("connectionPointOutAction");
         element.get("targetName");
         reader.chart.steps.extend(is_step.then_some(step));
@@ -113,6 +116,7 @@ impl<'a> Reader<'a, '_> {
         for action in block.all("action") {
             // An indicator only shows that the action is done.
             _ = (action.get("localId"), action.get("indicator"), action.all("connectionPointOut"));
+            heed_attributes(action, &mut Step::new(Name::new("", action.span()), false))?;
             let (target, label) = match action.child("inline") {
                 Some(holder) => {
                     let body = holder.read(|holder| code(holder, holder, self.inline, false));

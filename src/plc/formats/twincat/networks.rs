@@ -2,7 +2,7 @@
 
 use super::archive::{items, member, value};
 use crate::front::{Read, fail};
-use crate::plc::formats::xml::Element;
+use crate::plc::formats::xml::{Element, is_among};
 use crate::plc::tree::{Argument, Expr, ExprKind, Name, Statement};
 
 pub fn networks(archive: Element<'_>) -> Read<Vec<Statement>> {
@@ -68,7 +68,8 @@ fn tree(kind: &str, object: Element<'_>, statements: &mut Vec<Statement>) -> Rea
             }
             wire
         }
-        ("BoxTreeBox", ..) if value(object, "EN").as_deref() != Some("true") => {
+        // A box with EN and no ENO is a comparison in a ladder. It has EN as its first input.
+        ("BoxTreeBox", ..) if value(object, "ENO").as_deref() != Some("true") => {
             let names = |path: &str| {
                 Vec::from_iter(
                     items(object, path)
@@ -93,7 +94,12 @@ fn tree(kind: &str, object: Element<'_>, statements: &mut Vec<Statement>) -> Rea
                     });
                 }
             }
-            let (function, _) = (value(object, "BoxType").unwrap_or_default(), value(object, "ENO"));
+            let function = value(object, "BoxType").unwrap_or_default();
+            let is_comparison =
+                is_among(&function, "EQ NE LT LE GT GE") && arguments.iter().all(|each| !each.is_output);
+            if value(object, "EN").as_deref() == Some("true") && !is_comparison {
+                return unreadable();
+            }
             let instance = member(object, "Instance").map(operand).transpose()?.flatten();
             let callee = instance.clone().unwrap_or_else(|| Expr::name(Name::new(&function, span)));
             statements.push(Statement::Let(span.start, Expr::new(ExprKind::Call(callee, arguments), span)));
