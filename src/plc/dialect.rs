@@ -114,10 +114,9 @@ quirks! {
     FirstScanTakesNoTime: No, Yes, No;
     /// A step that leads to itself gives no pulse (run).
     PulsesNeedAChange: No, Yes, No;
-    /// `SD` and `SL` start again each time that their step is entered (run), and not once until they are reset.
-    TimedActionsRestart: No, Yes, No;
-    /// A Boolean action is left to other code while no step has to do with it (run).
-    LeavesIdleActions: No, Yes, No;
+    /// Transitions are tested in turn, and one with a priority leaves its steps at once. Associations write their action
+    /// in turn, so the last one wins, and a Boolean is left to other code while none writes it (run, source).
+    ChartsWorkInTurn: No, Yes, No;
     /// The usual values of the settings `order`, `final_scan` and `action_order` (run, manual).
     TransitionsFirst: No, Yes, No;
     FinalScan: No, No, Yes;

@@ -6,7 +6,7 @@ use super::{audit, counted, list};
 use crate::annotated::ClaimKind;
 use crate::certificate::Support;
 use crate::findings::{Findings, Scenario, Status, Suggestion};
-use crate::logic::{Map, Span, Term};
+use crate::logic::{Map, Set, Span, Term};
 use crate::syntax::Severity;
 use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::SimpleFiles;
@@ -83,6 +83,12 @@ impl<'a, W: WriteColor> Printer<'a, W> {
             })?;
             for (round, added) in verdict.refinement.iter().enumerate() {
                 writeln!(self.out, "         refinement {}: {}", round + 1, list(added))?;
+            }
+        }
+        let units = Set::from_iter(self.findings.verdicts.keys().map(|id| id.0));
+        for module in units.into_iter().map(|unit| &self.findings.script.units[unit].module) {
+            if let Some(granted) = super::granted(module).filter(|_| module.notation.cycle.is_some()) {
+                writeln!(self.out, "         {}", one_line(&format!("{}: {granted}", module.name)))?;
             }
         }
         for (&unit, regions) in &self.findings.regions {

@@ -1,6 +1,6 @@
 //! Certificates: their bytes, their formats, and their tie to the sources.
 
-use crate::program::{Folder, in_project};
+use crate::program::{Folder, files_in, in_project};
 use sha2::{Digest, Sha256};
 
 /// Where the checksum and the body start, as the book's page on the format says.
@@ -25,12 +25,18 @@ fn one_job_gives_the_same_bytes_whatever_the_cache_holds() {
 }
 
 #[test]
-fn a_stored_certificate_of_each_format_still_audits() {
-    let samples = in_project("tests/samples").read_dir().unwrap().flatten().map(|entry| entry.path());
-    let samples: Vec<_> = samples.filter(|path| path.extension().is_some_and(|end| end == "pcert")).collect();
+fn a_stored_certificate_of_each_format_audits_or_is_upgraded_whole() {
+    let samples = files_in(&in_project("tests/samples"), ".pcert");
     assert!(!samples.is_empty());
     for sample in samples {
-        let audit = Folder::with("old.pcert", std::fs::read(&sample).unwrap()).json("audit old.pcert");
+        let folder = Folder::with("old.pcert", std::fs::read(&sample).unwrap());
+        let mut audit = folder.json("audit old.pcert");
+        // Only PLC programs are read differently now.
+        if !sample.to_str().unwrap().ends_with("core.pcert") && audit.codes().contains(&"other-reading") {
+            let upgrade = folder.json("upgrade old.pcert -o new.pcert");
+            assert_eq!((upgrade.code, &upgrade.json["changes"]), (0, &serde_json::json!([])), "{sample:?}");
+            audit = folder.json("audit new.pcert");
+        }
         assert!(audit.passes().claims().len() >= 5, "{sample:?}");
         assert_eq!(audit.json["not_covered"], serde_json::json!([]));
     }

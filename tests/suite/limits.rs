@@ -54,7 +54,7 @@ fn past_each_limit_comes_a_refusal() {
         ("m.proof", format!("const c0 = 3;\n{squaring}{}", theorem("c59 > 0"))),
         ("m.proof", format!("def d0(x) = x;\n{doubling}{}", theorem("d59(1) > 0"))),
         ("m.st", program("", &format!("i := {};", nested("(", "1", ")", 300_000)))),
-        ("m.st", program("a : ARRAY[1..2000000000] OF INT;", "")),
+        ("m.st", program("a, b : ARRAY[1..2000000000] OF INT;", "a := b;")),
         ("m.st", program("", "FOR i := 1 TO 2000000000 DO ; END_FOR;")),
         ("m.xml", "<!DOCTYPE project [<!ENTITY a \"aaaa\"><!ENTITY b \"&a;&a;&a;\">]><project>&b;</project>".into()),
         ("m.xml", nested("<a>", "", "</a>", 300_000)),

@@ -77,7 +77,7 @@ fn structured_text_with_types_loops_and_blocks() {
       theorem proved_swap: always pair.low' == pair.high;
       theorem proved_bit: next always (w == 8 <-> go);  theorem refuted_input_is_kept: next always !go;
       theorem proved_return: next always (late <-> i > 1);";
-    assert!(program("p.st", code, "", claims).is_as_named().diagnostics().is_empty());
+    assert_eq!(program("p.st", code, "", claims).is_as_named().codes(), ["never-written"]);
 }
 
 #[test]
@@ -107,11 +107,11 @@ fn a_division_by_zero_and_a_bad_index_are_findings() {
 fn what_cannot_be_read_is_free_and_refutes_nothing() {
     let variables =
         "VAR_INPUT x : REAL; go : BOOL; END_VAR VAR hot, plain, shared, exact : BOOL; pid : PID; n : INT; END_VAR";
-    let body = "hot := x * 1.8 > 100.0 AND go; plain := go; exact := x > 2.5; pid(IO := shared); WHILE n < REAL_TO_INT(x) DO n := n + 1; END_WHILE;";
+    let body = "hot := x * x > 100.0 AND go; plain := go; exact := x > 2.5; pid(IO := shared); WHILE n < REAL_TO_INT(x) DO n := n + 1; END_WHILE;";
     let claims = "theorem proved_guarded: always (hot -> go); theorem unknown_hot: always !hot; reachable unknown_reach: hot;
         theorem refuted_plain: always !plain; theorem unknown_in_out: always !shared; theorem proved_exact: next always (exact <-> x > 2.5);";
     assert!(text(variables, body, "", claims).is_as_named().codes().iter().all(|code| *code == "free-value"));
-    for body in ["p^ := 1;", "p := ADR(n);", "n := m;", "{{ n = 1; }}"] {
+    for body in ["n^ := 1;", "n := m;", "{{ n = 1; }}"] {
         let checked = text("VAR p : POINTER TO INT; n : INT; END_VAR\n", body, "", "theorem t: always n == 0;");
         assert_eq!((checked.code, checked.diagnostics()[0]["line"].as_u64()), (2, Some(2)), "{body}");
     }
@@ -122,9 +122,10 @@ fn globals_and_addresses() {
     let code = "PROGRAM P VAR_EXTERNAL g : BOOL; END_VAR VAR_EXTERNAL CONSTANT LIMIT_ : INT; END_VAR
         VAR a AT %IX0.0 : BOOL; b AT %QX0.0 : BOOL; n : INT; END_VAR b := %IX0.0 AND g; g := FALSE; n := LIMIT_; END_PROGRAM
         CONFIGURATION C VAR_GLOBAL g : BOOL; END_VAR VAR_GLOBAL CONSTANT LIMIT_ : INT := 7; END_VAR END_CONFIGURATION";
+    program("p.st", code, "", "theorem proved: next always (!b && n == 7);").is_as_named();
     program(
         "p.st",
-        code,
+        &code.replace("g := FALSE;", ""),
         "",
         "theorem proved: next always ((b <-> a && g) && n == 7); theorem refuted: next next always !b;",
     )

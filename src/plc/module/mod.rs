@@ -110,9 +110,12 @@ pub fn lower(
         module.notation.choices.push(Choice { name, cases: vec![edition.negated(), edition] });
         module.notation.usual.push((edition, usual));
     }
-    let rare =
-        ["calls_again", "interrupted"].into_iter().filter_map(|name| outcome.signals.get(&format!("{own}.{name}")));
-    module.notation.usual.extend(rare.map(|declared| (declared.signal.variable, false)));
+    let is_rare = |name: &str| {
+        let name = name.strip_prefix(own).unwrap_or_default();
+        [".calls_again", ".interrupted"].contains(&name) || name.starts_with(".calls.")
+    };
+    let rare = outcome.signals.iter().filter(|(name, _)| is_rare(name));
+    module.notation.usual.extend(rare.map(|(_, declared)| (declared.signal.variable, false)));
     module.notation.cycle = Some(record.0);
     module.notation.notes =
         vec![format!("It is read in {}; {}.", settings.describe_dialect(project.writer), cycle.describe())];

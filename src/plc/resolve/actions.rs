@@ -7,7 +7,7 @@ use super::names::Meaning;
 use super::types::Layout;
 use crate::front::{Read, unknown};
 use crate::logic::{Map, Set};
-use crate::plc::dialect::{ActionOrder, Quirk};
+use crate::plc::dialect::ActionOrder;
 use crate::plc::program::{Expr, Field, Place, Scalar, Stmt, Visibility, Watch};
 use crate::plc::tree::{self, Association, Body, Chart, Pou, Qualifier, Step, Timescale};
 
@@ -17,15 +17,13 @@ struct Demand<'p> {
     on: Expr,
     store: Expr,
     reset: Expr,
-    /// When each step that gives it a timed qualifier is active.
-    timed: Map<usize, Expr>,
     /// The flags that a reset clears.
     pending: Vec<Place>,
 }
 
-const FLAGS: [&str; 3] = ["stored", "active", "finishing"];
+pub(super) const FLAGS: [&str; 3] = ["stored", "active", "finishing"];
 
-fn associations<'p>(charts: &[Running<'p>]) -> Map<String, &'p Association> {
+pub(super) fn associations<'p>(charts: &[Running<'p>]) -> Map<String, &'p Association> {
     let mut found = Map::default();
     for each in charts.iter().flat_map(|running| &running.chart.steps).flat_map(|step| &step.associations) {
         found.entry(each.name.to_lowercase()).or_insert(each);
@@ -46,12 +44,12 @@ fn step_flag(pou: &Pou, action: Option<usize>, step: &Step, what: &str) -> Strin
     format!("{owner}{}.{what}", step.name.text)
 }
 
-fn timer_name(step: &Step, association: &Association) -> String {
+pub(super) fn timer_name(step: &Step, association: &Association) -> String {
     format!("{}.{}.{:?}", step.name.text, association.name, association.qualifier)
 }
 
-/// The names of the actions of a chart, as they are met on a walk from its initial steps along the transitions of the file.
-fn as_met(chart: &Chart) -> Set<String> {
+/// The steps of a chart, as they are met on a walk from its initial ones along the transitions of the file.
+pub(super) fn steps_as_met(chart: &Chart) -> Set<usize> {
     let mut transitions = Vec::from_iter(&chart.transitions);
     transitions.sort_by_key(|transition| transition.span);
     let (mut open, mut seen) =
@@ -61,7 +59,7 @@ fn as_met(chart: &Chart) -> Set<String> {
             open.extend(transitions.iter().filter(|each| each.from.contains(&step)).flat_map(|each| &each.to).rev());
         }
     }
-    seen.into_iter().flat_map(|step| &chart.steps[step].associations).map(|each| each.name.to_lowercase()).collect()
+    seen
 }
 
 impl<'p> Resolver<'p> {
@@ -72,7 +70,7 @@ impl<'p> Resolver<'p> {
         for each in &step.associations {
             let (span, timer) = (each.action.1, timer_name(step, each));
             FLAGS.into_iter().for_each(|what| self.add_hidden(layout, &format!("{}.{what}", each.name), span));
-            if matches!(each.qualifier, Qualifier::SD | Qualifier::SL) {
+            if matches!(each.qualifier, Qualifier::SD | Qualifier::SL | Qualifier::DS) {
                 ["latched", "running"]
                     .into_iter()
                     .for_each(|what| self.add_hidden(layout, &format!("{timer}.{what}"), span));
@@ -84,11 +82,12 @@ impl<'p> Resolver<'p> {
                         ..Field::new(format!("{timer}.waited"), span, time, Visibility::Hidden)
                     },
                 );
+                self.add_own(layout, Field::new(format!("{timer}.limit"), span, time, Visibility::Hidden));
             }
         }
     }
 
-    fn action_flag(&mut self, action: &Association, what: &str) -> Read<Place> {
+    pub(super) fn action_flag(&mut self, action: &Association, what: &str) -> Read<Place> {
         self.own_field(&format!("{}.{what}", action.name), action.action.1)
     }
 
@@ -108,20 +107,12 @@ impl<'p> Resolver<'p> {
 
     /// The timer of an `SD` or an `SL`, which runs on when its step is left. Gives whether it runs, and whether it runs
     /// out in this scan.
-    fn timer(
-        &mut self,
-        name: &str,
-        demand: &mut Demand<'p>,
-        [on, entered]: [&Expr; 2],
-        limit: &Expr,
-    ) -> Read<[Expr; 2]> {
+    fn timer(&mut self, name: &str, demand: &mut Demand<'p>, on: &Expr, limit: &Expr) -> Read<[Expr; 2]> {
         let span = demand.association.action.1;
         let [running, latched, waited] =
             ["running", "latched", "waited"].map(|what| self.own_field(&format!("{name}.{what}"), span));
         let (running, latched, waited) = (running?, latched?, waited?);
-        let starts =
-            if self.dialect.has(Quirk::TimedActionsRestart) { entered.clone() } else { on.and(&latched.load().not()) };
-        let starts = self.keep_truth(starts, span);
+        let starts = self.keep_truth(on.and(&latched.load().not()), span);
         self.store(&waited, starts.select(&Expr::real(0), &waited.load()));
         let [runs, is_up] =
             [starts.or(&running.load()), Expr::at_most(limit, &waited.load())].map(|each| self.keep_truth(each, span));
@@ -129,6 +120,39 @@ impl<'p> Resolver<'p> {
         self.store(&latched, starts.or(&latched.load()));
         demand.pending.extend([running, latched]);
         Ok([runs.and(&is_up.not()), runs.and(&is_up)])
+    }
+
+    /// Sets the flags of the entry and exit actions of a step.
+    fn note_passage(&mut self, pou: &Pou, running: &Running<'p>, step: &Step, [entered, left]: [&Expr; 2]) -> Read<()> {
+        let passages = [("entered", entered, &step.entry), ("left", left, &step.exit)];
+        for (what, happened, _) in passages.into_iter().filter(|each| each.2.is_some()) {
+            let flag = self.own_field(&step_flag(pou, running.action, step, what), step.name.span)?;
+            self.store(&flag, happened.clone());
+        }
+        Ok(())
+    }
+
+    /// The standard calls it an error if two active steps give an action a timed qualifier.
+    fn watch_timed(&mut self, charts: &[Running<'p>], action: &Association) {
+        let is_timed = |each: &Association| each.qualifier.is_timed() && each.name.eq_ignore_ascii_case(&action.name);
+        let steps = charts.iter().flat_map(|running| running.chart.steps.iter().zip(&running.steps));
+        let active = steps.filter(|(step, _)| step.associations.iter().any(is_timed)).map(|step| step.1.active.load());
+        let (span, message) =
+            (action.action.1, format!("two active steps can give `{}` a timed qualifier", action.name));
+        let twice = self.two_of(&Vec::from_iter(active), span);
+        self.emit(Stmt::Watch(Watch { code: "malformed-chart", span, message, wanted: false }, twice));
+    }
+
+    /// Writes an action under a condition, if it is a variable.
+    pub(super) fn set_variable(&mut self, action: &Association, condition: Expr, is_active: Expr) -> Read<()> {
+        let (Some(target), span) = (self.action_variable(&action.action)?, action.action.1) else { return Ok(()) };
+        let value = match &target {
+            Meaning::Variable(own) if self.program.scalar(own.place.ty) != Some(Scalar::Bool) => {
+                Value::unknown(span, format!("the action `{}` is a variable, and no BOOL", action.name))
+            }
+            _ => self.typed(is_active, Scalar::Bool),
+        };
+        self.when(condition, |resolver| resolver.write(target, value, span)).map(drop)
     }
 
     /// Takes in what one chart says of the actions. It has a say only if it is `visited`.
@@ -143,13 +167,7 @@ impl<'p> Resolver<'p> {
             let span = step.name.span;
             let [on, entered, left] = [&places.ready.load(), &running.entered[at], &running.left[at]]
                 .map(|each| self.keep_truth(visited.and(each), span));
-            for (what, happened, _) in [("entered", &entered, &step.entry), ("left", &left, &step.exit)]
-                .into_iter()
-                .filter(|each| each.2.is_some())
-            {
-                self.own_field(&step_flag(pou, running.action, step, what), span)
-                    .map(|flag| self.store(&flag, happened.clone()))?;
-            }
+            self.note_passage(pou, running, step, [&entered, &left])?;
             for each in &step.associations {
                 let (demand, no) = (&mut demands[&each.name.to_lowercase()], Expr::truth(false));
                 let limit = each.time.as_ref().map_or(Ok(Expr::real(0)), |time| self.duration(time))?;
@@ -167,18 +185,13 @@ impl<'p> Resolver<'p> {
                     Qualifier::L => (on.and(&is_up.not()), no),
                     Qualifier::D => (on.and(&is_up), no),
                     Qualifier::DS => (no, on.and(&is_up)),
-                    Qualifier::SD => {
-                        (no, self.timer(&timer_name(step, each), demand, [&on, &entered], &limit)?[1].clone())
-                    }
-                    Qualifier::SL => {
-                        (self.timer(&timer_name(step, each), demand, [&on, &entered], &limit)?[0].clone(), no)
-                    }
+                    Qualifier::SD => (no, self.timer(&timer_name(step, each), demand, &on, &limit)?[1].clone()),
+                    Qualifier::SL => (self.timer(&timer_name(step, each), demand, &on, &limit)?[0].clone(), no),
                 };
                 (demand.on, demand.store) = (demand.on.or(&acts), demand.store.or(&stores));
                 if each.qualifier == Qualifier::R {
                     demand.reset = demand.reset.or(&on);
                 }
-                demand.timed.extend(each.qualifier.is_timed().then(|| (places.ready.offset, on.clone())));
             }
         }
         Ok(())
@@ -186,13 +199,26 @@ impl<'p> Resolver<'p> {
 
     /// Works out which actions are active now, sets those that are Boolean variables, and starts and stops nested charts.
     pub(super) fn control_actions(&mut self, pou: &'p Pou, charts: &[Running<'p>]) -> Read<()> {
+        if self.works_in_turn(charts) {
+            for (at, step) in charts[0].chart.steps.iter().enumerate() {
+                self.note_passage(pou, &charts[0], step, [&charts[0].entered[at], &charts[0].left[at]])?;
+            }
+            self.control_in_turn(charts)?;
+        } else {
+            self.control_together(pou, charts)?;
+        }
+        associations(charts).into_values().for_each(|action| self.watch_timed(charts, action));
+        Ok(())
+    }
+
+    /// The action control of the standard.
+    fn control_together(&mut self, pou: &'p Pou, charts: &[Running<'p>]) -> Read<()> {
         let (no, storable) = (Expr::truth(false), can_be_stored(pou));
         let blank = |association| Demand {
             association,
             on: no.clone(),
             store: no.clone(),
             reset: no.clone(),
-            timed: Map::default(),
             pending: Vec::new(),
         };
         let mut demands: Map<String, Demand<'p>> =
@@ -226,26 +252,10 @@ impl<'p> Resolver<'p> {
             self.store(&active, is_active.clone());
             self.store(&finishing, was_active.and(&is_active.not()));
             demand.pending.iter().for_each(|flag| self.store(flag, flag.load().and(&kept)));
-            let (message, twice) = (
-                format!("two active steps can give `{}` a timed qualifier", action.name),
-                self.two_of(&Vec::from_iter(demand.timed.values().cloned()), span),
-            );
-            self.emit(Stmt::Watch(Watch { code: "malformed-chart", span, message, wanted: false }, twice));
             if let Some(running) = charts[1..].iter().find(|running| key_of(running) == *key) {
                 self.switch_chart(running, &was_active, &is_active);
-            } else if let Some(target) = self.action_variable(&action.action)? {
-                let writes = if self.dialect.has(Quirk::LeavesIdleActions) {
-                    is_active.or(&was_active).or(&demand.reset)
-                } else {
-                    Expr::truth(true)
-                };
-                let value = match &target {
-                    Meaning::Variable(own) if self.program.scalar(own.place.ty) != Some(Scalar::Bool) => {
-                        Value::unknown(span, format!("the action `{}` is a variable, and no BOOL", action.name))
-                    }
-                    _ => self.typed(is_active, Scalar::Bool),
-                };
-                self.when(writes, |resolver| resolver.write(target, value, span))?;
+            } else {
+                self.set_variable(action, Expr::truth(true), is_active)?;
             }
         }
         Ok(())
@@ -309,7 +319,8 @@ impl<'p> Resolver<'p> {
                 self.run_action(pou, flag.load(), body)?;
             }
         }
-        let (mut bodies, met) = (Vec::new(), as_met(charts[0].chart));
+        let met = steps_as_met(charts[0].chart).into_iter().flat_map(|step| &charts[0].chart.steps[step].associations);
+        let (mut bodies, met) = (Vec::new(), Set::from_iter(met.map(|each| each.name.to_lowercase())));
         for (key, action) in associations(charts) {
             let declared = pou.action(&key);
             if self.action_variable(&action.action)?.is_none()

@@ -249,7 +249,18 @@ impl<'p> Resolver<'p> {
         }
     }
 
-    fn enabled(&mut self, pou: &'p Pou, running: &Running<'p>) -> Read<Vec<Expr>> {
+    /// The order in which matiec tests the transitions: one with a priority stands before the first with a greater number.
+    fn turns(&self, chart: &Chart) -> Vec<usize> {
+        let (priority, mut turns) = (|at: usize| self.priority(chart, &chart.transitions[at]), Vec::new());
+        for at in 0..chart.transitions.len() {
+            let later = priority(at).and_then(|own| turns.iter().position(|&other| priority(other).unwrap_or(0) > own));
+            turns.insert(later.unwrap_or(turns.len()), at);
+        }
+        turns
+    }
+
+    /// `in_turn`: a transition with a priority hides its steps from those that are tested after it.
+    fn enabled(&mut self, pou: &'p Pou, running: &Running<'p>, in_turn: bool) -> Read<Vec<Expr>> {
         self.at.action = running.action;
         let block = running.chart.networks.nodes.iter().find(|node| matches!(node.kind, NodeKind::Block(_)));
         if let Some(block) = block.filter(|_| self.dialect.has(Quirk::DrawingsBecomeText)) {
@@ -265,8 +276,9 @@ impl<'p> Resolver<'p> {
             false => Expr::truth(true),
         };
         self.when(is_running, |resolver| resolver.statements(networks))?;
-        let mut enabled = Vec::new();
-        for (transition, wired) in running.chart.transitions.iter().zip(wired) {
+        let (mut enabled, mut hidden) = (vec![Expr::truth(false); wired.len()], Vec::new());
+        for at in if in_turn { self.turns(running.chart) } else { (0..wired.len()).collect() } {
+            let (transition, wired) = (&running.chart.transitions[at], &wired[at]);
             let mut possible = any(transition.from.iter().map(|&step| running.steps[step].active.load().not())).not();
             for &step in &transition.from {
                 if let Some(least) = &running.chart.steps[step].least_time {
@@ -283,8 +295,14 @@ impl<'p> Resolver<'p> {
                 Ok(resolver.keep_truth(if transition.negated { holds.not() } else { holds }, transition.span))
             })?;
             // What is kept under a condition is false where that does not hold.
-            enabled.push(if holds.is_literal() { possible.and(&holds) } else { holds });
+            enabled[at] = if holds.is_literal() { possible.and(&holds) } else { holds };
+            let leaves_at_once = in_turn && self.priority(running.chart, transition).is_some();
+            for active in transition.from.iter().filter(|_| leaves_at_once).map(|&step| &running.steps[step].active) {
+                hidden.push((active, self.keep_truth(active.load(), transition.span)));
+                self.store(active, active.load().and(&enabled[at].not()));
+            }
         }
+        hidden.into_iter().rev().for_each(|(active, value)| self.store(active, value));
         self.at.action = None;
         Ok(enabled)
     }
@@ -305,8 +323,8 @@ impl<'p> Resolver<'p> {
     }
 
     fn fire_transitions(&mut self, pou: &'p Pou, charts: &mut [Running<'p>]) -> Read<()> {
-        // Every condition sees the steps as they were before any transition fired.
-        let enabled = charts.iter().map(|running| self.enabled(pou, running)).collect::<Read<Vec<_>>>()?;
+        let in_turn = self.works_in_turn(charts) && self.dialect.conflicts == Conflicts::All;
+        let enabled = charts.iter().map(|running| self.enabled(pou, running, in_turn)).collect::<Read<Vec<_>>>()?;
         let surveys = self.request.surveys && self.is_own(pou);
         for (running, enabled) in charts.iter_mut().zip(enabled) {
             let (chart, count) = (running.chart, running.steps.len());
@@ -325,7 +343,7 @@ impl<'p> Resolver<'p> {
                     .flat_map(|&step| exits[step].iter().map(move |&rival| (rival, step)))
                     .collect();
                 for (rival, step) in rivals {
-                    if self.outranks(chart, rival, at) {
+                    if !in_turn && self.outranks(chart, rival, at) {
                         fires = fires.and(&enabled[rival].not());
                     }
                     let [own, its] = [at, rival].map(|at| self.priority(chart, &chart.transitions[at]));

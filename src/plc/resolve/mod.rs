@@ -16,6 +16,7 @@ mod first_values;
 mod functions;
 mod index;
 mod instances;
+mod matiec;
 mod members;
 mod missing;
 mod names;

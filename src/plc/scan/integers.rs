@@ -2,13 +2,14 @@
 
 use super::Scan;
 use super::expressions::connect;
+use super::faults::cell_of;
 use crate::front::terms::{
     and, at_most, below, choose, ends, equal, first_of, minus, one_if, plus, times, truncated, wrapped,
 };
 use crate::front::{Read, fail};
 use crate::logic::{Integer, Op, Span, Term};
 use crate::plc::dialect::Quirk;
-use crate::plc::program::{Arithmetic, Connective, Int, Scalar, Shift};
+use crate::plc::program::{Arithmetic, Connective, Flag, Int, Scalar, Shift};
 use dashu_base::BitTest;
 
 pub fn wrap(number: Term, int: Int) -> Term {
@@ -97,7 +98,9 @@ impl Scan<'_> {
     /// With no script, it is a finding if the number that is kept can differ from the exact one.
     pub(super) fn watched(&mut self, exact: Term, kept: Term, span: Span) -> Term {
         if self.setting.surveys {
-            self.fault("overflow", span, || "this can overflow".into(), equal(exact, kept).negated());
+            // A division by zero gives any number, and is a finding of its own.
+            let is_sound = self.get(cell_of(Flag::DividedByZero)).negated();
+            self.fault("overflow", span, || "this can overflow".into(), and(is_sound, equal(exact, kept).negated()));
         }
         kept
     }

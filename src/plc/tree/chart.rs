@@ -39,6 +39,8 @@ pub struct Association {
     pub action: Expr,
     pub name: String,
     pub qualifier: Qualifier,
+    /// It is written with no qualifier, which stands for `N`.
+    pub is_bare: bool,
     pub time: Option<Expr>,
 }
 
@@ -91,7 +93,7 @@ impl Association {
         if known.is_timed() && time.is_none() {
             return fail("syntax", qualifier.span, format!("the qualifier `{known:?}` needs a time"));
         }
-        Ok(Association { action, name, qualifier: known, time: time.filter(|_| known.is_timed()) })
+        Ok(Association { action, name, qualifier: known, is_bare: false, time: time.filter(|_| known.is_timed()) })
     }
 }
 

@@ -49,11 +49,12 @@ impl Parser<'_> {
             let (first, action) = (self.words.at, self.postfix(false)?);
             let name = self.words.text_from(first);
             self.expect("(")?;
-            let qualifier = if self.words.is(")") { Name::new("N", action.1) } else { self.name()? };
+            let is_bare = self.words.is(")");
+            let qualifier = if is_bare { Name::new("N", action.1) } else { self.name()? };
             let mut more = if self.words.take(",") { self.list(Parser::expression)? } else { Vec::new() };
             // What follows the time are indicators, which only show that the action is done.
             more.truncate(1);
-            step.associations.push(Association::new(action, name, &qualifier, more.pop())?);
+            step.associations.push(Association { is_bare, ..Association::new(action, name, &qualifier, more.pop())? });
             self.expect(")")?;
             self.expect(";")?;
         }
