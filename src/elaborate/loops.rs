@@ -1,7 +1,9 @@
 //! The error `algebraic-loop`.
 
 use crate::annotated::Module;
-use crate::logic::{Dependency, Loop, Op, Role, algebraic_loop, conjuncts, in_a_step, in_first_state};
+use crate::logic::{
+    Dependency, Loop, Op, Role, algebraic_loop, conjuncts, in_a_step, in_first_state, may_loop_in_a_step,
+};
 use crate::syntax::Diagnostic;
 
 /// A `trans` of the form `x' == e` defines `x` as a rule would.
@@ -31,5 +33,6 @@ pub fn find(module: &Module) -> Option<Diagnostic> {
             .note("let one of them read the state before, without a prime")
     };
     let at_first = algebraic_loop(module, in_first_state).map(|found| error(found, "the first state"));
-    at_first.or_else(|| algebraic_loop(module, with_definitions).map(|found| error(found, "one step")))
+    let in_a_step = || may_loop_in_a_step(module).then(|| algebraic_loop(module, with_definitions))?;
+    at_first.or_else(|| in_a_step().map(|found| error(found, "one step")))
 }

@@ -197,7 +197,8 @@ impl<'a> Elaborator<'a> {
             module: module.clone(),
             listed: !self.sources.files[module.span.file].built_in
                 && !modules::VARIANTS.iter().any(|mark| module.name.contains(mark)),
-            laws: laws[&module.span.file].clone(),
+            // A module that is checked as it is may stand in any file of its project.
+            laws: laws.get(&module.span.file).cloned().unwrap_or_default(),
         };
         let (mut warnings, unused_claims) = self.unchecked_modules();
         warnings.extend(self.warnings.take());

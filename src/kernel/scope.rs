@@ -5,7 +5,8 @@
 
 use super::{Checked, require};
 use crate::logic::{
-    Module, Op, Part, Role, Set, Term, Type, algebraic_loop, in_a_step, in_first_state, renamed, subterms, variables,
+    Module, Op, Part, Role, Set, Term, Type, algebraic_loop, in_a_step, in_first_state, may_loop_in_a_step, renamed,
+    subterms, variables,
 };
 use std::sync::Arc;
 
@@ -43,7 +44,8 @@ impl Scope {
         let scope = Scope { module: module.clone(), variables: all.into_iter().collect(), size, nesting };
         scope.check_model()?;
         module.parts.iter().try_for_each(|part| scope.check_wires(part))?;
-        let has_loop = algebraic_loop(module, in_first_state).or_else(|| algebraic_loop(module, in_a_step)).is_some();
+        let has_loop = algebraic_loop(module, in_first_state).is_some()
+            || (may_loop_in_a_step(module) && algebraic_loop(module, in_a_step).is_some());
         require(!has_loop, "a value depends on itself within one state")?;
         Ok(scope)
     }

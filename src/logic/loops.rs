@@ -2,7 +2,7 @@
 //!
 //! Without such a loop the values of a state can be worked out one after the other, so rules always have a next state.
 
-use super::{Map, Module, Set, Signal, Span, Term, variables};
+use super::{Map, Module, Op, Set, Signal, Span, Term, subterms, variables};
 
 /// The value of a signal is worked out from variables of the same state.
 pub struct Dependency {
@@ -37,6 +37,16 @@ pub fn in_a_step<C, N>(module: &Module<C, N>) -> Vec<Dependency> {
         }
     }
     found
+}
+
+/// Whether a step may have a loop at all: it has parts, or its rules read the next value of something that they set.
+/// That takes one pass, and `in_a_step` takes one for each assignment.
+pub fn may_loop_in_a_step<C, N>(module: &Module<C, N>) -> bool {
+    let assignments = || module.rules.iter().flat_map(|rule| &rule.assignments);
+    let terms = assignments().flat_map(|each| [each.selected].into_iter().chain(each.value));
+    let all = subterms(terms.chain(module.rules.iter().map(|rule| rule.guard)));
+    let primed = variables(all.into_iter().filter(|term| *term.op() == Op::Next));
+    !module.parts.is_empty() || assignments().any(|each| primed.contains(&each.target))
 }
 
 /// A loop among the dependencies of the module and of its parts, through their wires.

@@ -15,7 +15,7 @@ mod value;
 
 pub use claim::{Assertion, Claim};
 pub use conjuncts::conjuncts;
-pub use loops::{Dependency, Loop, algebraic_loop, in_a_step, in_first_state};
+pub use loops::{Dependency, Loop, algebraic_loop, in_a_step, in_first_state, may_loop_in_a_step};
 pub use module::{Assignment, Axiom, Clock, Constraint, Instance, Module, Named, Part, Rule, Signal, renamed};
 pub use run::Run;
 pub use table::{TermRow, TermTable};

@@ -108,7 +108,7 @@ quirks! {
     CountersAreWords: No, No, Yes;
 
     /// The editor writes a drawing out as text (source). It works out the path to each coil anew, calls a block that no
-    /// coil needs last, writes the actions as it meets them from the initial step, and writes 0 for no priority.
+    /// coil needs last, and writes the parts of a chart as it meets them from the initial step.
     DrawingsBecomeText: No, Yes, No;
     /// No time has passed when the first scan runs (run).
     FirstScanTakesNoTime: No, Yes, No;

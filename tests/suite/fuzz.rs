@@ -49,7 +49,7 @@ fn mutated(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
 
 /// The folder, the file that is changed, and the command.
 fn survives(place: &str, file: &str, line: &str) {
-    let folder = Folder::copy_of(place);
+    let folder = Folder::copy_of_all(place);
     folder.write("in.csv", "tank.drain;note\nTRUE;a\n0;\"b\"\n\n1;c\n");
     if file.starts_with("out.a") {
         folder.run(&format!("export software.proof --to aiger -o {file}"));
@@ -84,6 +84,23 @@ fn programs() {
     survives("tests/samples", "Lamp.TcPOU", "check Lamp.TcPOU --timeout 0.1");
     survives("examples/hybrid", "two-tanks.xml", "export two-tanks.proof --to smtlib");
     survives("examples/starter", "in.csv", "simulate plant.proof --inputs in.csv");
+}
+
+#[test]
+fn projects() {
+    let files = [
+        ("twincat", "Belt.plcproj"),
+        ("twincat", "POUs/FB_Latch.TcPOU"),
+        ("twincat", "POUs/F_Clear.TcPOU"),
+        ("codesys2", "GLOBALS.EXP"),
+        ("codesys3", "belt.xml"),
+        ("openplc", "project.json"),
+        ("openplc", "pous/programs/main.ld"),
+        ("text", "line.st"),
+    ];
+    for (project, file) in files {
+        survives(&format!("tests/samples/projects/{project}"), file, "check claims.proof --timeout 0.1");
+    }
 }
 
 #[test]

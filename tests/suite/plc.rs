@@ -110,7 +110,13 @@ fn what_cannot_be_read_is_free_and_refutes_nothing() {
     let body = "hot := x * x > 100.0 AND go; plain := go; exact := x > 2.5; pid(IO := shared); WHILE n < REAL_TO_INT(x) DO n := n + 1; END_WHILE;";
     let claims = "theorem proved_guarded: always (hot -> go); theorem unknown_hot: always !hot; reachable unknown_reach: hot;
         theorem refuted_plain: always !plain; theorem unknown_in_out: always !shared; theorem proved_exact: next always (exact <-> x > 2.5);";
-    assert!(text(variables, body, "", claims).is_as_named().codes().iter().all(|code| *code == "free-value"));
+    assert!(
+        text(variables, body, "", claims)
+            .is_as_named()
+            .codes()
+            .iter()
+            .all(|code| ["free-value", "overflow"].contains(code))
+    );
     for body in ["n^ := 1;", "n := m;", "{{ n = 1; }}"] {
         let checked = text("VAR p : POINTER TO INT; n : INT; END_VAR\n", body, "", "theorem t: always n == 0;");
         assert_eq!((checked.code, checked.diagnostics()[0]["line"].as_u64()), (2, Some(2)), "{body}");

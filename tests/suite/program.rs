@@ -48,6 +48,15 @@ impl Folder {
         folder
     }
 
+    /// The same, with the folders in it.
+    pub fn copy_of_all(path: &str) -> Folder {
+        let (folder, top) = (Folder::new(), in_project(path));
+        for file in files_in(&top, "") {
+            folder.write(file.strip_prefix(&top).unwrap().to_str().unwrap(), std::fs::read(&file).unwrap());
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

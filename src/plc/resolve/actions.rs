@@ -9,7 +9,7 @@ use crate::front::{Read, unknown};
 use crate::logic::{Map, Set};
 use crate::plc::dialect::ActionOrder;
 use crate::plc::program::{Expr, Field, Place, Scalar, Stmt, Visibility, Watch};
-use crate::plc::tree::{self, Association, Body, Chart, Pou, Qualifier, Step, Timescale};
+use crate::plc::tree::{self, Association, Body, Pou, Qualifier, Step, Timescale};
 
 /// What the steps say of one action.
 struct Demand<'p> {
@@ -45,21 +45,8 @@ fn step_flag(pou: &Pou, action: Option<usize>, step: &Step, what: &str) -> Strin
 }
 
 pub(super) fn timer_name(step: &Step, association: &Association) -> String {
-    format!("{}.{}.{:?}", step.name.text, association.name, association.qualifier)
-}
-
-/// The steps of a chart, as they are met on a walk from its initial ones along the transitions of the file.
-pub(super) fn steps_as_met(chart: &Chart) -> Set<usize> {
-    let mut transitions = Vec::from_iter(&chart.transitions);
-    transitions.sort_by_key(|transition| transition.span);
-    let (mut open, mut seen) =
-        (Vec::from_iter((0..chart.steps.len()).rev().filter(|&step| chart.steps[step].initial)), Set::default());
-    while let Some(step) = open.pop() {
-        if seen.insert(step) {
-            open.extend(transitions.iter().filter(|each| each.from.contains(&step)).flat_map(|each| &each.to).rev());
-        }
-    }
-    seen
+    let place = step.associations.iter().position(|each| std::ptr::eq(each, association)).unwrap_or_default();
+    format!("{}.{}.{:?}{place}", step.name.text, association.name, association.qualifier)
 }
 
 impl<'p> Resolver<'p> {
@@ -319,7 +306,8 @@ impl<'p> Resolver<'p> {
                 self.run_action(pou, flag.load(), body)?;
             }
         }
-        let met = steps_as_met(charts[0].chart).into_iter().flat_map(|step| &charts[0].chart.steps[step].associations);
+        let met =
+            charts[0].chart.as_written().steps.into_iter().flat_map(|step| &charts[0].chart.steps[step].associations);
         let (mut bodies, met) = (Vec::new(), Set::from_iter(met.map(|each| each.name.to_lowercase())));
         for (key, action) in associations(charts) {
             let declared = pou.action(&key);
@@ -328,7 +316,7 @@ impl<'p> Resolver<'p> {
             {
                 let rank = match self.dialect.action_order {
                     ActionOrder::Alphabetical => (0, key.to_uppercase()),
-                    ActionOrder::Met if charts[0].chart.is_drawn => {
+                    ActionOrder::Met if charts[0].chart.gathered.is_some() => {
                         (met.get_index_of(&key).unwrap_or(usize::MAX), String::new())
                     }
                     _ => (declared.unwrap_or(usize::MAX), String::new()),

@@ -7,7 +7,7 @@ use crate::front::{Read, fail};
 use crate::logic::{Map, Set, Span};
 use crate::plc::dialect::{Conflicts, Quirk};
 use crate::plc::program::{Address, Expr, Field, Flag, Place, RecordKind, Scalar, Stmt, Visibility, Watch};
-use crate::plc::tree::{Body, Chart, Condition, Name, NodeKind, Pou, Step, Timescale, Transition};
+use crate::plc::tree::{Body, Chart, Condition, Name, NodeKind, Pou, Step, Timescale};
 use crate::syntax::Diagnostic;
 
 /// A chart of the module's own.
@@ -233,15 +233,9 @@ impl<'p> Resolver<'p> {
         Ok(())
     }
 
-    fn priority(&self, chart: &Chart, transition: &Transition) -> Option<u32> {
-        transition
-            .priority
-            .filter(|&priority| priority > 0 || !(chart.is_drawn && self.dialect.has(Quirk::DrawingsBecomeText)))
-    }
-
     /// Whether the first transition keeps the second from firing, if both are enabled.
     fn outranks(&self, chart: &Chart, one: usize, other: usize) -> bool {
-        let rank = |at: usize| (self.priority(chart, &chart.transitions[at]).map_or(u64::MAX, u64::from), at);
+        let rank = |at: usize| (chart.transitions[at].priority.map_or(u64::MAX, u64::from), at);
         match self.dialect.conflicts {
             Conflicts::Priority => rank(one) < rank(other),
             Conflicts::All => rank(other).0 != u64::MAX && rank(one) < rank(other),
@@ -250,9 +244,9 @@ impl<'p> Resolver<'p> {
     }
 
     /// The order in which matiec tests the transitions: one with a priority stands before the first with a greater number.
-    fn turns(&self, chart: &Chart) -> Vec<usize> {
-        let (priority, mut turns) = (|at: usize| self.priority(chart, &chart.transitions[at]), Vec::new());
-        for at in 0..chart.transitions.len() {
+    fn turns(chart: &Chart) -> Vec<usize> {
+        let (priority, mut turns) = (|at: usize| chart.transitions[at].priority, Vec::new());
+        for at in chart.as_written().transitions {
             let later = priority(at).and_then(|own| turns.iter().position(|&other| priority(other).unwrap_or(0) > own));
             turns.insert(later.unwrap_or(turns.len()), at);
         }
@@ -277,7 +271,7 @@ impl<'p> Resolver<'p> {
         };
         self.when(is_running, |resolver| resolver.statements(networks))?;
         let (mut enabled, mut hidden) = (vec![Expr::truth(false); wired.len()], Vec::new());
-        for at in if in_turn { self.turns(running.chart) } else { (0..wired.len()).collect() } {
+        for at in if in_turn { Self::turns(running.chart) } else { (0..wired.len()).collect() } {
             let (transition, wired) = (&running.chart.transitions[at], &wired[at]);
             let mut possible = any(transition.from.iter().map(|&step| running.steps[step].active.load().not())).not();
             for &step in &transition.from {
@@ -296,7 +290,7 @@ impl<'p> Resolver<'p> {
             })?;
             // What is kept under a condition is false where that does not hold.
             enabled[at] = if holds.is_literal() { possible.and(&holds) } else { holds };
-            let leaves_at_once = in_turn && self.priority(running.chart, transition).is_some();
+            let leaves_at_once = in_turn && transition.priority.is_some();
             for active in transition.from.iter().filter(|_| leaves_at_once).map(|&step| &running.steps[step].active) {
                 hidden.push((active, self.keep_truth(active.load(), transition.span)));
                 self.store(active, active.load().and(&enabled[at].not()));
@@ -346,7 +340,7 @@ impl<'p> Resolver<'p> {
                     if !in_turn && self.outranks(chart, rival, at) {
                         fires = fires.and(&enabled[rival].not());
                     }
-                    let [own, its] = [at, rival].map(|at| self.priority(chart, &chart.transitions[at]));
+                    let [own, its] = [at, rival].map(|at| chart.transitions[at].priority);
                     if surveys && rival < at && own.zip(its).is_none_or(|(a, b)| a == b) {
                         let (other, step) = (&chart.transitions[rival].text, &chart.steps[step].name.text);
                         let message = format!(

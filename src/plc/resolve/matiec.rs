@@ -3,7 +3,7 @@
 //! resets it.
 
 use super::Resolver;
-use super::actions::{FLAGS, associations, steps_as_met, timer_name};
+use super::actions::{FLAGS, associations, timer_name};
 use super::charts::Running;
 use crate::front::Read;
 use crate::logic::Map;
@@ -115,7 +115,7 @@ impl<'p> Resolver<'p> {
     pub(super) fn control_in_turn(&mut self, charts: &[Running<'p>]) -> Read<()> {
         let (running, chart) = (&charts[0], charts[0].chart);
         let mut controls = self.expire(running)?;
-        let met = if chart.is_drawn { steps_as_met(chart) } else { (0..chart.steps.len()).collect() };
+        let met = chart.as_written().steps;
         for (at, each) in met.into_iter().flat_map(|at| chart.steps[at].associations.iter().map(move |each| (at, each)))
         {
             self.associate(running, at, each, &mut controls[&each.name.to_lowercase()])?;

@@ -11,8 +11,8 @@ pub struct Chart {
     pub transitions: Vec<Transition>,
     /// The networks that wired conditions read.
     pub networks: Diagram,
-    /// It is drawn, so an editor puts it in order before a compiler sees it.
-    pub is_drawn: bool,
+    /// If it is drawn, the transitions in the order in which Beremiz gathers them.
+    pub gathered: Option<Vec<usize>>,
     /// The variables such as `SFCReset` that the editor's settings make the chart heed.
     pub flags: Vec<&'static str>,
 }
@@ -97,7 +97,43 @@ impl Association {
     }
 }
 
+/// The steps and the transitions of a chart, in the order of its text.
+#[derive(Default)]
+pub struct Written {
+    pub steps: Set<usize>,
+    pub transitions: Set<usize>,
+}
+
 impl Chart {
+    /// Beremiz writes a drawing out as it walks from the initial steps, depth first, and leaves out what it does not meet.
+    pub fn as_written(&self) -> Written {
+        enum Item {
+            Step(usize),
+            Transition(usize),
+        }
+        let Some(gathered) = &self.gathered else {
+            return Written {
+                steps: (0..self.steps.len()).collect(),
+                transitions: (0..self.transitions.len()).collect(),
+            };
+        };
+        let initial = (0..self.steps.len()).rev().filter(|&step| self.steps[step].initial);
+        let (mut open, mut written) = (Vec::from_iter(initial.map(Item::Step)), Written::default());
+        while let Some(item) = open.pop() {
+            match item {
+                Item::Step(step) if written.steps.insert(step) => {
+                    let exits = gathered.iter().filter(|&&at| self.transitions[at].from.contains(&step));
+                    open.extend(exits.rev().map(|&at| Item::Transition(at)));
+                }
+                Item::Transition(at) if written.transitions.insert(at) => {
+                    open.extend(self.transitions[at].to.iter().rev().map(|&step| Item::Step(step)));
+                }
+                _ => {}
+            }
+        }
+        written
+    }
+
     pub fn step(&self, name: &Name) -> Read<usize> {
         let found = self.steps.iter().position(|step| step.name.is(&name.text));
         found.map_or_else(|| unknown("step", &name.text, name.span, self.steps.iter().map(|step| &step.name.text)), Ok)

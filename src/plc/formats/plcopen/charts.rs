@@ -69,7 +69,7 @@ struct Reader<'a, 'i> {
 /// The settings of the chart may stand in any of the elements `around` it.
 pub fn chart(body: Element<'_>, around: [Element<'_>; 2], inline: &mut Inline) -> Read<Chart> {
     let sheet = Sheet::new(body)?;
-    let chart = Chart { networks: sheet.diagram(true)?, is_drawn: true, ..Chart::default() };
+    let chart = Chart { networks: sheet.diagram(true)?, ..Chart::default() };
     let sources =
         Vec::from_iter(chart.networks.nodes.iter().map(|node| node.input.links.iter().map(|link| link.node).collect()));
     let mut reader = Reader { followers: vec![Vec::new(); sheet.elements.len()], sheet, inline, chart, sources };
@@ -90,7 +90,9 @@ pub fn chart(body: Element<'_>, around: [Element<'_>; 2], inline: &mut Inline) -
     of_kind("actionBlock").try_for_each(|(at, block)| reader.action_block(at, block))?;
     let mut transitions = Vec::from_iter(of_kind("transition"));
     transitions.sort_by_key(|transition| position(transition.1).0);
-    transitions.into_iter().try_for_each(|(at, transition)| reader.transition(at, transition))?;
+    transitions.iter().try_for_each(|&(at, transition)| reader.transition(at, transition))?;
+    let indices = Set::from_iter(transitions.iter().map(|transition| transition.0));
+    reader.chart.gathered = Some(reader.gathered().iter().filter_map(|at| indices.get_index_of(at)).collect());
     for settings in [body, around[0], around[1]].into_iter().flat_map(|holder| added(holder, "SFCSettings")) {
         // The project's own settings are not in the export. A variable with such a name is there to be heeded.
         let by_default = settings.child("UseDefaults").is_some_and(|flag| flag.text().eq_ignore_ascii_case("true"));
@@ -105,6 +107,22 @@ pub fn chart(body: Element<'_>, around: [Element<'_>; 2], inline: &mut Inline) -
 }
 
 impl<'a> Reader<'a, '_> {
+    /// The elements as Beremiz takes them up: those of the file in their order, each after all that lead into it.
+    fn gathered(&self) -> Vec<usize> {
+        let is_start = |at: &usize| is_among(self.sheet.elements[*at].name(), "step actionBlock transition jumpStep");
+        let (mut seen, mut gathered) = (Set::default(), Vec::new());
+        let mut open = Vec::from_iter((0..self.sources.len()).rev().filter(is_start).map(|at| (at, false)));
+        while let Some((at, is_ready)) = open.pop() {
+            if is_ready {
+                gathered.push(at);
+            } else if seen.insert(at) {
+                open.push((at, true));
+                open.extend(self.sources[at].iter().rev().map(|&source| (source, false)));
+            }
+        }
+        gathered
+    }
+
     fn action_block(&mut self, at: usize, block: Element<'a>) -> Read<()> {
         let [owner] = self.sources[at][..] else {
             return fail("syntax", block.span(), "an action block belongs to one step");
