@@ -65,6 +65,12 @@ quirks! {
     LimitPrefersLeast: No, Yes, No;
     /// `AND` and `OR` do not work out their right side if the left one decides (source).
     ShortCircuits: No, Yes, No;
+    /// `XOR` binds no tighter than `OR`. The present manual of CODESYS has them in one row, and older ones do not.
+    XorBindsLikeOr: No, No, Either("xor_binds_like_or", false);
+    /// `SEL` and `MUX` work out only the input that they choose (manual).
+    SelectsLazily: No, No, Yes;
+    /// A `VAR_IN_OUT` is copied in before the call, and back after it (source).
+    InOutIsCopied: No, Yes, No;
     /// A literal beside a REAL is an LREAL (run). On small boards it is not, and CODESYS is silent.
     LiteralsAreLong: No, Either("long_literals", true), Either("long_literals", false);
     /// A half is rounded away from 0 (manual), and not to the even number (run).
@@ -93,6 +99,8 @@ quirks! {
     EnIsAVariable: No, Yes, No;
     /// Addresses of different sizes share memory (manual). matiec has a table for each size (source).
     AddressesOverlap: No, No, Yes;
+    /// The compiler calls functions such as `CheckBounds` by itself, if the project has them (manual).
+    CallsCheckFunctions: No, No, Yes;
     /// A name that is declared nowhere may come from a library, since no source says which libraries it uses.
     LibrariesDeclareVariables: No, No, Yes;
 

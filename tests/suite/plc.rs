@@ -268,3 +268,29 @@ fn a_chart_of_twincat_is_read_with_its_actions() {
     folder.certified("p.proof").is_as_named();
     assert_eq!(folder.certified("Lamp.TcPOU").passes().claims().len(), 3);
 }
+
+#[test]
+fn vendors_differ_on_what_is_worked_out_and_in_which_order() {
+    let code = "FUNCTION Both : INT VAR_IN_OUT a, b : INT; END_VAR a := 1; b := 2; Both := a; END_FUNCTION
+        FUNCTION Mark : INT VAR_IN_OUT seen : BOOL; END_VAR seen := TRUE; END_FUNCTION
+        PROGRAM P VAR_INPUT a, b, c : BOOL; END_VAR VAR x, y, z : INT; o, first, last : BOOL; END_VAR
+          y := Both(b := x, a := x); o := a OR b XOR c; z := SEL(TRUE, Mark(first), 0) + MUX(0, 0, 0, Mark(last));
+        END_PROGRAM";
+    let cases = [
+        ("reference", "y == 2 && first && last", "proved"),
+        ("openplc", "y == 1 && first && last", "proved"),
+        ("codesys", "y == 2 && !first && !last", "refuted"),
+    ];
+    for (dialect, effects, by_rank) in cases {
+        let claims = format!(
+            "theorem proved_effects: next always (x == 2 && {effects});  theorem {by_rank}: next always (o <-> a || b != c);
+            theorem proved_either_way: next always (!a -> (o <-> b != c));"
+        );
+        program("p.st", code, &format!(", dialect = {dialect}"), &claims).is_as_named();
+    }
+    let unwritten = "FUNCTION Read : BOOL VAR_IN_OUT a : BOOL; END_VAR Read := a; END_FUNCTION
+        PROGRAM P VAR_EXTERNAL g : BOOL; END_VAR VAR o : BOOL; END_VAR o := Read(g); END_PROGRAM";
+    program("p.st", unwritten, ", dialect = openplc", "theorem refuted_it_is_an_input: always !o;").is_as_named();
+    let shared = "VAR a AT %QX1.0 : BOOL; b AT %Q01.00 : BOOL; END_VAR";
+    text(shared, "a := TRUE;", "", "theorem proved: next always b;").is_as_named();
+}

@@ -204,3 +204,14 @@ fn a_loop_that_may_not_end_frees_what_it_writes() {
     let checked = module(code, "", "theorem proved: always !same;");
     assert!(granted(checked.is_as_named(), "P.proved").contains("every loop ends"));
 }
+
+#[test]
+fn a_function_that_checks_indices_runs_unasked() {
+    let code = "VAR_GLOBAL fault : BOOL; END_VAR
+        FUNCTION CheckBounds : DINT VAR_INPUT index, lower, upper : DINT; END_VAR
+          fault := fault OR index > upper; CheckBounds := LIMIT(lower, index, upper); END_FUNCTION
+        PROGRAM P VAR_INPUT i : INT; END_VAR VAR a : ARRAY [0..1] OF INT; x : INT; seen, other : BOOL; END_VAR
+          fault := FALSE; x := a[i]; seen := fault; other := FALSE; END_PROGRAM";
+    let claims = "theorem unknown: always !fault; theorem unknown_within: always !seen; theorem proved: always !other;";
+    assert!(granted(module(code, ", dialect = codesys", claims).is_as_named(), "P.proved").contains("CheckBounds"));
+}

@@ -205,7 +205,7 @@ fn granted(program: &Program, outcome: &Outcome, settings: &Settings, dialects: 
         (program.tasks.len() > 1 && settings.is_atomic(), "no task interrupts another"),
         (
             outcome.has_pointers,
-            "a pointer stays within the variable whose address was taken, and one from elsewhere is valid",
+            "a pointer stays within the variable whose address was taken and writes no constant, and one from elsewhere is valid",
         ),
         (outcome.has_overlays, "variables that share memory have their lowest byte first"),
         (outcome.has_open_loops, "every loop ends"),

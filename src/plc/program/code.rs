@@ -169,6 +169,8 @@ pub enum Stmt {
     Store(Place, Expr),
     /// To the first place from the second.
     Copy(Place, Place),
+    /// The same, but a cell that has that value already does not count as written.
+    CopyBack(Place, Place),
     /// Gives each cell the value that it has when nothing is declared.
     Clear(Place),
     /// Gives each cell a free value.

@@ -87,6 +87,8 @@ pub struct Surroundings {
     pub exposed: Ranges,
     /// Missing code can name them.
     pub nameable: Ranges,
+    /// They can change in the middle of a scan.
+    pub volatile: Ranges,
     /// The module's own code plainly stores in them.
     pub stored: Ranges,
 }

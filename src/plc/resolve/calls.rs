@@ -4,11 +4,11 @@ use super::context::{Form, Typed, Value, free};
 use super::missing::Absent;
 use super::names::{Meaning, Receiver};
 use super::routines::{Part, Role, Work};
-use super::{Origin, Resolver, functions};
+use super::{Member, Origin, Resolver, functions};
 use crate::front::{Read, fail};
 use crate::logic::Span;
 use crate::plc::dialect::Quirk;
-use crate::plc::program::{Call, Expr, Node, Place, RoutineId, Scalar, Stmt, TypeId};
+use crate::plc::program::{Call, Expr, Node, Place, Root, RoutineId, Scalar, Stmt, TypeId};
 use crate::plc::tree::{self, Argument, ExprKind, Name, PouKind, Section};
 
 /// The arguments of a call, without the EN and the ENO that the callee does not declare.
@@ -16,6 +16,20 @@ struct Split<'a> {
     enabled: Option<&'a tree::Expr>,
     done: Vec<&'a Argument>,
     own: Vec<Argument>,
+}
+
+/// What is left to do after a call.
+struct Passed<'a, 'p> {
+    /// Each output, with what it stands for.
+    outputs: Vec<(&'a Argument, Meaning<'p>)>,
+    lent: Vec<Lent>,
+}
+
+/// An argument that is copied back, in the turn of its declaration.
+struct Lent {
+    turn: usize,
+    original: Place,
+    copy: Place,
 }
 
 impl<'p> Resolver<'p> {
@@ -248,7 +262,9 @@ impl<'p> Resolver<'p> {
             enabled = self.keep_truth(disabled.load().not(), span);
         }
         let copies = if self.dialect.has(Quirk::EnIsAVariable) { Expr::truth(true) } else { enabled.clone() };
-        let outputs = self.when(copies.clone(), |resolver| resolver.give_inputs(record, &split.own))?;
+        let Passed { outputs, mut lent } =
+            self.when(copies.clone(), |resolver| resolver.give_inputs(record, &split.own))?;
+        lent.sort_by_key(|each| each.turn);
         let is_truth = |place: &Place| self.program.scalar(place.ty) == Some(Scalar::Bool);
         let member = |name: &str| {
             self.infos[record.ty].members.get(name).and_then(|member| member.variable).map(|own| own.section)
@@ -280,6 +296,7 @@ impl<'p> Resolver<'p> {
         }
         self.when(enabled, run)?;
         self.when(copies, |resolver| {
+            lent.into_iter().for_each(|each| resolver.emit(Stmt::CopyBack(each.original, each.copy)));
             outputs.into_iter().try_for_each(|(output, meaning)| {
                 resolver.read(meaning, span).and_then(|value| resolver.deliver(output, value))
             })
@@ -289,9 +306,36 @@ impl<'p> Resolver<'p> {
         split.done.iter().try_for_each(|output| self.deliver(output, done.clone()))
     }
 
-    /// Gives each output with what it stands for.
-    fn give_inputs<'a>(&mut self, record: &Place, arguments: &'a [Argument]) -> Read<Vec<(&'a Argument, Meaning<'p>)>> {
-        let (members, mut outputs) = (self.infos[record.ty].members.clone(), Vec::new());
+    /// Binds a `VAR_IN_OUT` to a copy of its argument, if the callee could tell that from the variable itself: since it
+    /// can name that, or since it `has_others`, which may be the same.
+    fn lend(&mut self, reference: &Place, argument: &tree::Expr, has_others: bool) -> Read<Option<Lent>> {
+        let (finding, meaning) = self.captured(|resolver| resolver.meaning(argument))?;
+        let is_shared = |place: &Place| has_others || matches!(place.root, Root::Static(_) | Root::Pointed(..));
+        let own = match meaning {
+            Meaning::Variable(own)
+                if own.is_writable
+                    && is_shared(&own.place)
+                    && !matches!(self.infos[own.place.ty].origin, Origin::AnyLength(_)) =>
+            {
+                own
+            }
+            _ => return self.bind(reference, argument).map(|()| None),
+        };
+        self.at.out.extend(finding);
+        self.poked.extend(&own.crossed);
+        self.note_read(&own.place);
+        self.note_write(&own.place, false);
+        let copy = self.local(own.place.ty, argument.1);
+        self.emit(Stmt::Copy(copy.clone(), own.place.clone()));
+        let pointer = self.reference_to(copy.clone());
+        self.store(reference, pointer);
+        Ok(Some(Lent { turn: reference.offset, original: own.place, copy }))
+    }
+
+    fn give_inputs<'a>(&mut self, record: &Place, arguments: &'a [Argument]) -> Read<Passed<'a, 'p>> {
+        let (members, mut outputs, mut lent) = (self.infos[record.ty].members.clone(), Vec::new(), Vec::new());
+        let is_in_out = |member: &Member<'p>| member.variable.is_some_and(|own| own.section == Section::InOut);
+        let has_several = members.values().filter(|member| is_in_out(member)).count() > 1;
         let declared = members.values().filter_map(|member| member.variable);
         let mut positions = declared.filter(|variable| matches!(variable.section, Section::Input | Section::InOut));
         let is_mixed = arguments.iter().any(|argument| argument.name.is_none());
@@ -315,6 +359,12 @@ impl<'p> Resolver<'p> {
             match self.member(whole, &name, true, name.span)? {
                 meaning if argument.is_output => outputs.push((argument, meaning)),
                 Meaning::Variable(own) => match own.reference {
+                    Some(reference)
+                        if self.dialect.has(Quirk::InOutIsCopied)
+                            && members.get(&name.key()).is_some_and(is_in_out) =>
+                    {
+                        lent.extend(self.lend(&reference, &argument.value, has_several)?)
+                    }
                     Some(reference) => self.bind(&reference, &argument.value)?,
                     None => {
                         let value = self.value_for(&argument.value, own.place.ty)?;
@@ -330,7 +380,7 @@ impl<'p> Resolver<'p> {
                 _ => return fail("type", name.span, format!("`{}` is no input", name.text)),
             }
         }
-        Ok(outputs)
+        Ok(Passed { outputs, lent })
     }
 
     pub(super) fn deliver(&mut self, output: &Argument, mut value: Value) -> Read<()> {

@@ -235,22 +235,6 @@ impl<'p> Resolver<'p> {
         Ok(())
     }
 
-    /// Where a project has functions that check subranges, they decide what is stored in place of a value outside.
-    fn range_checked(&mut self, value: Expr, place: &Place) -> Expr {
-        let checks = ["CheckRangeSigned", "CheckRangeUnsigned", "CheckLRangeSigned", "CheckLRangeUnsigned"];
-        let bounds = self.program.types[place.ty]
-            .bounds
-            .clone()
-            .filter(|_| checks.iter().any(|name| self.index.all(name).next().is_some()));
-        let Some(((low, high), scalar)) = bounds.zip(self.program.scalar(place.ty)) else { return value };
-        let (value, free) = (
-            self.keep(value, place.ty, place.span),
-            super::context::free(place.span, "a function checks this subrange"),
-        );
-        let inside = Expr::at_most(&Expr::int(low), &value).and(&Expr::at_most(&value, &Expr::int(high)));
-        inside.select(&value, &Node::Free(scalar, free).into())
-    }
-
     /// Makes a reference refer to what an expression stands for.
     pub(super) fn bind(&mut self, reference: &Place, target: &tree::Expr) -> Read<()> {
         let pointer = match self.meaning(target)? {

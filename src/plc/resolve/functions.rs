@@ -40,6 +40,38 @@ pub fn is_standard(name: &str) -> bool {
 }
 
 impl<'p> Resolver<'p> {
+    /// The inputs of a `SEL` or a `MUX`, each worked out only if it is chosen. Any other number chooses the last.
+    fn lazy_values(&mut self, selector: &tree::Expr, choices: &[&tree::Expr], is_truth: bool) -> Read<Vec<Value>> {
+        let (span, mut value) = (selector.1, self.value(selector)?);
+        if let Value::Unknown(_) = value {
+            let scalar = if is_truth { Scalar::Bool } else { Scalar::Int(Int::ANY) };
+            value = self.convert_to(value, scalar, span).map(|free| self.typed(free, scalar))?;
+        }
+        let mut values = vec![self.kept(value, span)];
+        let number = match is_truth {
+            true => self.convert_to(values[0].clone(), Scalar::Bool, span)?.select(&Expr::int(1), &Expr::int(0)),
+            false => self.number(values[0].clone(), span)?,
+        };
+        let mut is_open = Expr::truth(true);
+        for (at, choice) in choices.iter().enumerate() {
+            let is_it = Expr::equal(&number, &Expr::int(at));
+            let like =
+                values[1..].iter().find_map(|each| if let Value::Known(own) = each { Some(own.ty) } else { None });
+            values.push(self.when(
+                if at + 1 < choices.len() { is_it.clone() } else { is_open.clone() },
+                |resolver| {
+                    let value = match like {
+                        Some(ty) => resolver.value_for(choice, ty)?,
+                        None => resolver.value(choice)?,
+                    };
+                    Ok(resolver.kept(value, choice.1))
+                },
+            )?);
+            is_open = is_open.and(&is_it.not());
+        }
+        Ok(values)
+    }
+
     /// A call that is written as one. Gives its result, and whether it has gone well.
     pub(super) fn call_standard(&mut self, name: &str, arguments: &[Argument], span: Span) -> Read<(Value, Expr)> {
         let rank = |argument: &&Argument| {
@@ -59,7 +91,13 @@ impl<'p> Resolver<'p> {
         let result = if is_among(name, OF_PLACES) {
             self.of_places(name, &inputs, span)?
         } else {
-            let values = self.values(inputs)?.into_iter();
+            let values = match (name, &inputs[..]) {
+                ("SEL" | "MUX", [selector, choices @ ..]) if self.dialect.has(Quirk::SelectsLazily) => {
+                    self.lazy_values(selector, choices, name == "SEL")?
+                }
+                _ => self.values(inputs)?,
+            }
+            .into_iter();
             let is_typed = name.contains("_TO_");
             let mut values = Vec::from_iter(values.map(|value| match value {
                 Value::Known(typed) if !is_typed => Value::Known(self.argument(typed, span)),

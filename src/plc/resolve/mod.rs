@@ -8,6 +8,7 @@
 mod actions;
 mod calls;
 mod charts;
+mod checks;
 mod context;
 mod conversions;
 mod entries;

@@ -24,6 +24,11 @@ impl Resolver<'_> {
     pub(super) fn operator(&mut self, name: &str, operands: &[tree::Expr], span: Span) -> Read<Value> {
         let is_lazy = matches!(name, "AND_THEN" | "OR_ELSE");
         let values = match operands {
+            [first, rest @ ..] if name == "OR_XOR" && self.dialect.answer(Quirk::XorBindsLikeOr) == Answer::No => {
+                let rest = rest.iter().cloned().reduce(|one, other| tree::Expr::apply("XOR", vec![one, other], span));
+                return self.operator("OR", &Vec::from_iter([first.clone()].into_iter().chain(rest)), span);
+            }
+            _ if name == "OR_XOR" => return self.values(operands).and_then(|values| self.either_way(values, span)),
             [first, second] if is_lazy || (matches!(name, "AND" | "OR") && self.dialect.has(Quirk::ShortCircuits)) => {
                 let first = self.value(first)?;
                 if is_lazy || matches!(&first, Value::Known(typed) if self.kind(typed) == Scalar::Bool) {
@@ -33,8 +38,24 @@ impl Resolver<'_> {
             }
             _ => self.values(operands)?,
         };
+        self.applied(name, values, span)
+    }
+
+    fn applied(&mut self, name: &str, values: Vec<Value>, span: Span) -> Read<Value> {
         self.function(name, values, span)?
             .map_or_else(|| fail("type", span, format!("`{name}` does not apply to these values")), Ok)
+    }
+
+    /// `a OR b XOR c`, and any further `XOR`s, in an edition that goes from left to right and in one that does not.
+    fn either_way(&mut self, values: Vec<Value>, span: Span) -> Read<Value> {
+        let values = Vec::from_iter(values.into_iter().map(|value| self.kept(value, span)));
+        let (left, rest) = (self.applied("OR", values[..2].to_vec(), span)?, values[2..].iter().cloned());
+        let in_a_row = self.applied("XOR", [left].into_iter().chain(rest).collect(), span)?;
+        let right = self.applied("XOR", values[1..].to_vec(), span)?;
+        let by_rank = self.applied("OR", vec![values[0].clone(), right], span)?;
+        let edition = self.choice(Quirk::XorBindsLikeOr, Expr::truth(true), Expr::truth(false));
+        let edition = self.typed(edition, Scalar::Bool);
+        self.applied("SEL", vec![edition, by_rank, in_a_row], span)
     }
 
     fn short_circuit(&mut self, is_and: bool, first: Value, second: &tree::Expr, span: Span) -> Read<Value> {

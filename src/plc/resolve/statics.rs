@@ -15,6 +15,13 @@ pub fn shown_name(name: &str) -> String {
     name.strip_prefix('%').map_or(name.into(), |address| address.replace('.', "_"))
 }
 
+/// `%Q01.00` is `%Q1.0`.
+fn without_zeros(address: &str) -> String {
+    let (letters, numbers) = address.split_at(address.find(|digit: char| digit.is_ascii_digit()).unwrap_or(0));
+    let plain = |number: &str| number.parse::<u64>().map_or(number.into(), |number| number.to_string());
+    format!("{letters}{}", Vec::from_iter(numbers.split('.').map(plain)).join("."))
+}
+
 /// An address taken apart: `%QW3` has the area `Q`, the size 16 and the number 3.
 struct Location {
     area: char,
@@ -86,7 +93,7 @@ impl<'p> Resolver<'p> {
     }
 
     fn at_address(&mut self, address: &str, field: Field) -> usize {
-        let address = address.replacen('X', "", 1);
+        let address = without_zeros(&address.replacen('X', "", 1));
         let is_alike = |other: &&usize| {
             let its = self.program.statics[**other].ty;
             self.program.starts_with(its, field.ty) && self.program.starts_with(field.ty, its)

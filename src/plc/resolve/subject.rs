@@ -43,6 +43,7 @@ impl<'p> Resolver<'p> {
         self.resolve_all();
         let outside = self.other_code(own)?;
         self.declared_outside(own)?;
+        self.heed_checks();
         self.resolve_all();
         self.find_overlaps();
         self.program.surroundings.nameable = self.nameable();

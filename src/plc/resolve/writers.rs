@@ -156,7 +156,7 @@ impl<'p> Resolver<'p> {
     }
 
     /// The text of a routine that has an error.
-    fn unread_of(&self, routine: RoutineId) -> Option<Unread> {
+    pub(super) fn unread_of(&self, routine: RoutineId) -> Option<Unread> {
         let error = self.program.routines[routine].body.as_ref().err()?.clone();
         let text = match self.jobs[routine].work {
             Work::Run(Part::Body(pou) | Part::Action(pou, _) | Part::Method(_, pou), _) => pou.text,
@@ -167,7 +167,7 @@ impl<'p> Resolver<'p> {
     }
 
     /// The cells of the statics that a text names, and of the variables of programs that it names with those.
-    fn named_in(&self, text: Span) -> Vec<Range<Address>> {
+    pub(super) fn named_in(&self, text: Span) -> Vec<Range<Address>> {
         let (source, mut found) = (self.text_of(text), Vec::new());
         let words: Set<String> = words_of(source).collect();
         for declared in words.iter().flat_map(|word| self.index.all(word)) {

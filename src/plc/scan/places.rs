@@ -27,6 +27,7 @@ pub enum Spot {
 pub type Spots = Vec<(Term, Spot)>;
 
 const OVERLAID: &str = "how the variables that share this memory lie in it is not known";
+pub const VOLATILE: &str = "a function that checks indices, divisors, pointers or subranges can write this at any time";
 const POINTED: &str = "what this pointer points to is not followed";
 
 impl<'a> Scan<'a> {
@@ -107,6 +108,7 @@ impl<'a> Scan<'a> {
             self.note_writer(cell);
         }
         match self.is_contested(cell) {
+            _ if self.program.surroundings.volatile.contains(cell) => self.guess(self.scalar_at(cell), span, VOLATILE),
             true => self.interrupted(cell, value, span),
             false => value,
         }

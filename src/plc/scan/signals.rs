@@ -282,6 +282,9 @@ impl<'a> Scan<'a> {
                 let cleared = if is_output && targets.is_empty() { self.zero(traits.scalar) } else { signal };
                 next = choose(stops[1], self.either(Quirk::StopClearsOutputs, cleared, signal), next);
             }
+            if self.program.surroundings.volatile.contains(cell) {
+                next = self.guess_of(signal.ty().clone(), traits.variable.1.span, super::places::VOLATILE);
+            }
             if strays[1] != Term::truth(false) {
                 next = choose(strays[1], self.guess_of(signal.ty().clone(), self.setting.span, ""), next);
             }

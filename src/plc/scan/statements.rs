@@ -106,6 +106,22 @@ impl Scan<'_> {
         })
     }
 
+    fn values_at(&mut self, source: &Place, like: &Place) -> Read<Vec<(Scalar, Term)>> {
+        let spots = self.spots(source)?;
+        self.spend(spots.len().saturating_mul(self.program.types[like.ty].size), like.span)?;
+        let scalars = self.scalars_of(like).into_iter().enumerate();
+        Ok(scalars.map(|(offset, scalar)| (scalar, self.read_spots(&spots, offset, scalar, source.span).1)).collect())
+    }
+
+    fn copy_back(&mut self, place: &Place, copy: &Place) -> Read<()> {
+        let (values, present) = (self.values_at(copy, place)?, self.values_at(place, place)?);
+        let changed = Vec::from_iter((0..values.len()).filter(|&offset| values[offset] != present[offset]));
+        let spots = self.spots(place)?;
+        self.at_each(spots, place.span, |scan, start| {
+            changed.iter().try_for_each(|&at| scan.write(start + at, values[at].0, values[at].1, place.span))
+        })
+    }
+
     fn scalars_of(&self, place: &Place) -> Vec<Scalar> {
         let whole = crate::plc::program::Cell { address: 0, ty: place.ty, field: None, index: 0 };
         let scalar =
@@ -119,15 +135,8 @@ impl Scan<'_> {
                 let value = (self.program.scalar(place.ty).unwrap_or(Scalar::Opaque), self.evaluate(value)?);
                 self.fill(place, &[value])
             }
-            Stmt::Copy(place, source) => {
-                let spots = self.spots(source)?;
-                self.spend(spots.len().saturating_mul(self.program.types[place.ty].size), place.span)?;
-                let scalars = self.scalars_of(place).into_iter().enumerate();
-                let values = Vec::from_iter(
-                    scalars.map(|(offset, scalar)| (scalar, self.read_spots(&spots, offset, scalar, source.span).1)),
-                );
-                self.fill(place, &values)
-            }
+            Stmt::Copy(place, source) => self.values_at(source, place).and_then(|values| self.fill(place, &values)),
+            Stmt::CopyBack(place, copy) => self.copy_back(place, copy),
             Stmt::Clear(place) => {
                 self.spend(self.program.types[place.ty].size, place.span)?;
                 self.fill(

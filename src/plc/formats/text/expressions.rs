@@ -5,11 +5,13 @@ use crate::front::words::Kind;
 use crate::front::{Read, fail};
 use crate::plc::tree::{Argument, Expr, ExprKind, Name};
 
+const XOR: u8 = 2;
+
 /// Each sign, its standard function, and how tightly it binds.
 const OPERATORS: [(&str, &str, u8); 16] = [
     ("OR", "OR", 1),
     ("OR_ELSE", "OR_ELSE", 1),
-    ("XOR", "XOR", 2),
+    ("XOR", "XOR", XOR),
     ("AND &", "AND", 3),
     ("AND_THEN", "AND_THEN", 3),
     ("=", "EQ", 4),
@@ -47,8 +49,24 @@ impl Parser<'_> {
             {
                 parser.words.advance();
                 parser.words.descend()?;
-                let (start, right) = (left.1, parser.binary(level)?);
-                left = Expr::apply(name, vec![left, right], parser.words.since(start));
+                let (start, mut operands) = (left.1, vec![left, parser.binary(level.max(XOR))?]);
+                // Vendors differ on `a OR b XOR c`, so it is kept as it is written.
+                while level < XOR && parser.words.take("XOR") {
+                    parser.words.descend()?;
+                    operands.push(parser.binary(XOR)?);
+                }
+                let name = match name {
+                    "OR" if operands.len() > 2 => "OR_XOR",
+                    _ if operands.len() > 2 => {
+                        return fail(
+                            "syntax",
+                            parser.words.since(start),
+                            "say with parentheses how far this `XOR` reaches",
+                        );
+                    }
+                    _ => name,
+                };
+                left = Expr::apply(name, operands, parser.words.since(start));
             }
             Ok(left)
         })
