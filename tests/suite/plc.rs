@@ -294,3 +294,13 @@ fn vendors_differ_on_what_is_worked_out_and_in_which_order() {
     let shared = "VAR a AT %QX1.0 : BOOL; b AT %Q01.00 : BOOL; END_VAR";
     text(shared, "a := TRUE;", "", "theorem proved: next always b;").is_as_named();
 }
+
+#[test]
+fn matiec_promotes_a_complement_until_it_is_stored_or_given_to_a_function() {
+    let variables = "VAR_INPUT a, b : WORD; END_VAR VAR most, inverse : WORD; is_zero : BOOL; END_VAR";
+    let body = "most := MAX(a XOR NOT b, WORD#9); inverse := NOT a; is_zero := (NOT a) = WORD#0;";
+    let claims = "theorem proved: next always ((a == b -> most == 65535) && inverse == 65535 - a && !is_zero);";
+    text(variables, body, ", dialect = openplc", claims).is_as_named();
+    let folder = Folder::with("p.st", format!("PROGRAM P {variables} {body} END_PROGRAM"));
+    assert!(folder.json("check p.st --dialect openplc").passes().diagnostics().is_empty());
+}

@@ -62,6 +62,7 @@ pub struct Typed {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
+    /// As the processor has it. In a register that may be more than its type holds.
     Stored,
     /// The exact result of arithmetic. What the processor keeps of it is yet to be said.
     Loose,

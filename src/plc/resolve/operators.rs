@@ -289,15 +289,16 @@ impl Resolver<'_> {
         let Value::Known(typed) = &value else {
             return self.first_unknown(&[value]).map_or_else(|| fail("type", span, "`NOT` does not apply to this"), Ok);
         };
-        let Some((number, int)) = self.as_integer(typed) else {
+        let Some((number, int)) = self.settled(typed, span) else {
             let truth = self.convert_to(value, Scalar::Bool, span)?;
             return Ok(self.typed(truth.not(), Scalar::Bool));
         };
         let (expr, ty) =
             (Expr::exact(Arithmetic::Subtract, Expr::int(-1), number, span), self.scalar_type(Scalar::Int(int)));
-        Ok(Value::Known(match int == Int::ANY || self.dialect.has(Quirk::PromotesLikeC) {
-            true => Typed { expr, ty, form: Form::Loose },
-            false => Typed { expr: Expr::convert(Conversion::Wrap(int), expr, span), ty, form: Form::Stored },
+        Ok(Value::Known(match () {
+            () if int == Int::ANY => Typed { expr, ty, form: Form::Loose },
+            () if int.bits < 32 && self.dialect.has(Quirk::PromotesLikeC) => Typed { expr, ty, form: Form::Stored },
+            () => Typed { expr: Expr::convert(Conversion::Wrap(int), expr, span), ty, form: Form::Stored },
         }))
     }
 
@@ -378,9 +379,21 @@ impl Resolver<'_> {
 
     /// A value as a standard function takes it, or gives it.
     pub(super) fn argument(&mut self, typed: Typed, span: Span) -> Typed {
+        // The bits of intermediate results can be combined into one that its type does not have.
+        let is_variable =
+            matches!(&*typed.expr.0, Node::Load(place) if !matches!(place.root, crate::plc::program::Root::Locals));
+        let may_be_wide = self.dialect.has(Quirk::Promotes) && !is_variable;
         let expr = match (self.kind(&typed), self.dialect.answer(Quirk::FunctionsCut)) {
-            _ if typed.form != Form::Loose => return typed,
             (Scalar::Int(Int::ANY), _) => return typed,
+            (Scalar::Int(int), _)
+                if typed.form == Form::Stored
+                    && may_be_wide
+                    && !typed.expr.as_integer().is_some_and(|own| int.holds(own)) =>
+            {
+                let number = self.keep(typed.expr, typed.ty, span);
+                self.choice(Quirk::FunctionsCut, Expr::convert(Conversion::Wrap(int), number.clone(), span), number)
+            }
+            _ if typed.form != Form::Loose => return typed,
             (Scalar::Int(int), Answer::Yes) => Expr::convert(Conversion::Cut(int), typed.expr, span),
             (Scalar::Int(int), _) => {
                 let number = if typed.expr.is_literal() { typed.expr } else { self.keep(typed.expr, typed.ty, span) };
