@@ -76,7 +76,7 @@ fn value(rng: &mut Rng, ty: usize) -> i128 {
 }
 
 fn number(rng: &mut Rng, ty: usize, depth: usize) -> Number {
-    match rng.u8(..if depth == 0 { 3 } else { 10 }) {
+    match rng.u8(..if depth == 0 { 3 } else { 11 }) {
         0 | 1 => Number::Variable(rng.usize(..VARIABLES)),
         2 => Number::Element,
         3 => Number::Greatest(rng.usize(..VARIABLES), rng.usize(..VARIABLES)),
@@ -87,6 +87,11 @@ fn number(rng: &mut Rng, ty: usize, depth: usize) -> Number {
         5 | 6 => {
             let (sign, left) = (rng.choice("+*/%".chars().collect::<Vec<_>>()).unwrap(), number(rng, ty, depth - 1));
             Number::Operation(sign, left.into(), Number::Literal(rng.i128(1..100)).into())
+        }
+        // Where the dialects part: a quotient shows whether the product was cut.
+        7 | 8 => {
+            let product = Number::Operation('*', number(rng, ty, depth - 1).into(), Number::Variable(0).into());
+            Number::Operation('/', product.into(), Number::Literal(rng.i128(2..100)).into())
         }
         _ => {
             let (sign, left) = (['+', '-', '*'][rng.usize(..3)], number(rng, ty, depth - 1));
@@ -319,6 +324,7 @@ fn each_dialect_agrees_with_a_plain_interpreter() {
 }
 
 /// Each table has the inputs of a program, and the outputs of its compiled code at a cycle of 100 ms.
+/// It has no column for a REAL or a divided TIME, which are known only to within their rounding.
 #[test]
 fn the_openplc_dialect_agrees_with_traces_of_matiec() {
     let (folder, mut compared) = (Folder::copy_of("tests/samples/matiec"), 0);
