@@ -26,6 +26,10 @@ struct Node {
 
 struct Explorer {
     stepper: Stepper,
+    /// The place of each condition that real inputs never meet, with their columns.
+    unreal: Vec<(usize, Vec<usize>)>,
+    /// For each column, whether it keeps its plain value.
+    idle: Vec<bool>,
     rng: Rng,
     constants: Vec<Rational>,
     nodes: Vec<Node>,
@@ -58,18 +62,44 @@ pub fn random_value(rng: &mut Rng, ty: &Type, constants: &[Rational]) -> Option<
     })
 }
 
+/// 0 or false, if the variable can be that.
+fn plain(variable: &Term) -> Option<Value> {
+    Some(Value::Number(Rational::ZERO)).filter(|zero| variable.ty().contains(zero)).or_else(|| variable.ty().sample())
+}
+
 /// For each formula about a step, the first states of a run that ends with such a step, if one is found. The module
 /// must be made of rules.
 pub fn explore(module: &Module, targets: &[Term], deadline: &super::Deadline) -> Vec<Option<Run>> {
     let variables = module.variables();
-    let Some(stepper) = Stepper::new(&variables, &Definitions::of_module(module), targets) else {
+    let instances = module.instances();
+    let lifted = |own: fn(&Module) -> &[Term]| {
+        Vec::from_iter(instances.iter().flat_map(|at| own(at.module).iter().map(|&term| at.lift(term))))
+    };
+    let is_input = |term: &Term| term.has_role(Role::Input);
+    let off = Set::from_iter(lifted(|own| &own.notation.blurring).into_iter().filter(is_input));
+    let mut unreal = lifted(|own| &own.enclosed);
+    unreal.retain(|&condition| crate::logic::variables([condition]).iter().all(is_input));
+    let definitions = Definitions::of_module(module).without(&off);
+    let Some(stepper) = Stepper::new(&variables, &definitions, &[targets, &unreal].concat()) else {
         return vec![None; targets.len()];
+    };
+    let columns = |condition: Term| {
+        Vec::from_iter(
+            crate::logic::variables([condition]).iter().filter_map(|each| stepper.variables.get_index_of(each)),
+        )
+    };
+    let unreal = Vec::from_iter(stepper.watched[targets.len()..].iter().copied().zip(unreal.into_iter().map(columns)));
+    let idle = match off.is_empty() {
+        true => vec![false; stepper.variables.len()],
+        false => stepper.unread(),
     };
     let (constants, seen, found) =
         (Vec::from_iter(stepper.constants()), vec![[usize::MAX; 2]; stepper.size()], vec![None; targets.len()]);
     let (nodes, seen_numbers, seen_states, starts) = Default::default();
     let mut explorer = Explorer {
         stepper,
+        unreal,
+        idle,
         rng: Rng::with_seed(0),
         constants,
         nodes,
@@ -118,11 +148,6 @@ impl Explorer {
             return known.clone();
         }
         let mut state = self.nodes[node].state.clone();
-        let plain = |variable: &Term| {
-            Some(Value::Number(Rational::ZERO))
-                .filter(|zero| variable.ty().contains(zero))
-                .or_else(|| variable.ty().sample())
-        };
         let earlier: State = before
             .map_or_else(|| self.stepper.variables.iter().map(plain).collect(), |before| self.calmed[&before].clone());
         let outcome = |stepper: &mut Stepper, mut next: State| {
@@ -146,9 +171,11 @@ impl Explorer {
 
     /// The state with each free input changed, with a chance of one in `rarity`.
     fn shaken(&mut self, mut state: State, rarity: u32) -> State {
-        for ((value, variable), defined) in state.iter_mut().zip(&self.stepper.variables).zip(&self.stepper.defined) {
-            if value.is_none() || (defined.is_none() && !variable.has_role(Role::Param) && self.rng.u32(..rarity) == 0)
-            {
+        for (column, (value, variable)) in state.iter_mut().zip(&self.stepper.variables).enumerate() {
+            let is_free = self.stepper.defined[column].is_none() && !variable.has_role(Role::Param);
+            if self.idle[column] {
+                *value = plain(variable);
+            } else if value.is_none() || (is_free && self.rng.u32(..rarity) == 0) {
                 *value = random_value(&mut self.rng, variable.ty(), &self.constants);
             }
         }
@@ -169,6 +196,19 @@ impl Explorer {
         self.starts[chosen].0
     }
 
+    /// Inputs that cannot really occur give way to plain ones.
+    fn step(&mut self, now: &State, next: &mut State) {
+        self.stepper.step(now, next);
+        self.work += self.stepper.size() + now.len();
+        let met = self.unreal.iter().filter(|(place, _)| self.stepper.values[*place] == Some(Value::Bool(true)));
+        let columns = Vec::from_iter(met.flat_map(|(_, columns)| columns));
+        if !columns.is_empty() {
+            columns.into_iter().for_each(|&column| next[column] = plain(&self.stepper.variables[column]));
+            self.stepper.step(now, next);
+            self.work += self.stepper.size();
+        }
+    }
+
     /// Takes a few steps, and keeps them as far as they were of use. Says whether something happened for the first time.
     fn walk(&mut self) -> bool {
         let (mut keep, mut news) = (self.nodes.len(), false);
@@ -176,8 +216,7 @@ impl Explorer {
         for _ in 0..STEPS_OF_A_WALK * if rarity > 6 { 2 } else { 1 } {
             let (now, depth) = (self.nodes[at].state.clone(), self.nodes[at].depth + 1);
             let mut next = if self.rng.u8(..3) == 0 { now.clone() } else { self.shaken(now.clone(), rarity) };
-            self.stepper.step(&now, &mut next);
-            self.work += self.stepper.size() + now.len();
+            self.step(&now, &mut next);
             let (first, shorter) = self.note(&next, depth);
             let most = if self.rng.bool() { LONGEST_WAIT } else { 1 << self.rng.u32(..20) };
             let may_wait = !shorter && self.nodes[at].parent.is_some_and(|parent| parent.1 == 1);

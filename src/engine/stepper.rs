@@ -1,8 +1,8 @@
 //! Works out the next state from a state and the inputs, where each other signal is a function of those.
 
 use crate::annotated::Module;
-use crate::front::terms::{and, at_most, first_of};
-use crate::logic::{Map, Op, Rational, Role, Set, Term, Type, Value, conjuncts, variables};
+use crate::front::terms::{and, at_most, choose, first_of, or};
+use crate::logic::{Map, Op, Rational, Role, Set, Term, Type, Value, conjuncts, subterms, variables};
 use rustc_hash::FxHashMap;
 
 /// A value for each variable; `None` if it is not known.
@@ -79,6 +79,26 @@ impl Definitions {
             formulas.push(instance.lift(Term::all([own.first_state()].into_iter().chain(step).chain(rest))));
         }
         Definitions::of(formulas)
+    }
+
+    /// What is left of the next values while these inputs are false.
+    pub fn without(mut self, off: &Set<Term>) -> Definitions {
+        if off.is_empty() {
+            return self;
+        }
+        let mut left: FxHashMap<Term, Term> = off.iter().map(|input| (input.next(), Term::truth(false))).collect();
+        for term in subterms(self.next.values().map(|each| each.0)) {
+            let operands = Vec::from_iter(term.operands().iter().map(|operand| left[operand]));
+            left.entry(term).or_insert_with(|| match (term.op(), &*operands) {
+                _ if operands == term.operands() => term,
+                (Op::If, &[condition, then, otherwise]) => choose(condition, then, otherwise),
+                (Op::And, &[a, b]) => and(a, b),
+                (Op::Or, &[a, b]) => or(a, b),
+                (op, _) => Term::fold(op.clone(), &operands).unwrap_or(term),
+            });
+        }
+        self.next.values_mut().for_each(|each| each.0 = left[&each.0]);
+        self
     }
 }
 
@@ -170,6 +190,19 @@ impl Stepper {
 
     pub fn size(&self) -> usize {
         self.code.len()
+    }
+
+    /// For each column, whether it is an input that nothing reads.
+    pub fn unread(&self) -> Vec<bool> {
+        let at_first = variables(self.firsts.values().copied());
+        let mut unread =
+            Vec::from_iter(self.variables.iter().map(|each| each.has_role(Role::Input) && !at_first.contains(each)));
+        for code in &self.code {
+            if let Code::Now(column) | Code::Next(column) = *code {
+                unread[column] = false;
+            }
+        }
+        unread
     }
 
     /// The columns of the inputs whose present value no step and no first value reads.

@@ -74,6 +74,18 @@ fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
     Some(run)
 }
 
+/// Where some inputs cannot really occur, first states must say how they go on: the last inputs stay for ever.
+fn with_inputs_held(module: &Module, run: &Run) -> Option<Run> {
+    let has_unreal = module.instances().iter().any(|instance| !instance.module.enclosed.is_empty());
+    let is_driven = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
+    let drifting = run.variables.iter().copied().filter(is_driven).collect();
+    (has_unreal && module.dense_delay().is_none()).then(|| Run {
+        loop_to: Some(run.states.len() - 1),
+        drifting,
+        ..run.clone()
+    })
+}
+
 impl Prover<'_> {
     /// A run of the whole module that satisfies the formula, in the plainest form that the kernel accepts: the first
     /// states alone, else a loop of all signals, else the loop as it was found.
@@ -85,9 +97,10 @@ impl Prover<'_> {
         if let Some(replayed) = settled.clone().and_then(|run| Replayed::new(safety, run, formula).ok()) {
             return Some(replayed);
         }
+        let holding = || Replayed::new(safety, with_inputs_held(module, settled.as_ref()?)?, formula).ok();
         let resting =
             |restarts: bool| Replayed::new(safety, at_rest(module, settled.as_ref()?, restarts)?, formula).ok();
-        if let Some(replayed) = resting(false).or_else(|| resting(true)) {
+        if let Some(replayed) = resting(false).or_else(|| resting(true)).or_else(holding) {
             return Some(replayed);
         }
         let run = settled.and_then(|_| shortest_prefix(&found, replays)).or_else(|| {

@@ -215,3 +215,45 @@ fn a_function_that_checks_indices_runs_unasked() {
     let claims = "theorem unknown: always !fault; theorem unknown_within: always !seen; theorem proved: always !other;";
     assert!(granted(module(code, ", dialect = codesys", claims).is_as_named(), "P.proved").contains("CheckBounds"));
 }
+
+#[test]
+fn with_no_script_calls_between_scans_are_followed_one_by_one() {
+    let verdict = |guard: &str| {
+        let code = format!(
+            "FUNCTION_BLOCK Store VAR a : ARRAY [0..3] OF INT; n : INT; late : TON; END_VAR
+            n := 0;
+            METHOD Push late(IN := TRUE, PT := T#1s); IF {guard} THEN n := n + 1; END_IF; a[n] := 1; END_METHOD
+            END_FUNCTION_BLOCK"
+        );
+        Folder::with("p.st", code).certified("p.st --cycle 1s").status("Store.indices_in_bounds").to_owned()
+    };
+    assert_eq!(verdict("n < 3"), "proved");
+    // It takes four calls with no scan, and no time, between them.
+    assert_eq!(verdict("NOT late.Q"), "refuted");
+}
+
+#[test]
+fn with_no_script_a_chart_that_others_can_set_is_left_to_its_own_block() {
+    let check = |section: &str, target: &str| {
+        let code = format!(
+            "FUNCTION_BLOCK Inner INITIAL_STEP A: END_STEP STEP B: END_STEP
+            TRANSITION FROM A TO {target} := TRUE; END_TRANSITION END_FUNCTION_BLOCK
+            FUNCTION_BLOCK Outer {section} part : Inner; END_VAR
+            INITIAL_STEP S: Run(N); END_STEP ACTION Run: part(); END_ACTION END_FUNCTION_BLOCK"
+        );
+        Folder::with("p.st", code).certified("p.st")
+    };
+    let (shared, own) = (check("VAR_INPUT", "(A, B)"), check("VAR", "(A, B)"));
+    assert_eq!(shared.with_status("refuted"), ["Inner.one_token"]);
+    assert!(granted(&shared, "Outer.one_token").contains("no chart of another POU"));
+    assert_eq!(own.with_status("refuted"), ["Inner.one_token", "Outer.one_token"]);
+    assert!(check("VAR_INPUT", "B").with_status("refuted").is_empty());
+}
+
+#[test]
+fn a_long_run_is_found_beside_an_input_of_time_and_a_method() {
+    let code = "FUNCTION_BLOCK P VAR_INPUT a, b, c : TIME; END_VAR VAR n, seen : DINT; total : TIME; END_VAR
+        n := n + 1; total := MAX(a, b, c); METHOD Note seen := n; END_METHOD END_FUNCTION_BLOCK";
+    let claims = "reachable proved: n == 5000 && seen > 0;  reachable unknown: total < 0;";
+    module(code, ", dialect = codesys", claims).is_as_named();
+}

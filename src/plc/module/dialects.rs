@@ -56,4 +56,5 @@ pub fn merge(whole: &mut Outcome, chosen: Term, own: Outcome) {
     whole.has_overlays |= own.has_overlays;
     whole.has_pointers |= own.has_pointers;
     whole.has_open_loops |= own.has_open_loops;
+    whole.has_shared_charts |= own.has_shared_charts;
 }

@@ -50,7 +50,9 @@ pub fn lower(
     } else {
         "plc"
     };
-    let Timing { scans, elapsed, record } = timing(&mut module, own, cycle, purpose);
+    let mut timing = timing(&mut module, own, cycle, purpose);
+    let midway = (request.surveys && !program.entries.is_empty()).then(|| timing.halt(&mut module, own));
+    let Timing { scans, elapsed, record } = timing;
     let scan_all = |shared_types: &Map<String, Type>| {
         let mut outcomes: Vec<Outcome> = Vec::new();
         for (Resolved { program, .. }, &dialect) in resolved.iter().zip(&all) {
@@ -85,6 +87,9 @@ pub fn lower(
     let assign =
         |target: Term, value: Term| Assignment { target, selected: Term::truth(true), value: Some(value), span };
     let (mut signals, mut assignments) = (Vec::new(), vec![assign(record.0, record.1)]);
+    let input = |name: &str| outcome.signals.get(&format!("{own}.{name}")).map(|declared| declared.signal.variable);
+    assignments
+        .extend(midway.map(|midway| assign(midway, input("calls_go_on").map_or(Term::truth(false), Term::next))));
     for declared in outcome.signals.values().filter(|declared| kept.contains(&declared.signal.variable)) {
         let variable = declared.signal.variable;
         assignments.extend(declared.next.map(|next| assign(variable, choose(scans, next, variable))));
@@ -116,6 +121,7 @@ pub fn lower(
     };
     let rare = outcome.signals.iter().filter(|(name, _)| is_rare(name));
     module.notation.usual.extend(rare.map(|(_, declared)| (declared.signal.variable, false)));
+    module.notation.blurring.extend(input("calls_again"));
     module.notation.cycle = Some(record.0);
     module.notation.notes =
         vec![format!("It is read in {}; {}.", settings.describe_dialect(project.writer), cycle.describe())];
@@ -209,6 +215,7 @@ fn granted(program: &Program, outcome: &Outcome, settings: &Settings, dialects: 
         ),
         (outcome.has_overlays, "variables that share memory have their lowest byte first"),
         (outcome.has_open_loops, "every loop ends"),
+        (outcome.has_shared_charts, "no chart of another POU gets a second token, if other code can set its steps too"),
         (counts_time && has(Quirk::TimeIsUnsigned), "no step stays active for 49 days"),
     ];
     let missing = Vec::from_iter(program.missing.iter().map(|name| format!("`{name}`")));

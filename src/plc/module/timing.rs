@@ -14,6 +14,17 @@ pub struct Timing {
     pub record: (Term, Term),
 }
 
+impl Timing {
+    /// A new signal, for a step that has had calls and no scan yet. No time passes from such a step to the next.
+    pub fn halt(&mut self, module: &mut Module, own: &str) -> Term {
+        let midway = Term::variable(format!("{own}.midway"), Type::Bool, Role::Var);
+        module.signals.push(Signal { variable: midway, first: Some(Term::truth(false)), span: module.span });
+        self.elapsed = choose(midway, real(0), self.elapsed);
+        self.record.1 = self.elapsed;
+        midway
+    }
+}
+
 pub fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Timing {
     let span = module.span;
     let mut signal = |name: &str, ty: Type, role: Role, first: Option<Term>| {

@@ -202,5 +202,7 @@ pub enum Stmt {
         free: Rc<Free>,
     },
     Raise(Flag, Expr),
+    /// A second token in this step of another POU. That says nothing if other code can set the step too.
+    SecondToken(Place, Expr),
     Watch(Watch, Expr),
 }

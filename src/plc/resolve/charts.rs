@@ -360,7 +360,11 @@ impl<'p> Resolver<'p> {
                 let [left, entered, held] = [any(leaving[at].clone()), any(entering[at].clone()), places.ready.load()]
                     .map(|each| self.keep_truth(each, span));
                 let (stays, twice) = (held.and(&left.not()), self.two_of(&entering[at], span));
-                self.emit(Stmt::Raise(Flag::SecondToken, entered.and(&stays).or(&twice)));
+                let second = entered.and(&stays).or(&twice);
+                self.emit(match self.request.surveys && !surveys {
+                    true => Stmt::SecondToken(places.ready.clone(), second),
+                    false => Stmt::Raise(Flag::SecondToken, second),
+                });
                 if surveys {
                     let message = format!("the step `{}` can never be left", step.name.text);
                     self.emit(Stmt::Watch(Watch { code: "never-left", span, message, wanted: true }, left.clone()));

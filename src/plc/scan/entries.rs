@@ -2,7 +2,8 @@
 //!
 //! Each entry has an input that says that it is called once, in the order of their declarations. That gives real runs.
 //! With the input `calls_again`, any calls come before those: then each cell keeps its value, or has what some entry
-//! writes into it from some state.
+//! writes into it from some state. A survey has no script that counts scans, so it needs no such free values: with the input
+//! `calls_go_on`, a step has no scan, and the next one makes further calls.
 
 use super::Scan;
 use crate::front::Read;
@@ -15,7 +16,8 @@ use crate::syntax::Diagnostic;
 const MAX_SUBTERMS: usize = 200;
 
 impl Scan<'_> {
-    pub(super) fn calls_between_scans(&mut self) -> Read<()> {
+    /// Gives the condition under which a scan follows.
+    pub(super) fn calls_between_scans(&mut self) -> Read<Term> {
         let mut writers = Vec::new();
         for (name, routine) in &self.program.entries {
             self.shadows = Some(Map::default());
@@ -27,19 +29,21 @@ impl Scan<'_> {
             let changed = Vec::from_iter(changed.map(|each| each.0));
             writers.extend((!changed.is_empty()).then_some((name, *routine, changed)));
         }
-        if writers.is_empty() {
-            return Ok(());
+        let mut scans = Term::truth(true);
+        if self.setting.surveys && !writers.is_empty() {
+            scans = self.input("calls_go_on", Type::Bool).negated();
+        } else if !writers.is_empty() {
+            let written: Set<Address> = writers.iter().flat_map(|writer| &writer.2).copied().collect();
+            let again = self.input("calls_again", Type::Bool);
+            self.when(again, |scan| {
+                let results = writers
+                    .iter()
+                    .map(|(name, routine, cells)| scan.last_call(*routine, &written, cells, name.span))
+                    .collect::<Read<Vec<_>>>()?;
+                results.into_iter().flatten().for_each(|(cell, value)| scan.perhaps(cell, value));
+                Ok(())
+            })?;
         }
-        let written: Set<Address> = writers.iter().flat_map(|writer| &writer.2).copied().collect();
-        let again = self.input("calls_again", Type::Bool);
-        self.when(again, |scan| {
-            let results = writers
-                .iter()
-                .map(|(name, routine, cells)| scan.last_call(*routine, &written, cells, name.span))
-                .collect::<Read<Vec<_>>>()?;
-            results.into_iter().flatten().for_each(|(cell, value)| scan.perhaps(cell, value));
-            Ok(())
-        })?;
         for (name, routine, _) in writers {
             let input = format!("calls.{}", name.text);
             let warning = Diagnostic::warning(
@@ -51,7 +55,7 @@ impl Scan<'_> {
             let called = self.input(&input, Type::Bool);
             self.when(called, |scan| scan.enter(routine, None, None, name.span))?;
         }
-        Ok(())
+        Ok(scans)
     }
 
     /// Any value that a cell can have between two calls.

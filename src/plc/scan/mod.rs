@@ -185,7 +185,11 @@ impl<'a> Scan<'a> {
         (self.is_starting, self.journal, self.unread) = (false, Vec::new(), FxHashSet::default());
         self.show_variables()?;
         self.known.at_risk.clone().into_iter().for_each(|cell| _ = self.get(cell));
-        self.calls_between_scans()?;
+        let scans = self.calls_between_scans()?;
+        self.when(scans, Scan::run_a_task).map(drop)
+    }
+
+    fn run_a_task(&mut self) -> Read<()> {
         let tasks = &self.program.tasks;
         if let [(_, only)] = tasks[..] {
             return self.enter(only, None, None, self.setting.span);

@@ -54,6 +54,7 @@ pub struct Outcome {
     pub has_pointers: bool,
     pub has_overlays: bool,
     pub has_open_loops: bool,
+    pub has_shared_charts: bool,
 }
 
 impl Outcome {

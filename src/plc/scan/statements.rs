@@ -7,7 +7,7 @@ use super::{Frame, Scan};
 use crate::front::terms::{or, truth_of};
 use crate::front::{Read, fail};
 use crate::logic::{Set, Span, Term};
-use crate::plc::program::{Address, Call, Place, RoutineId, Scalar, Stmt};
+use crate::plc::program::{Address, Call, Expr, Flag, Place, RoutineId, Scalar, Stmt};
 
 /// How often a loop is written out while it is known to go on, while an `EXIT` may end it, and while its own condition
 /// depends on the values.
@@ -193,8 +193,19 @@ impl Scan<'_> {
             Stmt::Raise(flag, condition) => {
                 self.evaluate(condition).map(|condition| self.raise(cell_of(*flag), condition))
             }
+            Stmt::SecondToken(step, condition) => self.second_token(step, condition),
             Stmt::Watch(watch, condition) => self.evaluate(condition).map(|condition| self.watch(watch, condition)),
         }
+    }
+
+    fn second_token(&mut self, step: &Place, condition: &Expr) -> Read<()> {
+        let spots = self.spots(step)?;
+        let is_given = |cell: &Address| self.states.get(cell).is_some_and(|state| state.input.is_some());
+        if spots.iter().all(|(_, spot)| matches!(spot, Spot::At(cell) if is_given(cell))) {
+            self.outcome.has_shared_charts = true;
+            return Ok(());
+        }
+        self.evaluate(condition).map(|condition| self.raise(cell_of(Flag::SecondToken), condition))
     }
 
     fn arguments(&mut self, call: &Call) -> Read<Option<Address>> {

@@ -15,6 +15,8 @@ const QUALIFIER: &str = "e174fc0d";
 /// The attributes of an element: the GUID of each, where its value stands, and that value.
 fn attributes(object: Element<'_>) -> Vec<(String, Element<'_>, String)> {
     let each = |(_, item)| {
+        // What the editor offers for a new element.
+        _ = ["Value/DefaultValue", "Value/TemplateGuid"].map(|path| value(item, path));
         let (guid, holder) = (value(item, "AttributeId")?, member(item, "Value/Value").unwrap_or(item));
         Some((guid.trim_start_matches('{').into(), holder, value(item, "Value/Value").unwrap_or_default()))
     };
@@ -108,6 +110,8 @@ impl Reader {
                     Ends { steps: vec![index], ..Ends::default() }
                 }
                 "SFCTransition" => {
+                    // The name under which the editor monitors it.
+                    _ = value(object, "VariableName");
                     let (holder, text) = label(object)?;
                     let (condition, span) =
                         (Condition::Code(Body::Condition(holder.expression(&text)?)), holder.span());
