@@ -72,12 +72,10 @@ fn plain(variable: &Term) -> Option<Value> {
 pub fn explore(module: &Module, targets: &[Term], deadline: &super::Deadline) -> Vec<Option<Run>> {
     let variables = module.variables();
     let instances = module.instances();
-    let lifted = |own: fn(&Module) -> &[Term]| {
-        Vec::from_iter(instances.iter().flat_map(|at| own(at.module).iter().map(|&term| at.lift(term))))
-    };
+    let blurring = instances.iter().flat_map(|at| at.module.notation.blurring.iter().map(|&own| at.lift(own)));
     let is_input = |term: &Term| term.has_role(Role::Input);
-    let off = Set::from_iter(lifted(|own| &own.notation.blurring).into_iter().filter(is_input));
-    let mut unreal = lifted(|own| &own.enclosed);
+    let off = Set::from_iter(blurring.filter(is_input));
+    let mut unreal = module.enclosures();
     unreal.retain(|&condition| crate::logic::variables([condition]).iter().all(is_input));
     let definitions = Definitions::of_module(module).without(&off);
     let Some(stepper) = Stepper::new(&variables, &definitions, &[targets, &unreal].concat()) else {

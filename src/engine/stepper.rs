@@ -1,7 +1,7 @@
 //! Works out the next state from a state and the inputs, where each other signal is a function of those.
 
 use crate::annotated::Module;
-use crate::front::terms::{and, at_most, choose, first_of, or};
+use crate::front::terms::{and, at_most, first_of, folded};
 use crate::logic::{Map, Op, Rational, Role, Set, Term, Type, Value, conjuncts, subterms, variables};
 use rustc_hash::FxHashMap;
 
@@ -86,15 +86,13 @@ impl Definitions {
         if off.is_empty() {
             return self;
         }
+        // The values share most of their terms, which `Term::rebuild` would go through again for each.
         let mut left: FxHashMap<Term, Term> = off.iter().map(|input| (input.next(), Term::truth(false))).collect();
         for term in subterms(self.next.values().map(|each| each.0)) {
             let operands = Vec::from_iter(term.operands().iter().map(|operand| left[operand]));
-            left.entry(term).or_insert_with(|| match (term.op(), &*operands) {
-                _ if operands == term.operands() => term,
-                (Op::If, &[condition, then, otherwise]) => choose(condition, then, otherwise),
-                (Op::And, &[a, b]) => and(a, b),
-                (Op::Or, &[a, b]) => or(a, b),
-                (op, _) => Term::fold(op.clone(), &operands).unwrap_or(term),
+            left.entry(term).or_insert_with(|| match operands == term.operands() {
+                true => term,
+                false => folded(term.op(), &operands).unwrap_or(term),
             });
         }
         self.next.values_mut().for_each(|each| each.0 = left[&each.0]);

@@ -1,6 +1,6 @@
 //! Makes terms as a compiler would: what can be seen from constants and from the intervals of types is worked out.
 
-use crate::logic::{Integer, Op, Rational, Term, Type, Value};
+use crate::logic::{IllTyped, Integer, Op, Rational, Term, Type, Value};
 
 pub fn truth_of(term: Term) -> Option<bool> {
     if let Op::Bool(truth) = term.op() { Some(*truth) } else { None }
@@ -54,6 +54,16 @@ pub fn choose(condition: Term, then: Term, otherwise: Term) -> Term {
         (_, _, Some(true)) => or(condition.negated(), then),
         (_, _, Some(false)) => and(condition, then),
         _ => Term::new(Op::If, &[condition, then, otherwise]),
+    }
+}
+
+/// Like `Term::fold`, but one constant operand can be enough to decide `&&`, `||` or `if`.
+pub fn folded(op: &Op, operands: &[Term]) -> Result<Term, IllTyped> {
+    match (op, operands) {
+        (Op::And, &[p, q]) => Ok(and(p, q)),
+        (Op::Or, &[p, q]) => Ok(or(p, q)),
+        (Op::If, &[condition, then, otherwise]) => Ok(choose(condition, then, otherwise)),
+        _ => Term::fold(op.clone(), operands),
     }
 }
 

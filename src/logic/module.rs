@@ -251,6 +251,11 @@ impl<C, N> Module<C, N> {
         self.instances().iter().flat_map(|at| at.module.guesses.iter().map(|&guess| at.lift(guess))).collect()
     }
 
+    /// The conditions of `enclosed`, here and below.
+    pub fn enclosures(&self) -> Vec<Term> {
+        self.instances().iter().flat_map(|at| at.module.enclosed.iter().map(|&own| at.lift(own))).collect()
+    }
+
     /// The run without the guesses, and without each signal that a rule works out from one in the given states.
     pub fn without_guesses(&self, run: &Run) -> Run {
         let (mut run, mut unknown) = (run.clone(), self.guesses());

@@ -40,8 +40,7 @@ impl Attempt<'_> {
             };
             steps.extend(instance.module.driven().into_iter().map(step));
         }
-        let enclosed =
-            Vec::from_iter(instances.iter().flat_map(|at| at.module.enclosed.iter().map(|&own| at.lift(own))));
+        let enclosed = self.module.enclosures();
         let needed = Set::from_iter(signals.into_iter().chain(variables(enclosed.iter().copied())));
         let (mut cone, mut done, mut readers): (Set<Term>, usize, Map<Term, Vec<Term>>) =
             (needed.clone(), 0, Map::default());

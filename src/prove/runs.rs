@@ -76,14 +76,12 @@ fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
 
 /// Where some inputs cannot really occur, first states must say how they go on: the last inputs stay for ever.
 fn with_inputs_held(module: &Module, run: &Run) -> Option<Run> {
-    let has_unreal = module.instances().iter().any(|instance| !instance.module.enclosed.is_empty());
+    if module.enclosures().is_empty() || module.dense_delay().is_some() {
+        return None;
+    }
     let is_driven = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
     let drifting = run.variables.iter().copied().filter(is_driven).collect();
-    (has_unreal && module.dense_delay().is_none()).then(|| Run {
-        loop_to: Some(run.states.len() - 1),
-        drifting,
-        ..run.clone()
-    })
+    Some(Run { loop_to: Some(run.states.len() - 1), drifting, ..run.clone() })
 }
 
 impl Prover<'_> {
@@ -165,7 +163,7 @@ impl Attempt<'_> {
                 ..Reason::new(Status::Unknown, message)
             };
         }
-        if self.module.instances().iter().any(|instance| !instance.module.enclosed.is_empty()) {
+        if !self.module.enclosures().is_empty() {
             return Reason::new(
                 Status::Unknown,
                 "the run that was found keeps to an enclosure, of a linear equation or of a wire into an automaton, and may not be a real one",

@@ -6,7 +6,7 @@ use super::conversions::{describe, is_duration};
 use crate::front::{Read, fail};
 use crate::logic::{Rational, Span};
 use crate::plc::dialect::{Answer, Quirk};
-use crate::plc::program::{Arithmetic, Connective, Conversion, Expr, Int, Node, Scalar, Stmt};
+use crate::plc::program::{Arithmetic, Connective, Conversion, Expr, Int, Node, Root, Scalar, Stmt};
 use crate::plc::tree::{self, Timescale};
 
 /// The type in which an operator works on integers of two types.
@@ -380,8 +380,7 @@ impl Resolver<'_> {
     /// A value as a standard function takes it, or gives it.
     pub(super) fn argument(&mut self, typed: Typed, span: Span) -> Typed {
         // The bits of intermediate results can be combined into one that its type does not have.
-        let is_variable =
-            matches!(&*typed.expr.0, Node::Load(place) if !matches!(place.root, crate::plc::program::Root::Locals));
+        let is_variable = matches!(&*typed.expr.0, Node::Load(place) if !matches!(place.root, Root::Locals));
         let may_be_wide = self.dialect.has(Quirk::Promotes) && !is_variable;
         let expr = match (self.kind(&typed), self.dialect.answer(Quirk::FunctionsCut)) {
             (Scalar::Int(Int::ANY), _) => return typed,

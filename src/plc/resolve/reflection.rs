@@ -6,7 +6,7 @@ use super::{Origin, Resolver};
 use crate::front::Read;
 use crate::logic::Span;
 use crate::plc::program::{Expr, Int, Node, Root, Scalar, Shape, TypeId};
-use crate::plc::tree::{self};
+use crate::plc::tree;
 
 impl<'p> Resolver<'p> {
     fn bytes(&self, ty: TypeId) -> Option<usize> {

@@ -6,7 +6,7 @@ use crate::front::{Read, fail};
 use crate::logic::Span;
 use crate::plc::dialect::Quirk;
 use crate::plc::program::{Arithmetic, Connective, Conversion, Expr, Flag, Int, Node, Scalar, Stmt, Watch};
-use crate::plc::tree::{self};
+use crate::plc::tree;
 
 impl<'p> Resolver<'p> {
     /// The inputs of a `SEL` or a `MUX`, each worked out only if it is chosen. Any other number chooses the last.

@@ -10,6 +10,7 @@ use crate::front::Read;
 use crate::front::terms::{choose, first_of, or};
 use crate::logic::{Map, Set, Span, Term, Type, subterms};
 use crate::plc::program::{Address, Place, RoutineId, Scalar};
+use crate::plc::tree::Name;
 use crate::syntax::Diagnostic;
 
 /// What an entry writes into a cell is followed if it has no more subterms than this.
@@ -29,21 +30,16 @@ impl Scan<'_> {
             let changed = Vec::from_iter(changed.map(|each| each.0));
             writers.extend((!changed.is_empty()).then_some((name, *routine, changed)));
         }
-        let mut scans = Term::truth(true);
-        if self.setting.surveys && !writers.is_empty() {
-            scans = self.input("calls_go_on", Type::Bool).negated();
-        } else if !writers.is_empty() {
-            let written: Set<Address> = writers.iter().flat_map(|writer| &writer.2).copied().collect();
-            let again = self.input("calls_again", Type::Bool);
-            self.when(again, |scan| {
-                let results = writers
-                    .iter()
-                    .map(|(name, routine, cells)| scan.last_call(*routine, &written, cells, name.span))
-                    .collect::<Read<Vec<_>>>()?;
-                results.into_iter().flatten().for_each(|(cell, value)| scan.perhaps(cell, value));
-                Ok(())
-            })?;
+        if writers.is_empty() {
+            return Ok(Term::truth(true));
         }
+        let scans = if self.setting.surveys {
+            self.input("calls_go_on", Type::Bool).negated()
+        } else {
+            let again = self.input("calls_again", Type::Bool);
+            self.when(again, |scan| scan.any_calls(&writers))?;
+            Term::truth(true)
+        };
         for (name, routine, _) in writers {
             let input = format!("calls.{}", name.text);
             let warning = Diagnostic::warning(
@@ -56,6 +52,17 @@ impl Scan<'_> {
             self.when(called, |scan| scan.enter(routine, None, None, name.span))?;
         }
         Ok(scans)
+    }
+
+    /// Any number of calls of these entries, each given with the cells that it writes.
+    fn any_calls(&mut self, writers: &[(&Name, RoutineId, Vec<Address>)]) -> Read<()> {
+        let written: Set<Address> = writers.iter().flat_map(|writer| &writer.2).copied().collect();
+        let results = writers
+            .iter()
+            .map(|(name, routine, cells)| self.last_call(*routine, &written, cells, name.span))
+            .collect::<Read<Vec<_>>>()?;
+        results.into_iter().flatten().for_each(|(cell, value)| self.perhaps(cell, value));
+        Ok(())
     }
 
     /// Any value that a cell can have between two calls.

@@ -6,7 +6,7 @@
 use crate::annotated::{Instance, Module, Part};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Remark, Scenario};
-use crate::front::terms::{and, choose, or, truth_of};
+use crate::front::terms::{folded, or, truth_of};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, conjuncts, variables};
 use crate::prove::Prover;
 use crate::prove::drift::drifting;
@@ -93,12 +93,9 @@ fn with_steady(inputs: &Run, formula: Term) -> Term {
             return Ok(Term::of(&inputs.states[0][at], term.ty()));
         }
         Ok(match (term.op(), operands) {
-            (Op::And, &[p, q]) => and(p, q),
-            (Op::Or, &[p, q]) => or(p, q),
             (Op::Implies, &[p, q]) if truth_of(p).or(truth_of(q)).is_some() => or(p.negated(), q),
-            (Op::If, &[condition, a, b]) => choose(condition, a, b),
             (Op::Always | Op::Eventually, &[p]) if truth_of(p).is_some() => p,
-            (op, _) => Term::fold(op.clone(), operands)?,
+            (op, _) => folded(op, operands)?,
         })
     };
     formula.rebuild(&mut simplified).unwrap_or(formula)
