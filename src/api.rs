@@ -1,6 +1,5 @@
 //! The public interface of the library.
 
-use crate::certificate::{self};
 use crate::findings::{Findings, Remark, Status, Verdict};
 use crate::syntax::Severity;
 use crate::{report, threads};
@@ -81,7 +80,7 @@ impl Report {
 
 /// Checks a certificate again, with no solver.
 pub fn audit(certificate: &[u8]) -> Report {
-    Report(threads::deep(|| certificate::audit(certificate).into()))
+    Report(threads::deep(|| Findings::of_certificate(certificate)))
 }
 
 #[cfg(feature = "engines")]

@@ -35,6 +35,8 @@ mod engine;
 #[cfg(feature = "engines")]
 mod prove;
 
+mod reading;
+
 mod report;
 
 #[cfg(feature = "engines")]

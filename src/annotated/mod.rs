@@ -6,10 +6,11 @@ mod notation;
 
 pub use claim::{Cite, Claim, ClaimKind, Item, Method, Proof, Step};
 pub use notation::{
-    Attached, Chart, ChartStep, ChartTransition, Choice, Diagram, Edge, Gap, Notation, Place, Strategy, Watch,
+    Attached, Chart, ChartStep, ChartTransition, Choice, Diagram, Edge, Gap, Notation, Place, Store, Stores, Strategy,
+    System, TIMER, Timed, Timer, Watch,
 };
 
-use crate::logic::{self, Role, Set, Term};
+use crate::logic::{self, Map, Role, Set, Term};
 use std::sync::Arc;
 
 pub type Module = logic::Module<Claim, Notation>;
@@ -80,6 +81,57 @@ impl Module {
             Vec::from_iter(notation.granted.iter().map(|own| format!("{prefix}{own}")))
         };
         programs.flat_map(each).collect()
+    }
+
+    pub fn has_programs(&self) -> bool {
+        self.notation.cycle.is_some() || self.parts.iter().any(|part| part.module.has_programs())
+    }
+
+    /// The steps of the charts here and below: that each is active, and its name.
+    pub fn steps(&self) -> Map<Term, String> {
+        let mut steps = Map::default();
+        for instance in self.instances() {
+            let own = instance.module.notation.charts.iter().flat_map(|chart| &chart.steps);
+            steps.extend(own.map(|step| (instance.lift(step.active), instance.qualify(&step.name))));
+        }
+        steps
+    }
+
+    pub fn is_timer(&self) -> bool {
+        self.name.starts_with(TIMER)
+    }
+
+    /// The timers here and below, as this module sees them.
+    pub fn timers(&self) -> Vec<Timer> {
+        let lifted = |instance: &Instance<'_>, timer: &Timer| Timer {
+            kind: timer.kind,
+            time: instance.lift(timer.time),
+            conditions: timer.conditions.iter().map(|&own| instance.lift(own)).collect(),
+            formula: instance.lift(timer.formula),
+            elapsed: instance.lift(timer.elapsed),
+        };
+        self.instances()
+            .iter()
+            .flat_map(|at| at.module.notation.timers.iter().map(move |own| lifted(at, own)))
+            .collect()
+    }
+
+    /// A formula for a message, with `held_for` and `within` in place of their timers.
+    pub fn spelt(&self, formula: Term) -> Term {
+        let timers = self.timers();
+        let mut spell = |term: Term| {
+            let timer = timers
+                .iter()
+                .find(|timer| timer.formula == term || timer.kind == Timed::Within && timer.formula.always() == term)?;
+            let conditions = Vec::from_iter(timer.conditions.iter().map(|&own| self.spelt(own).to_string())).join(", ");
+            let name = match timer.kind {
+                Timed::HeldFor => format!("held_for({conditions}, {})", timer.time),
+                Timed::Within if timer.formula != term => format!("within({}, {conditions})", timer.time),
+                Timed::Within => format!("within({}, {conditions}) so far", timer.time),
+            };
+            Some(Term::variable(name, logic::Type::Bool, Role::Var))
+        };
+        formula.substitute(&mut spell).unwrap_or(formula)
     }
 
     /// Its name in a message. A file that is checked as it is has none of its own.

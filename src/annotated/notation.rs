@@ -24,6 +24,12 @@ pub struct Notation {
     pub missing: Vec<String>,
     /// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
     pub cycle: Option<Term>,
+    /// For a PLC program on a shared clock, that a step is one of its scans.
+    pub scans: Option<Term>,
+    /// Where a PLC program declares each name, those of instances and structures too.
+    pub declarations: Vec<(String, Span)>,
+    pub stores: Stores,
+    pub timers: Vec<Timer>,
     pub watches: Vec<Watch>,
     pub charts: Vec<Chart>,
     pub diagram: Option<Diagram>,
@@ -33,6 +39,58 @@ pub struct Notation {
     pub axes: Vec<Term>,
     pub dynamics: Dynamics,
     pub(super) plain: OnceLock<Arc<logic::Module>>,
+}
+
+/// The assignments of a scan, in the order in which it comes to them.
+#[derive(Debug, Default)]
+pub struct Stores {
+    /// Each branch: the one that it lies in, and its condition on a step.
+    pub branches: Vec<(Option<usize>, Term)>,
+    pub all: Vec<Store>,
+    /// Each step that can get a second token, with the branch in which it does.
+    pub tokens: Vec<(String, usize)>,
+}
+
+impl Stores {
+    /// Adds those of a scan that takes the place of these under a condition.
+    pub fn or_else(&mut self, chosen: Term, other: Stores) {
+        for (stores, condition) in [(std::mem::take(self), chosen.negated()), (other, chosen)] {
+            let top = self.branches.len();
+            let moved = |branch: Option<usize>| Some(branch.map_or(top, |own| top + 1 + own));
+            self.branches.push((None, condition));
+            self.branches.extend(stores.branches.into_iter().map(|(outer, own)| (moved(outer), own)));
+            self.all.extend(stores.all.into_iter().map(|store| Store { branch: moved(store.branch), ..store }));
+            self.tokens.extend(stores.tokens.into_iter().map(|(step, branch)| (step, top + 1 + branch)));
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Store {
+    pub signal: Term,
+    pub span: Span,
+    pub branch: Option<usize>,
+}
+
+/// What the names of timers start with. They are parts that no script declares.
+pub const TIMER: &str = "#timer";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timed {
+    HeldFor,
+    Within,
+}
+
+/// A use of `held_for` or `within`.
+#[derive(Clone, Debug)]
+pub struct Timer {
+    pub kind: Timed,
+    pub time: Term,
+    /// The condition; or the trigger and the response.
+    pub conditions: Vec<Term>,
+    /// That it has held; or that no response is late.
+    pub formula: Term,
+    pub elapsed: Term,
 }
 
 /// Something in which PLCs differ: the dialect, or one quirk of its editions. A `reachable` claim needs a run under each case.
@@ -126,10 +184,22 @@ pub struct Edge {
 /// The differential equations at the steps of a PLC program.
 #[derive(Debug, Default)]
 pub struct Dynamics {
+    pub systems: Vec<System>,
     pub attached: Vec<Attached>,
     pub strategy: Strategy,
     /// A step that is refined gets all the equations that can apply in it.
     pub full_step: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct System {
+    pub name: String,
+    /// That each of its steps is active. With none, it is at all steps.
+    pub steps: Vec<Term>,
+    pub condition: Term,
+    /// The least and the greatest rate of each variable.
+    pub rates: Map<Term, [Term; 2]>,
+    pub span: Span,
 }
 
 /// One system of equations at one step, as an axiom.

@@ -26,6 +26,10 @@ pub enum File {
     Format2(Contents),
 }
 
+pub fn is_certificate(bytes: &[u8]) -> bool {
+    bytes.starts_with(MAGIC)
+}
+
 pub fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("every list knows its length")
 }

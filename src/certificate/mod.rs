@@ -16,6 +16,6 @@ mod write;
 
 pub use audit::{Audit, audit, compare_sources};
 pub use derivation::{Derivation, HasRun, Replayed, Rule, Safety, Support};
-pub use file::FORMAT_VERSION;
+pub use file::{FORMAT_VERSION, is_certificate};
 pub use open::{Offered, open};
 pub use write::Writer;

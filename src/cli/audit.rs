@@ -1,7 +1,8 @@
 //! The commands `audit` and `merge`.
 
-use super::output::{Reports, complain, show, write_file};
+use super::output::{complain, show, write_file};
 use super::read_sources;
+use super::reports::Reports;
 use crate::certificate::{self};
 use crate::elaborate::Sources;
 use crate::findings::{Findings, Remark};
@@ -28,7 +29,7 @@ pub struct Audit {
 
 fn audit_file(path: &Path) -> Findings {
     match std::fs::read(path) {
-        Ok(bytes) => certificate::audit(&bytes).into(),
+        Ok(bytes) => Findings::of_certificate(&bytes),
         Err(error) => {
             let error = Diagnostic::error("file", None, format!("cannot read `{}`: {error}", path.display()));
             Findings { audited: true, ..Findings::of_bad_input(Sources::default(), [error]) }
@@ -38,6 +39,11 @@ fn audit_file(path: &Path) -> Findings {
 
 impl Audit {
     pub fn run(&self) -> u8 {
+        let inputs = [&self.source[..], std::slice::from_ref(&self.certificate)].concat();
+        let given = match self.reports.read(None, &inputs) {
+            Ok(given) => given,
+            Err(fault) => return show(&Findings { audited: true, ..*fault }, self.json),
+        };
         let mut findings = audit_file(&self.certificate);
         if exit_code(&findings) == 0 && findings.verdicts.is_empty() {
             findings.remarks.push(Diagnostic::error("no-claims", None, "the certificate holds no claim").into());
@@ -56,7 +62,7 @@ impl Audit {
             let errors = crate::report::strictly(&findings);
             findings.remarks.extend(errors.into_iter().map(Remark::from));
         }
-        self.reports.write(&mut findings, &[&self.source[..], std::slice::from_ref(&self.certificate)].concat());
+        self.reports.write(given, &mut findings, &inputs);
         show(&findings, self.json)
     }
 }
@@ -90,7 +96,7 @@ impl Merge {
             .map(|all| all.certificate())
             .ok_or_else(|| "the certificates are not all about the same sources".to_string());
         match merged.and_then(|bytes| write_file(&self.output, &bytes, &self.certificates).map(|()| bytes)) {
-            Ok(bytes) => show(&certificate::audit(&bytes).into(), self.json),
+            Ok(bytes) => show(&Findings::of_certificate(&bytes), self.json),
             Err(message) if self.json => {
                 show(&Findings::of_bad_input(Sources::default(), [Diagnostic::error("file", None, message)]), true)
             }

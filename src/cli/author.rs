@@ -1,7 +1,7 @@
 //! Small commands for the author of scripts: `fmt` and `explain`.
 
 use super::load::read_sources;
-use super::output::{complain, emit, show_aside, write_file};
+use super::output::{complain, emit, replace, show_aside};
 use crate::elaborate::Language;
 use crate::findings::Findings;
 use crate::report::one_line;
@@ -55,7 +55,7 @@ impl Format {
             }
             Ok(text) => {
                 let text = if source.bytes.contains(&b'\r') { text.replace('\n', "\r\n") } else { text };
-                write_file(file, text.as_bytes(), &[]).map_or_else(|message| complain(&message), |()| 0)
+                replace(file, text.as_bytes()).map_or_else(|message| complain(&message), |()| 0)
             }
         }
     }

@@ -1,7 +1,9 @@
 //! The commands `check` and `watch`.
 
-use super::output::{Reports, complain, deliver, emit, show};
+use super::output::{deliver, emit, show};
 use super::read_sources;
+use super::reports::Reports;
+use crate::elaborate::{Sources, Unsaved, sha256};
 use crate::engine::{Engines, smt::Workers};
 use crate::findings::Findings;
 use crate::prove::{self, Progress, Settings};
@@ -89,43 +91,35 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 
 impl Check {
     pub fn run(&self) -> u8 {
-        let outputs: Vec<&PathBuf> = self.reports.paths().chain(&self.certificate).collect();
-        match outputs.iter().enumerate().find(|(at, path)| outputs[..*at].contains(path)) {
-            Some((_, path)) => complain(&format!("`{}` is named for two outputs", path.display())),
-            None => self.deliver(self.findings()),
-        }
+        self.once().0
     }
 
-    fn deliver(&self, mut findings: Findings) -> u8 {
+    /// Gives the exit status, and the files that were read.
+    fn once(&self) -> (u8, Sources) {
+        let given = match self.reports.read(self.certificate.as_ref(), &self.files) {
+            Ok(given) => given,
+            Err(fault) => return (show(&fault, self.json), Sources::default()),
+        };
+        let mut findings = self.findings();
         if let Some(path) = self.certificate.as_ref().filter(|_| !findings.bad_input) {
             let bytes = findings.certificate();
-            deliver(&mut findings, path, &bytes, &self.files);
+            let is_written = deliver(&mut findings, path, &bytes, &self.files);
+            findings.certificate_sha256 = is_written.then(|| sha256(&bytes));
         }
-        self.reports.write(&mut findings, &self.files);
-        show(&findings, self.json)
+        self.reports.write(given, &mut findings, &self.files);
+        (show(&findings, self.json), findings.sources)
     }
 
     /// Checks again whenever a file that was read has changed, until it is stopped.
     pub fn watch(&self) -> u8 {
         loop {
-            let findings = self.findings();
-            let read = findings
-                .sources
-                .files
-                .iter()
-                .filter_map(|source| Some((source.path.clone()?, Some(source.bytes.clone()))));
-            let missing = self
-                .files
-                .iter()
-                .chain(&findings.sources.missing)
-                .filter(|file| !file.is_file())
-                .map(|file| (file.clone(), None));
-            let watched: Vec<(PathBuf, Option<Vec<u8>>)> = read.chain(missing).collect();
-            self.deliver(findings);
-            if emit(None, if self.json { b"\n" } else { b"Waiting for a change.\n\n" }, &[]) != 0 {
+            let (status, sources) = self.once();
+            if sources.files.is_empty() && sources.missing.is_empty() {
+                return status;
+            } else if emit(None, if self.json { b"\n" } else { b"Waiting for a change.\n\n" }, &[]) != 0 {
                 return 2;
             }
-            while watched.iter().all(|(path, bytes)| std::fs::read(path).ok() == *bytes) {
+            while !sources.is_stale(&Unsaved::default()) {
                 std::thread::sleep(Duration::from_millis(200));
             }
         }

@@ -1,7 +1,7 @@
 //! The command `export`.
 
 use super::load::{Program, load_module};
-use super::output::{complain, emit};
+use super::output::{complain, emit, refusal, replace};
 use crate::export::{Exported, Format, export};
 use std::io::Write;
 use std::path::PathBuf;
@@ -41,17 +41,20 @@ impl Export {
                 crate::report::one_line(&left_out.join(", "))
             );
         }
-        match (configuration, &self.output) {
-            (Some(text), Some(path))
-                if emit(Some(&path.with_extension("cfg")), text.as_bytes(), &sources.paths()) != 0 =>
-            {
-                return 2;
-            }
-            (Some(text), None) => {
-                bytes.extend(format!("<!-- The configuration:\n{}-->\n", text.replace("--", "- -")).bytes())
-            }
-            _ => {}
-        }
-        emit(self.output.as_deref(), &bytes, &sources.paths())
+        let Some(path) = &self.output else {
+            let comment =
+                configuration.map(|text| format!("<!-- The configuration:\n{}-->\n", text.replace("--", "- -")));
+            bytes.extend(comment.unwrap_or_default().bytes());
+            return emit(None, &bytes, &[]);
+        };
+        let files = Vec::from_iter(
+            configuration
+                .map(|text| (path.with_extension("cfg"), text.into_bytes()))
+                .into_iter()
+                .chain([(path.clone(), bytes)]),
+        );
+        let refused = files.iter().find_map(|file| refusal(&file.0, false, true, &sources.paths()));
+        let written = refused.map_or_else(|| files.iter().try_for_each(|(path, bytes)| replace(path, bytes)), Err);
+        written.map_or_else(|message| complain(&message), |()| 0)
     }
 }

@@ -9,10 +9,13 @@ mod export;
 mod init;
 mod load;
 mod output;
+mod reports;
+mod requirements;
 #[cfg(feature = "engines")]
 mod scans;
 #[cfg(feature = "engines")]
 mod simulate;
+mod spreadsheet;
 #[cfg(feature = "engines")]
 mod upgrade;
 
@@ -113,10 +116,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             output::emit(None, &script, &[])
         }
         #[cfg(feature = "engines")]
-        Command::Lsp { .. } => match crate::lsp::serve(std::sync::Arc::new(check::engines())) {
-            Ok(in_order) => u8::from(!in_order),
-            Err(error) => output::complain(&error.to_string()),
-        },
+        Command::Lsp { .. } => u8::from(!crate::lsp::serve(std::sync::Arc::new(check::engines()))),
         #[cfg(feature = "engines")]
         Command::Simulate(simulate) => simulate.run(),
         #[cfg(feature = "engines")]

@@ -1,11 +1,14 @@
 //! Where results go: the standard output, and files that appear whole or not at all.
 
+use crate::elaborate::{Language, Source, Sources};
 use crate::findings::Findings;
 use crate::report;
 use crate::syntax::Diagnostic;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+
+const MODEL: &str = "a model of another tool";
 
 /// Says one line on the standard error, and gives the exit status for a fault in the input.
 pub fn complain(message: &str) -> u8 {
@@ -47,14 +50,51 @@ pub fn emit(path: Option<&Path>, bytes: &[u8], inputs: &[PathBuf]) -> u8 {
     written.map_or_else(|message| complain(&message), |()| 0)
 }
 
-/// Writes a file atomically, unless it is one of the inputs.
+/// What a file is, if it is one that somebody has written. A shell's `*` can make such a file the name of an output.
+fn kind_of_source(source: &Source) -> Option<&'static str> {
+    let has_modules = || {
+        let (tree, errors) = crate::syntax::parse(0, &source.text);
+        errors.is_empty() && !tree.items.is_empty()
+    };
+    let is_plc = crate::plc::is_code(crate::plc::File { index: 0, name: &source.name, text: &source.text });
+    match source.language() {
+        _ if source.text.trim().is_empty() => None,
+        _ if source.extension() == "proof" || has_modules() => Some("a script"),
+        _ if is_plc => Some("a PLC program"),
+        _ if source.text.contains("<condODEsys") => Some("a file of equations"),
+        Language::Smv | Language::Aiger | Language::SpaceEx => Some(MODEL),
+        _ => None,
+    }
+}
+
+/// Why an output may not go to this file, if it may not. Only a certificate replaces a certificate, and only a model that
+/// is exported replaces a model.
+pub fn refusal(path: &Path, is_certificate: bool, is_model: bool, inputs: &[PathBuf]) -> Option<String> {
+    let target = path.canonicalize().ok()?;
+    let why = if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        "one of the inputs"
+    } else {
+        let mut sources = Sources::default();
+        target.is_file().then(|| sources.add_root(&target).ok())??;
+        match crate::certificate::is_certificate(&sources.files[0].bytes) {
+            true => (!is_certificate).then_some("a certificate")?,
+            false => kind_of_source(&sources.files[0]).filter(|&kind| !(is_model && kind == MODEL))?,
+        }
+    };
+    Some(format!("cannot write `{}`: it is {why}", path.display()))
+}
+
+/// Writes an output, unless it would replace what it should not.
 pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), String> {
+    refusal(path, crate::certificate::is_certificate(bytes), false, inputs).map_or_else(|| replace(path, bytes), Err)
+}
+
+/// Writes a file atomically, whatever it was.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), String> {
     let fault = |error: &dyn std::fmt::Display| format!("cannot write `{}`: {error}", path.display());
     // Through a link, it is the file behind it that is replaced.
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        return Err(fault(&"it is one of the inputs"));
-    } else if target.exists() && !target.is_file() {
+    if target.exists() && !target.is_file() {
         return std::fs::write(&target, bytes).map_err(|error| fault(&error));
     }
     let mut builder = tempfile::Builder::new();
@@ -69,45 +109,12 @@ pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), S
     file.persist(&target).map(drop).map_err(|error| fault(&error.error))
 }
 
-/// The files that `check` and `audit` can both write.
-#[derive(clap::Args)]
-pub struct Reports {
-    /// Write the report for a reviewer: HTML, or Markdown if the name ends in .md; repeatable
-    #[arg(long, value_name = "OUT.html")]
-    report: Vec<PathBuf>,
-    /// Write the verdicts as JUnit XML
-    #[arg(long, value_name = "OUT.xml")]
-    junit: Option<PathBuf>,
-    /// Write the traces for a waveform viewer
-    #[arg(long, value_name = "OUT.vcd")]
-    vcd: Option<PathBuf>,
-}
-
-impl Reports {
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.report.iter().chain(&self.junit).chain(&self.vcd)
-    }
-
-    pub fn write(&self, findings: &mut Findings, inputs: &[PathBuf]) {
-        let is_markdown = |path: &Path| {
-            path.extension().is_some_and(|end| end.eq_ignore_ascii_case("md") || end.eq_ignore_ascii_case("markdown"))
-        };
-        for path in self.paths() {
-            let text = match Some(path) {
-                path if path == self.junit.as_ref() => report::junit::report(findings),
-                path if path == self.vcd.as_ref() => report::vcd::dump(findings),
-                _ if is_markdown(path) => report::markdown::report(findings),
-                _ => report::html::report(findings),
-            };
-            deliver(findings, path, text.as_bytes(), inputs);
-        }
-    }
-}
-
-/// Writes a file that was asked for. A failure becomes one of the findings.
-pub fn deliver(findings: &mut Findings, path: &Path, bytes: &[u8], inputs: &[PathBuf]) {
-    if let Err(message) = write_file(path, bytes, &[&findings.sources.paths(), inputs].concat()) {
+/// Writes a file that was asked for, and says whether it did. A failure becomes one of the findings.
+pub fn deliver(findings: &mut Findings, path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> bool {
+    let written = write_file(path, bytes, &[&findings.sources.paths(), inputs].concat());
+    if let Err(message) = &written {
         findings.remarks.push(Diagnostic::error("file", None, message).into());
         findings.bad_input = true;
     }
+    written.is_ok()
 }

@@ -1,5 +1,6 @@
-//! Reads inputs from CSV, as spreadsheets of any country save it.
+//! Reads the inputs of a simulation from CSV.
 
+use super::spreadsheet::{SEPARATORS, Sheet};
 use crate::elaborate::Source;
 use crate::logic::{Map, Term, Type, Value, decimal};
 
@@ -25,7 +26,7 @@ fn value(cell: &str, ty: &Type, decimal_comma: bool) -> Option<Value> {
 
 /// The values of the inputs in each row. A cell that is empty keeps the value above it.
 pub fn read(source: &Source, inputs: &[Term], caseless: bool) -> Result<Vec<Map<Term, Value>>, String> {
-    let (name, text) = (source.shown(), source.text.as_str());
+    let name = source.shown();
     let input_named = |cell: &str| {
         inputs
             .iter()
@@ -39,41 +40,29 @@ pub fn read(source: &Source, inputs: &[Term], caseless: bool) -> Result<Vec<Map<
             .copied()
     };
     // The heading is the first line that names an input. A title may stand above it.
-    let is_heading = |line: &str| {
-        line.split([',', ';', '\t', '|']).any(|cell| input_named(cell.trim().trim_matches('"').trim()).is_some())
+    let is_heading =
+        |line: &str| line.split(SEPARATORS).any(|cell| input_named(cell.trim().trim_matches('"').trim()).is_some());
+    let Sheet { rows: records, separator } = Sheet::read(source, source.text.lines().position(is_heading))?;
+    let Some((heading, records)) = records.split_first() else {
+        return Err(format!("{name}: there is no row of inputs"));
     };
-    let lines: Vec<&str> = text.split_inclusive('\n').collect();
-    let above = lines
-        .iter()
-        .position(|line| is_heading(line))
-        .or(lines.iter().position(|line| !line.trim().is_empty()))
-        .unwrap_or(0);
-    let count = |sign: &u8| lines.get(above).map_or(0, |heading| heading.bytes().filter(|byte| byte == sign).count());
-    let separator = [b'|', b',', b'\t', b';'].into_iter().max_by_key(count).unwrap_or(b',');
-    let body = lines[above.min(lines.len())..].concat();
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(body.as_bytes());
-    let heading = reader.headers().map_err(|error| format!("{name}: {error}"))?.clone();
     let columns: Vec<(usize, Term)> =
-        heading.iter().enumerate().filter_map(|(at, cell)| Some((at, input_named(cell)?))).collect();
+        heading.cells.iter().enumerate().filter_map(|(at, cell)| Some((at, input_named(cell)?))).collect();
     if let Some(twice) = inputs.iter().find(|input| columns.iter().filter(|column| column.1 == **input).count() > 1) {
-        return Err(format!("{name}:{}: `{twice}` has two columns", above + 1));
+        return Err(format!("{name}:{}: `{twice}` has two columns", heading.line));
     }
     let mut rows: Vec<Map<Term, Value>> = Vec::new();
-    for record in reader.records() {
-        let record = record.map_err(|error| format!("{name}: {error}"))?;
-        let line = above as u64 + record.position().map_or(0, csv::Position::line);
-        if record.iter().all(str::is_empty) {
-            continue;
-        } else if record.iter().skip(heading.len()).any(|cell| !cell.is_empty()) {
+    for record in records {
+        let line = record.line;
+        if record.cells.iter().skip(heading.cells.len()).any(|cell| !cell.is_empty()) {
             return Err(format!("{name}:{line}: this row has more cells than the heading"));
         }
-        let cell = |&(at, input): &(usize, Term)| match record.get(at).unwrap_or_default() {
+        let cell = |&(at, input): &(usize, Term)| match record.cell(at) {
             "" => rows
                 .last()
                 .map(|above| (input, above[&input].clone()))
                 .ok_or_else(|| format!("{name}:{line}: `{input}` has no value")),
-            cell => value(cell, input.ty(), separator != b',')
+            cell => value(cell, input.ty(), separator != ',')
                 .map(|value| (input, value))
                 .ok_or_else(|| format!("{name}:{line}: `{cell}` is no value of `{input}: {}`", input.ty())),
         };

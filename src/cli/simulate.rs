@@ -2,7 +2,8 @@
 
 use super::load::{Program, load_module};
 use super::output::{complain, emit};
-use crate::annotated::Module;
+use super::spreadsheet::guarded;
+use crate::annotated::{Module, TIMER};
 use crate::elaborate::Sources;
 use crate::engine::stepper::State;
 use crate::logic::{Map, Role, Term, Value, decimal};
@@ -85,17 +86,21 @@ impl Simulate {
 /// A column for every signal. Booleans are 0 and 1, and a value that cannot be worked out is `?`.
 fn table(module: &Module, states: &[State]) -> Vec<u8> {
     let (variables, guesses) = (module.variables(), module.guesses());
-    let signals: Vec<_> = module.all_signals().into_iter().filter(|signal| !guesses.contains(&signal.term)).collect();
+    let signals: Vec<_> = module
+        .all_signals()
+        .into_iter()
+        .filter(|signal| !guesses.contains(&signal.term) && !signal.name.contains(TIMER))
+        .collect();
     let mut out = csv::Writer::from_writer(Vec::new());
-    let _ = out.write_record(signals.iter().map(|signal| one_line(&signal.name)));
+    let _ = out.write_record(signals.iter().map(|signal| guarded(&one_line(&signal.name))));
     for state in states {
         let known = |term: Term| state[variables.get_index_of(&term)?].clone();
         let _ = out.write_record(signals.iter().map(|signal| {
             match known(signal.term).or_else(|| signal.term.value_given(&known)) {
                 None => "?".into(),
                 Some(Value::Bool(truth)) => u8::from(truth).to_string(),
-                Some(Value::Number(number)) => decimal::shown(&number),
-                Some(literal) => one_line(&literal.to_string()),
+                Some(Value::Number(number)) => guarded(&decimal::shown(&number)),
+                Some(literal) => guarded(&one_line(&literal.to_string())),
             }
         }));
     }

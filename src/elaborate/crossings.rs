@@ -6,11 +6,11 @@
 
 use crate::annotated::{Instance, Module, Place};
 use crate::front::diagram::is_convex;
-use crate::front::terms::{at_most, below, equal, real};
+use crate::front::terms::{at_most, below, comparison, equal, real};
 use crate::logic::{Op, Role, Set, Term, Type, subterms, variables};
 
 /// The reals that change while time passes.
-fn flowing(instances: &[Instance<'_>]) -> Set<Term> {
+pub fn flowing(instances: &[Instance<'_>]) -> Set<Term> {
     let mut found = Set::default();
     for instance in instances {
         let (own, notation) = (instance.module, &instance.module.notation);
@@ -23,16 +23,6 @@ fn flowing(instances: &[Instance<'_>]) -> Set<Term> {
         found.extend(reals.into_iter().filter(|real| *real.ty() == Type::Real).map(|real| instance.lift(real)));
     }
     found
-}
-
-/// The comparison that decides the value of a term, if there is one.
-fn comparison(term: Term) -> Option<Term> {
-    match term.view() {
-        (Op::Eq | Op::Lt | Op::Le, &[a, _]) if a.ty().is_number() => Some(term),
-        (Op::Min | Op::Max, &[a, b]) => Some(Term::new(Op::Le, &[a, b])),
-        (Op::Abs, &[a]) => Some(Term::new(Op::Le, &[a, real(0)])),
-        _ => None,
-    }
 }
 
 /// That a comparison is something else inside a delay than at its start, if its sides move evenly.

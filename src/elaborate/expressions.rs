@@ -77,7 +77,12 @@ impl<'a> Elaborator<'a> {
     pub(super) fn boolean(&self, meaning: &Meaning, span: Span) -> Fallible<Term> {
         match meaning {
             Meaning::Scalar(term, _) if *term.ty() == Type::Bool => Ok(*term),
-            _ => self.fail("type", span, format!("expected a Boolean, found {}", meaning.describe())),
+            _ => {
+                let error =
+                    Diagnostic::error("type", span, format!("expected a Boolean, found {}", meaning.describe()));
+                let hint = meaning.is_step().then(|| format!("write `{}.X` for whether it is active", self.text(span)));
+                Err(self.report(error.notes(hint)))
+            }
         }
     }
 
@@ -110,6 +115,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn number(&self, text: &str, span: Span) -> Fallible<Meaning> {
+        if text.contains('#') {
+            let wrong = || self.fail("syntax", span, "the units of a time are `d`, `h`, `m`, `s`, `ms`, `us` and `ns`");
+            return crate::plc::duration(text)
+                .map_or_else(wrong, |seconds| Ok(crate::front::terms::real(seconds).into()));
+        }
         let Some(number) = (text.len() <= MAX_DIGITS).then(|| decimal::parse(text)).flatten() else {
             return self.fail("limit", span, format!("this number has more than {MAX_DIGITS} digits"));
         };
@@ -201,7 +211,10 @@ impl<'a> Elaborator<'a> {
         let element = |offset: usize| {
             at.with(std::slice::from_ref(index), &[Term::int(&first + offset).into()], |inside| self.expr(inside, body))
         };
-        let elements = (0..length).map(element).collect::<Fallible<_>>()?;
+        let elements: std::rc::Rc<[Meaning]> = (0..length).map(element).collect::<Fallible<_>>()?;
+        if !elements.iter().all(|element| matches!(element, Meaning::Scalar(..))) {
+            self.uses.borrow_mut().rows.insert(body.span);
+        }
         Ok(Meaning::Array(first, elements))
     }
 
@@ -218,7 +231,8 @@ impl<'a> Elaborator<'a> {
                     }
                     _ if builtins::NAMES.contains(&text.as_str()) => {
                         let given = given?;
-                        let traits = Traits::of(&given).with(Traits { temporal: text == "ago", private: false });
+                        let traits = Traits::of(&given)
+                            .with(Traits { temporal: builtins::TEMPORAL.contains(&&**text), ..Traits::default() });
                         Ok(Meaning::Scalar(self.builtin(&name, &given, arguments)?, traits))
                     }
                     Some((declared, _)) => self.misused(&name, declared, "something that takes arguments"),

@@ -5,25 +5,28 @@ use super::scope::{ModuleScope, root_of};
 use super::{Elaborator, Fallible, Language, each};
 use crate::annotated::Module;
 use crate::front::{Imported, Member, Read, Record, aiger, smv, spaceex};
-use crate::logic::{Map, Role, Set, Span};
+use crate::logic::{Map, Role, Set, Span, Term};
 use crate::plc::{Environment, Purpose, Settings};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Ident, Item};
 
-fn meaning(member: &Member) -> Meaning {
+fn meaning(member: &Member, steps: &Set<Term>) -> Meaning {
     match member {
         Member::Value(term) => {
             let private =
                 term.as_variable().is_some_and(|variable| !matches!(variable.role, Role::Output | Role::Event));
-            Meaning::Scalar(*term, Traits { private, temporal: false })
+            Meaning::Scalar(*term, Traits { private, step: steps.contains(term), ..Traits::default() })
         }
-        Member::Array(first, elements) => Meaning::Array(first.clone(), elements.iter().map(meaning).collect()),
-        Member::Record(record) => Meaning::Record(record.caseless, meanings(record).into_iter().collect()),
+        Member::Array(first, elements) => {
+            Meaning::Array(first.clone(), elements.iter().map(|element| meaning(element, steps)).collect())
+        }
+        Member::Record(record) => Meaning::Record(record.caseless, meanings(record, steps).into_iter().collect()),
     }
 }
 
-pub fn meanings(record: &Record) -> Map<String, Meaning> {
-    record.members.iter().map(|(name, member)| (name.clone(), meaning(member))).collect()
+/// `steps` say that the steps of charts are active.
+pub fn meanings(record: &Record, steps: &Set<Term>) -> Map<String, Meaning> {
+    record.members.iter().map(|(name, member)| (name.clone(), meaning(member, steps))).collect()
 }
 
 impl<'a> Elaborator<'a> {

@@ -22,6 +22,8 @@ pub struct Traits {
     pub temporal: bool,
     /// An input, a var or a `param` of a part.
     pub private: bool,
+    /// The flag of a step of a chart.
+    pub step: bool,
 }
 
 impl Traits {
@@ -30,7 +32,11 @@ impl Traits {
     }
 
     pub fn with(self, other: Traits) -> Traits {
-        Traits { temporal: self.temporal || other.temporal, private: self.private || other.private }
+        Traits {
+            temporal: self.temporal || other.temporal,
+            private: self.private || other.private,
+            step: self.step || other.step,
+        }
     }
 }
 
@@ -88,12 +94,20 @@ impl Meaning {
         }
     }
 
+    /// Whether it is a step of a chart, with its flag and its time.
+    pub fn is_step(&self) -> bool {
+        let is_flag =
+            |(name, field): &(String, Meaning)| name == "x" && matches!(field, Meaning::Scalar(_, own) if own.step);
+        matches!(self, Meaning::Record(_, fields) if fields.iter().any(is_flag))
+    }
+
     /// What it is, for a message: "a number", "an array of 3".
     pub fn describe(&self) -> String {
         match self {
             Meaning::Scalar(term, _) => describe(term.ty()),
             Meaning::Array(_, elements) => format!("an array of {}", elements.len()),
             Meaning::Part(_) => "a part".into(),
+            Meaning::Record(..) if self.is_step() => "a step".into(),
             Meaning::Record(_, fields) => format!("something with fields, such as `{}`", fields[0].0),
         }
     }

@@ -12,6 +12,7 @@ mod cases;
 mod clocks;
 mod crossings;
 mod expressions;
+mod first_state;
 mod folders;
 mod foreign;
 mod imports;
@@ -31,9 +32,10 @@ mod sources;
 #[cfg(test)]
 mod tests;
 mod theories;
+mod timed;
 mod types;
 
-pub use sources::{Language, Source, Sources};
+pub use sources::{Language, Source, Sources, Unsaved};
 pub use theories::sha256;
 
 use crate::annotated::{ClaimKind, Module};
@@ -62,6 +64,17 @@ pub struct UnusedClaim {
     pub span: Span,
 }
 
+/// What the names in the scripts have turned out to be, for those who read their trees.
+#[derive(Debug, Default)]
+pub struct Uses {
+    /// For each place that names a `def`, the name in its declaration. A row of parts can make that several.
+    pub defs: Map<Span, Set<Span>>,
+    /// Each `X` that says that a step of a chart is active.
+    pub steps: Set<Span>,
+    /// The body of each `… for j in …` that is an array.
+    pub rows: Set<Span>,
+}
+
 /// Everything that a set of files claims.
 #[derive(Debug, Default)]
 pub struct Script {
@@ -69,6 +82,7 @@ pub struct Script {
     pub units: Vec<Unit>,
     pub warnings: Vec<Diagnostic>,
     pub unused_claims: Vec<UnusedClaim>,
+    pub uses: Uses,
     /// What tells the units apart, in their order.
     index: Set<(Span, String)>,
 }
@@ -98,12 +112,18 @@ pub struct Unit {
 
 /// The script in the root files of `sources`, which gains the files that they import; or all its errors.
 pub fn elaborate(sources: &mut Sources) -> Result<Script, Vec<Diagnostic>> {
+    let (script, errors) = elaborate_in_part(sources);
+    if errors.is_empty() { Ok(script) } else { Err(errors) }
+}
+
+/// As much of the script as its errors leave, for an editor to look names up in. Nothing can be proved of it.
+pub fn elaborate_in_part(sources: &mut Sources) -> (Script, Vec<Diagnostic>) {
     let (parsed, errors) = imports::parse_all(sources);
     let elaborator = Elaborator::new(sources, &parsed, errors);
     let script = elaborator.script();
     let mut errors: Vec<Diagnostic> = elaborator.errors.take().into_iter().collect();
     errors.sort_by_key(|error| error.span);
-    if errors.is_empty() { Ok(script) } else { Err(errors) }
+    (script, errors)
 }
 
 /// Stands for an error that is already among the diagnostics.
@@ -126,6 +146,10 @@ struct Elaborator<'a> {
     /// The PLC projects, by the files that they are read from.
     readers: RefCell<Map<Vec<usize>, Fallible<Rc<crate::plc::Reader<'a>>>>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
+    timers: RefCell<Vec<Arc<Module>>>,
+    uses: RefCell<Uses>,
+    /// The formulas that stand in `at_start`.
+    at_start: RefCell<Set<Term>>,
     /// The `def`s being expanded, innermost last, and those that have ever been.
     expanding: RefCell<Vec<Span>>,
     expanded: RefCell<Set<Span>>,
@@ -145,6 +169,9 @@ impl<'a> Elaborator<'a> {
             timings: RefCell::default(),
             readers: RefCell::default(),
             modules: RefCell::default(),
+            timers: RefCell::default(),
+            uses: RefCell::default(),
+            at_start: RefCell::default(),
             expanding: RefCell::default(),
             expanded: RefCell::default(),
             depth: Cell::default(),
@@ -186,6 +213,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         self.check_unused_defs();
+        modules.extend(self.timers.take());
         modules.extend(self.modules.borrow().values().flatten().map(|built| built.module.clone()));
         modules.sort_by_key(|module| (self.parsed.get_index_of(&module.span.file), module.span.start));
 
@@ -196,6 +224,7 @@ impl<'a> Elaborator<'a> {
         let unit = |module: &Arc<Module>| Unit {
             module: module.clone(),
             listed: !self.sources.files[module.span.file].built_in
+                && !module.is_timer()
                 && !modules::VARIANTS.iter().any(|mark| module.name.contains(mark)),
             // A module that is checked as it is may stand in any file of its project.
             laws: laws.get(&module.span.file).cloned().unwrap_or_default(),
@@ -203,7 +232,7 @@ impl<'a> Elaborator<'a> {
         let (mut warnings, unused_claims) = self.unchecked_modules();
         warnings.extend(self.warnings.take());
         let index = modules.iter().map(|module| (module.span, module.name.clone())).collect();
-        Script { units: modules.iter().map(unit).collect(), warnings, unused_claims, index }
+        Script { units: modules.iter().map(unit).collect(), warnings, unused_claims, uses: self.uses.take(), index }
     }
 }
 

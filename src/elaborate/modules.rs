@@ -4,7 +4,7 @@ use super::cases::settle_cases;
 use super::clocks::{self};
 use super::meaning::Meaning;
 use super::scope::{Built, Context, Declared, Memory, ModuleScope, Timing, Variant};
-use super::{Elaborator, Fallible, UnusedClaim, crossings, foreign, loops};
+use super::{Elaborator, Fallible, UnusedClaim, crossings, first_state, foreign, loops};
 use crate::annotated::{Claim, ClaimKind, Module};
 use crate::logic::{Axiom, Constraint, Map, Op, Role, Signal, Span, Term, Type};
 use crate::plc::Purpose;
@@ -52,10 +52,12 @@ impl<'a> Elaborator<'a> {
             };
             match self.foreign(tree, file, purpose, &variant.wired) {
                 Ok(read) => {
+                    let steps = read.module.notation.charts.iter().flat_map(|chart| &chart.steps);
+                    let steps = steps.map(|step| step.active).collect();
                     (scope.wires, scope.optional, scope.rewirable) =
-                        (foreign::meanings(&read.wires), read.optional, read.rewirable);
+                        (foreign::meanings(&read.wires, &steps), read.optional, read.rewirable);
                     (scope.imported, scope.caseless, module) =
-                        (foreign::meanings(&read.names), read.names.caseless, read.module)
+                        (foreign::meanings(&read.names, &steps), read.names.caseless, read.module)
                 }
                 Err(_) => scope.unread = true,
             }
@@ -150,6 +152,7 @@ impl<'a> Elaborator<'a> {
             unread: false,
             timing: self.timing(tree),
             delay: clocks::delay(),
+            timers: RefCell::default(),
         }
     }
 
@@ -195,15 +198,24 @@ impl<'a> Elaborator<'a> {
             match item {
                 // A faulty fact keeps its place, so that citing it is no second error.
                 Item::Axiom(name, expr) => {
-                    let formula = self.formula(at, expr).unwrap_or(Term::truth(true));
+                    let formula = self.statement(scope, module, expr).unwrap_or(Term::truth(true));
                     module.axioms.push(Axiom { name: name.text.clone(), formula, span: name.span });
                 }
                 Item::Claim(claim) => {
                     let claim = self.claim(scope, module, claim);
+                    self.warn_of_the_first_state(scope, &claim);
                     module.claims.push(claim);
                 }
                 _ => {}
             }
+        }
+        self.add_timers(scope, module);
+    }
+
+    fn warn_of_the_first_state(&self, scope: &ModuleScope<'a>, claim: &Claim) {
+        let name = format!("{}.{}", scope.tree.name.text, claim.name);
+        if !self.sources.files[claim.span.file].built_in {
+            self.warnings.borrow_mut().extend(first_state::warning(claim, &name, &self.at_start.borrow()));
         }
     }
 
@@ -249,6 +261,13 @@ impl<'a> Elaborator<'a> {
         let span = law.name.span;
         let formula =
             self.top_level(span.file).with(&law.formals, &meanings, |at| self.formula(at, &law.body))?.always();
+        if crate::front::timers::has_marks(formula) {
+            return self.fail(
+                "temporal",
+                law.body.span,
+                "a law holds of every module, so it cannot speak of seconds, of scans or of the start",
+            );
+        }
         let (name, doc) = (law.name.text.clone(), self.sources.doc_comment(span.file, law.start));
         let claim = Claim { doc, ..Claim::new(name, ClaimKind::Law, formula, span) };
         Ok(Module { span, signals, claims: vec![claim], ..Module::default() })

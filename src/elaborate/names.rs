@@ -5,7 +5,7 @@ use super::scope::{Context, Declared, FileScope};
 use super::{Elaborator, Fallible, Reported, builtins};
 use crate::logic::{Map, Op, Set, Span, Term};
 use crate::syntax::tree::{self, Def, Expr, Ident, Item, Kind, Top};
-use crate::syntax::{Diagnostic, did_you_mean};
+use crate::syntax::{Diagnostic, did_you_mean, in_our_spelling};
 
 fn enumeration(ty: &tree::Type) -> Option<&[Ident]> {
     match ty {
@@ -113,7 +113,7 @@ impl<'a> Elaborator<'a> {
             return Reported;
         }
         let error = Diagnostic::error("unknown-name", name.span, format!("there is no {what} `{}`", name.text));
-        self.report(error.notes(did_you_mean(&name.text, known)))
+        self.report(error.notes(in_our_spelling(&name.text).or_else(|| did_you_mean(&name.text, known))))
     }
 
     pub(super) fn unknown_name(&self, at: Context<'a, '_>, what: &str, name: &Ident) -> Reported {
@@ -150,14 +150,13 @@ impl<'a> Elaborator<'a> {
             return Ok(meaning.clone());
         }
         let Some((declared, home)) = self.declared(at, &name.text) else {
-            if builtins::NAMES.contains(&name.text.as_str()) {
-                return self.fail("type", name.span, format!("`{0}` needs arguments: `{0}(…)`", name.text));
-            }
-            return match at.module {
-                Some(module) if module.unread => Err(Reported),
-                module => module
-                    .and_then(|module| self.literal_of_a_part(module, &name.text))
-                    .ok_or_else(|| self.unknown_name(at, "name", name)),
+            return match at.module.and_then(|module| self.literal_of_a_part(module, &name.text)) {
+                Some(literal) => Ok(literal),
+                None if at.module.is_some_and(|module| module.unread) => Err(Reported),
+                None if builtins::NAMES.contains(&name.text.as_str()) => {
+                    self.fail("type", name.span, format!("`{0}` needs arguments: `{0}(…)`", name.text))
+                }
+                None => Err(self.unknown_name(at, "name", name)),
             };
         };
         match (declared, home.module) {
@@ -209,6 +208,7 @@ impl<'a> Elaborator<'a> {
         } else if self.expanding.borrow().contains(&name.span) {
             return self.recursive(name, used);
         }
+        self.uses.borrow_mut().defs.entry(used).or_default().insert(name.span);
         self.remembered(home, name, &arguments, || {
             self.distinct(&def.formals);
             self.expanded.borrow_mut().insert(name.span);

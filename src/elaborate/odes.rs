@@ -3,8 +3,8 @@
 use super::meaning::Meaning;
 use super::scope::{Context, ModuleScope, Timing};
 use super::{Elaborator, Fallible, Reported, each};
-use crate::annotated::{Module, Strategy};
-use crate::front::odes::{self, System};
+use crate::annotated::{Module, Strategy, System};
+use crate::front::odes;
 use crate::logic::{Map, Op, Term};
 use crate::syntax::tree::{self, Expr, Item, Kind, Origin, Setting};
 

@@ -176,6 +176,9 @@ impl<'a> Elaborator<'a> {
         arguments: Option<Vec<Meaning>>,
     ) -> Fallible<Meaning> {
         if let (Meaning::Record(caseless, fields), None) = (part, &arguments) {
+            if part.is_step() && name.text.eq_ignore_ascii_case("x") {
+                self.uses.borrow_mut().steps.insert(name.span);
+            }
             let found =
                 fields.iter().find(|field| field.0 == name.text || (*caseless && field.0 == name.text.to_lowercase()));
             return found
@@ -198,7 +201,7 @@ impl<'a> Elaborator<'a> {
         };
         let private = arguments.as_ref().is_some_and(|arguments| Traits::of(arguments).private);
         let arguments = arguments.map(|given| each(given.iter().map(|meaning| meaning.map(&mut hide)))).transpose()?;
-        let meaning = self.member(parent, path, name, arguments)?.with_traits(Traits { private, temporal: false });
+        let meaning = self.member(parent, path, name, arguments)?.with_traits(Traits { private, ..Traits::default() });
         if placeholders.is_empty() {
             return Ok(meaning);
         }
@@ -241,7 +244,7 @@ impl<'a> Elaborator<'a> {
             (Some(declared), None) => {
                 let private = matches!(declared, Declared::Signal(_, signals)
                     if !matches!(signals.role, Role::Output | Role::Event));
-                self.name(inner.context(), name)?.with_traits(Traits { private, temporal: false })
+                self.name(inner.context(), name)?.with_traits(Traits { private, ..Traits::default() })
             }
         };
         meaning.map(&mut |leaf| match leaf {

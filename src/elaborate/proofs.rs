@@ -35,7 +35,7 @@ impl<'a> Elaborator<'a> {
     /// After an error, a stand-in of the same name.
     pub(super) fn claim(&self, scope: &ModuleScope<'a>, module: &mut Module, claim: &tree::Claim) -> Claim {
         let (kind, span) = (claim.kind, claim.name.span);
-        let stated = self.formula(scope.context(), &claim.formula);
+        let stated = self.statement(scope, module, &claim.formula);
         let stated = stated.map(|formula| if kind == ClaimKind::Reachable { formula.eventually() } else { formula });
         let doc = self.sources.doc_comment(span.file, claim.start);
         if let (ClaimKind::Branching, Ok(formula)) = (kind, stated) {
@@ -67,16 +67,16 @@ impl<'a> Elaborator<'a> {
         proof: &'c tree::Proof,
         span: Span,
     ) -> Fallible<Proof> {
-        let (at, outer) = (place.scope.context(), place.steps.len());
+        let outer = place.steps.len();
         let (mut steps, mut names) = (Vec::new(), Vec::new());
         for step in &proof.steps {
             let (name, formula, proof) = match step {
                 tree::Step::Have(name, expr, proof) => {
-                    let formula = self.formula(at, expr);
+                    let formula = self.statement(place.scope, place.module, expr);
                     (name, formula, self.proof(place, formula, proof, name.span).map(Some))
                 }
                 tree::Step::Suppose(name, expr) => {
-                    let formula = self.formula(at, expr);
+                    let formula = self.statement(place.scope, place.module, expr);
                     goal = goal.and_then(|goal| self.suppose(goal, formula?, expr.span));
                     (name, formula, Ok(None))
                 }

@@ -116,6 +116,7 @@ pub struct ModuleScope<'a> {
     pub timing: Timing,
     /// The input from which it takes the length of a step, and gives that to its parts.
     pub delay: Term,
+    pub timers: RefCell<crate::front::timers::Made>,
 }
 
 impl<'a> ModuleScope<'a> {

@@ -93,6 +93,40 @@ impl Source {
     }
 }
 
+/// The texts that an editor holds. They are read in place of their files.
+#[derive(Clone, Debug, Default)]
+pub struct Unsaved(Map<PathBuf, std::sync::Arc<str>>);
+
+/// The same for all the paths to a file, even one that is yet to be saved.
+fn identity(path: &Path) -> PathBuf {
+    let in_its_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.into())
+}
+
+impl Unsaved {
+    pub fn set(&mut self, path: &Path, text: Option<&str>) {
+        self.0.swap_remove(&identity(path));
+        self.0.extend(text.map(|text| (identity(path), text.into())));
+    }
+
+    /// What the file holds now. For a folder, that is the list of its PLC files.
+    fn bytes(&self, path: &Path) -> Result<Vec<u8>, String> {
+        if let Some(text) = self.0.get(&identity(path)) {
+            return Ok(text.as_bytes().into());
+        } else if path.is_dir() {
+            return super::folders::listing(path).map(String::into_bytes);
+        }
+        let mut bytes = Vec::new();
+        match std::fs::File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
+            Err(error) => Err(format!("cannot read `{}`: {error}", path.display())),
+            Ok(size) if size as u64 > MAX_BYTES => {
+                Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20))
+            }
+            Ok(_) => Ok(bytes),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub files: Vec<Source>,
@@ -108,9 +142,23 @@ pub struct Sources {
     sealed: bool,
     #[serde(skip)]
     identities: Map<PathBuf, usize>,
+    #[serde(skip)]
+    unsaved: Unsaved,
 }
 
 impl Sources {
+    pub fn with(unsaved: Unsaved) -> Sources {
+        Sources { unsaved, ..Sources::default() }
+    }
+
+    /// Whether reading them again would give something else.
+    pub fn is_stale(&self, unsaved: &Unsaved) -> bool {
+        let differs = |source: &Source| {
+            source.path.as_ref().is_some_and(|path| unsaved.bytes(path).as_ref() != Ok(&source.bytes))
+        };
+        self.files.iter().any(differs) || self.missing.iter().any(|path| unsaved.bytes(path).is_ok())
+    }
+
     pub fn add_root(&mut self, path: &Path) -> Result<(), String> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let file = self.read(path.to_owned(), name)?;
@@ -126,6 +174,7 @@ impl Sources {
     }
 
     /// A script that is not on disk. It can import built-in theories.
+    #[cfg(test)]
     pub fn from_text(name: &str, text: &str) -> Sources {
         Sources { files: vec![Source::new(name.into(), text.into())], roots: vec![0], ..Sources::default() }
     }
@@ -187,27 +236,13 @@ impl Sources {
     }
 
     fn read(&mut self, path: PathBuf, name: String) -> Result<usize, String> {
-        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let identity = identity(&path);
         if let Some(&known) = self.identities.get(&identity) {
             return Ok(known);
         }
-        if path.is_dir() {
-            let (listing, name) = (super::folders::listing(&path)?, format!("{}/", name.trim_end_matches('/')));
-            self.identities.insert(identity, self.files.len());
-            return Ok(self.push(Source { path: Some(path), ..Source::new(name, listing.into()) }));
-        }
-        let mut bytes = Vec::new();
-        let read = std::fs::File::open(&path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-        match read {
-            Err(error) => {
-                self.missing.push(path.clone());
-                return Err(format!("cannot read `{}`: {error}", path.display()));
-            }
-            Ok(size) if size as u64 > MAX_BYTES => {
-                return Err(format!("`{}` is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
-            }
-            Ok(_) => self.identities.insert(identity, self.files.len()),
-        };
+        let bytes = self.unsaved.bytes(&path).inspect_err(|_| self.missing.push(path.clone()))?;
+        let name = if path.is_dir() { format!("{}/", name.trim_end_matches('/')) } else { name };
+        self.identities.insert(identity, self.files.len());
         Ok(self.push(Source { path: Some(path), ..Source::new(name, bytes) }))
     }
 
@@ -252,6 +287,13 @@ impl Sources {
         let source = &self.files[span.file];
         let line = source.line_starts.partition_point(|&start| start <= span.start);
         (line, source.text[source.line_starts[line - 1]..span.start].chars().count() + 1)
+    }
+
+    /// The `///` lines above the item that has this name, with nothing but its keywords before that.
+    pub fn comment_above(&self, name: Span) -> Option<String> {
+        let before = self.files[name.file].text[..name.start]
+            .trim_end_matches(|own: char| own.is_ascii_alphabetic() || own == ' ' || own == '\t');
+        self.doc_comment(name.file, before.len())
     }
 
     /// The `///` lines that stand directly above the item that starts at `start`.

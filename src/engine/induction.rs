@@ -6,20 +6,26 @@ use super::solver::Solver;
 use super::{Answer, Obligation, Trace};
 use crate::kernel::{Fragment, Invariant, Lit, System};
 
+/// What is known to hold in every state, and how many steps its own induction takes.
+#[derive(Clone, Default)]
+pub struct Lemmas {
+    pub formulas: Fragment,
+    pub steps: usize,
+}
+
 /// The step of the induction, for one k after the other. The bounded search supplies the base.
 pub struct Induction<S> {
     solver: S,
     path: Path,
     ahead: usize,
-    /// What is known to hold in every state.
-    pub lemmas: Fragment,
+    pub lemmas: Lemmas,
     pub depth: usize,
     /// The step goes through at this depth.
     pub closed: bool,
 }
 
 impl<S: Solver> Induction<S> {
-    pub fn new(machine: &mut Machine, solver: S, lemmas: Fragment) -> Induction<S> {
+    pub fn new(machine: &mut Machine, solver: S, lemmas: Lemmas) -> Induction<S> {
         Induction {
             solver,
             path: Path::new(machine, []),
@@ -37,7 +43,7 @@ impl<S: Solver> Induction<S> {
     /// Tries the present depth with about this much work, and goes one deeper if the step fails.
     pub fn advance(&mut self, work: u64) {
         while self.path.steps.len() <= self.depth + self.ahead {
-            let lemmas = self.path.place(&self.lemmas, self.path.steps.len());
+            let lemmas = self.path.place(&self.lemmas.formulas, self.path.steps.len());
             for formula in [self.path.extend().constraint].into_iter().chain(lemmas) {
                 self.solver.assert(&self.path.circuit, formula);
             }
@@ -53,9 +59,9 @@ impl<S: Solver> Induction<S> {
         }
     }
 
-    /// The k to give the kernel. Lemmas need one step for their own induction.
+    /// The k to give the kernel.
     pub fn proof_depth(&self) -> usize {
-        self.depth + usize::from(!self.lemmas.roots.is_empty())
+        self.depth + self.lemmas.steps
     }
 }
 

@@ -1,11 +1,11 @@
 //! Lets several searches take turns, or race on threads of their own.
 
 use super::bounded::Bounded;
-use super::induction::Induction;
+use super::induction::{Induction, Lemmas};
 use super::machine::Machine;
 use super::solver::Solver;
 use super::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Trace};
-use crate::kernel::{Fragment, Invariant};
+use crate::kernel::Invariant;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -154,7 +154,7 @@ impl<'a, S: Solver> Unrolling<'a, S> {
         obligation: &'a Obligation,
         blank: &'a Invariant,
         mut machine: Machine,
-        lemmas: Fragment,
+        lemmas: Lemmas,
         solver: impl Fn() -> S,
     ) -> Unrolling<'a, S> {
         let (bounded, induction) =
@@ -170,7 +170,12 @@ impl<S: Solver> Search for Unrolling<'_, S> {
         match &mut self.induction {
             Some(induction) if induction.closed && induction.proof_depth() <= self.bounded.clean => {
                 let (depth, ahead) = (induction.proof_depth() as u32, self.machine.ahead);
-                Some(Answer::Proof(Invariant { depth, ahead, formula: induction.lemmas.clone(), ..self.blank.clone() }))
+                Some(Answer::Proof(Invariant {
+                    depth,
+                    ahead,
+                    formula: induction.lemmas.formulas.clone(),
+                    ..self.blank.clone()
+                }))
             }
             Some(induction)
                 if !induction.closed

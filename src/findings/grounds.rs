@@ -18,7 +18,7 @@ pub struct Grounds {
 }
 
 /// The path of each instance whose model goes into one of the derivations.
-fn models<'a>(derivations: impl Iterator<Item = &'a Arc<Derivation>>) -> BTreeSet<Vec<usize>> {
+pub fn models<'a>(derivations: impl Iterator<Item = &'a Arc<Derivation>>) -> BTreeSet<Vec<usize>> {
     let mut open = Vec::from_iter(derivations.map(|derivation| (derivation, Vec::new())));
     let (mut seen, mut found) = (Set::default(), BTreeSet::new());
     while let Some((step, mut path)) = open.pop() {

@@ -1,15 +1,23 @@
 //! What a check or an audit finds. Every output is made from this.
 
+mod cause;
+mod changes;
 mod grounds;
+mod requirements;
+mod scenario;
 mod verdict;
 
 pub use crate::elaborate::ClaimId;
-pub use grounds::Grounds;
-pub use verdict::{Reason, Scenario, Status, Suggestion, Verdict};
+pub use cause::{Cause, LastStore, Stretch};
+pub use changes::Changes;
+pub use grounds::{Grounds, models};
+pub use requirements::{Bearer, Listed, Requirement, ids};
+pub use scenario::Scenario;
+pub use verdict::{Reason, Status, Suggestion, Verdict};
 
 use crate::annotated::{Claim, Module};
-use crate::certificate::{Audit, HasRun, Writer};
-use crate::elaborate::{Script, Sources};
+use crate::certificate::{Audit, HasRun, Writer, audit};
+use crate::elaborate::{Script, Sources, sha256};
 use crate::logic::{Map, Rational, Span, Term};
 use crate::syntax::Diagnostic;
 use serde::Serialize;
@@ -62,6 +70,12 @@ pub struct Findings {
     /// That certificate's format, and the SHA-256 of its modules and claims.
     pub format: Option<u32>,
     pub statement: Option<String>,
+    /// The SHA-256 of the certificate that was written or audited, and the time for a report to give.
+    pub certificate_sha256: Option<String>,
+    pub date: Option<String>,
+    /// The user's list of requirements, and what has changed since the certificate that the user names.
+    pub listed: Option<Vec<Listed>>,
+    pub since: Option<Changes>,
     /// The input or the command line is at fault.
     pub bad_input: bool,
 }
@@ -70,6 +84,11 @@ impl Findings {
     pub fn of_bad_input(sources: Sources, errors: impl IntoIterator<Item = Diagnostic>) -> Findings {
         let remarks = errors.into_iter().map(Remark::from).collect();
         Findings { sources, remarks, bad_input: true, ..Findings::default() }
+    }
+
+    /// The audit of a certificate.
+    pub fn of_certificate(bytes: &[u8]) -> Findings {
+        Findings { certificate_sha256: Some(sha256(bytes)), ..audit(bytes).into() }
     }
 
     pub fn claim(&self, (unit, index): ClaimId) -> (&Arc<Module>, &Claim) {

@@ -1,5 +1,6 @@
 //! What became of one claim, and why.
 
+use super::Scenario;
 use crate::annotated::{Claim, Module};
 use crate::certificate::{Derivation, Rule, Support};
 use crate::elaborate::ClaimId;
@@ -40,40 +41,6 @@ impl Status {
             Status::Vacuous => "vacuous",
             Status::Unknown => "unknown",
             Status::Holds => "holds",
-        }
-    }
-}
-
-/// Some states to show.
-#[derive(Clone, Debug)]
-pub struct Scenario {
-    pub title: String,
-    pub run: Arc<Run>,
-    /// The signals that matter, the most telling first.
-    pub signals: Vec<(String, Term)>,
-    /// How many of them, from the first, the claim speaks of.
-    pub in_the_claim: usize,
-    /// The module that it is about.
-    pub module: Option<Arc<Module>>,
-    /// The first state is not the start of a run, but any state.
-    pub floating: bool,
-    /// The state in which things go wrong, if one can be named.
-    pub failure: Option<usize>,
-    /// From this state on, the model has no values for its own signals.
-    pub inputs_only_from: Option<usize>,
-}
-
-impl Scenario {
-    pub fn new(title: &str, run: Arc<Run>, signals: Vec<(String, Term)>) -> Scenario {
-        Scenario {
-            title: title.into(),
-            run,
-            signals,
-            in_the_claim: 0,
-            module: None,
-            floating: false,
-            failure: None,
-            inputs_only_from: None,
         }
     }
 }
@@ -161,6 +128,7 @@ impl Verdict {
             }));
             paths.extend((!path.is_empty()).then_some(path));
         }
+        paths.retain(|path| !module.instance(path).module.is_timer());
         paths.iter().map(|path| module.instance(path).qualify("").trim_end_matches('.').into()).collect()
     }
 

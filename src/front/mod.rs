@@ -8,6 +8,7 @@ pub mod odes;
 pub mod smv;
 pub mod spaceex;
 pub mod terms;
+pub mod timers;
 pub mod words;
 pub mod xml;
 

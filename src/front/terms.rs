@@ -154,3 +154,13 @@ pub fn at_most_one(formulas: &[Term]) -> Term {
     }
     with_some(formulas).0
 }
+
+/// The comparison that decides the value of a term, if there is one.
+pub fn comparison(term: Term) -> Option<Term> {
+    match term.view() {
+        (Op::Eq | Op::Lt | Op::Le, &[a, _]) if a.ty().is_number() => Some(term),
+        (Op::Min | Op::Max, &[a, b]) => Some(Term::new(Op::Le, &[a, b])),
+        (Op::Abs, &[a]) => Some(Term::new(Op::Le, &[a, real(0)])),
+        _ => None,
+    }
+}

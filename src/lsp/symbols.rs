@@ -1,9 +1,10 @@
-//! What the names in a script refer to, from its tree alone, so that it works while the script has errors.
+//! What the names in a script refer to, from its tree and the files that it reads, so that it works while the script has errors.
 
-use crate::elaborate::Sources;
-use crate::logic::Span;
+use crate::annotated::Module;
+use crate::elaborate::{Script, Sources, Unit};
+use crate::logic::{Map, Span, Term};
 use crate::syntax::parse;
-use crate::syntax::tree::{Ident, Item, Proof, Step, Top};
+use crate::syntax::tree::{Ident, Item, Origin, Proof, Step, Top};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -21,6 +22,14 @@ pub struct Symbol {
     /// The module that it is declared in; and for a part, the module that it is.
     owner: Option<String>,
     instance_of: Option<String>,
+    /// It is a variable of another file. This is its signal, unless it has fields.
+    foreign: Option<Option<Term>>,
+}
+
+impl Symbol {
+    fn is_called(&self, name: &str) -> bool {
+        self.name == name || (self.foreign.is_some() && self.name.eq_ignore_ascii_case(name))
+    }
 }
 
 pub struct Symbols<'a> {
@@ -42,8 +51,40 @@ fn is_name_part(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
+/// The variables of a module that is read from a file. One with fields is their owner, under its whole name.
+fn variables_of(module: &Module, owner: &str) -> impl Iterator<Item = Symbol> {
+    let declared = module.notation.declarations.iter().map(|(name, span)| (name.clone(), *span, None));
+    let signals = module
+        .signals
+        .iter()
+        .filter(|signal| !signal.variable.is_unnamed() && !module.guesses.contains(&signal.variable));
+    let mut found: Map<String, Symbol> = Map::default();
+    for (name, span, signal) in
+        declared.chain(signals.map(|own| (own.variable.to_string(), own.span, Some(own.variable))))
+    {
+        let (mut outer, mut place) = (owner.to_string(), span);
+        for word in name.split('.').filter_map(|segment| segment.split('[').next()) {
+            let whole = format!("{outer}.{word}");
+            // The fields of a standard block are declared in no file, so they lead to its instance.
+            let span = if span.start < span.end { span } else { place };
+            let new = || Symbol {
+                name: word.into(),
+                span,
+                kind: Kind::Signal,
+                owner: Some(outer),
+                instance_of: Some(whole.clone()),
+                foreign: Some(None),
+            };
+            place = found.entry(whole.clone()).or_insert_with(new).span;
+            outer = whole;
+        }
+        found[&outer].foreign = found[&outer].foreign.map(|known| known.or(signal));
+    }
+    found.into_values().filter(|symbol| symbol.name.chars().all(is_name_part))
+}
+
 impl<'a> Symbols<'a> {
-    pub fn of(sources: &'a Sources) -> Symbols<'a> {
+    pub fn of(sources: &'a Sources, script: &Script) -> Symbols<'a> {
         let mut all = Vec::new();
         let scripts = sources
             .files
@@ -57,6 +98,7 @@ impl<'a> Symbols<'a> {
                 kind,
                 owner: None,
                 instance_of: None,
+                foreign: None,
             };
             let module = match &item {
                 Top::Type(name, _)
@@ -88,6 +130,19 @@ impl<'a> Symbols<'a> {
                 ..symbol(name, kind)
             };
             all.extend(names.into_iter().map(inside));
+            let is_read = |unit: &&Unit| {
+                unit.module.span == module.name.span
+                    && !unit.module.is_timer()
+                    && matches!(module.origin, Origin::File(_))
+            };
+            all.extend(
+                script
+                    .units
+                    .iter()
+                    .find(is_read)
+                    .into_iter()
+                    .flat_map(|unit| variables_of(&unit.module, &module.name.text)),
+            );
         }
         Symbols { sources, all }
     }
@@ -113,7 +168,9 @@ impl<'a> Symbols<'a> {
         let inner = |owner: Option<&String>, part: &&str| {
             self.all
                 .iter()
-                .find(|symbol| symbol.kind == Kind::Part && symbol.owner.as_ref() == owner && symbol.name == *part)?
+                .find(|symbol| {
+                    symbol.instance_of.is_some() && symbol.owner.as_ref() == owner && symbol.is_called(part)
+                })?
                 .instance_of
                 .as_ref()
         };
@@ -131,12 +188,28 @@ impl<'a> Symbols<'a> {
         let word = text[start..].split(|character| !is_name_part(character)).next()?;
         let declared_here =
             self.all.iter().find(|symbol| symbol.span.file == 0 && symbol.span.start == start && symbol.name == word);
-        declared_here.or_else(|| self.in_scope(offset).into_iter().find(|symbol| symbol.name == word))
+        declared_here.or_else(|| self.in_scope(offset).into_iter().find(|symbol| symbol.is_called(word)))
     }
 
     /// Its declaration as it is written, and the comment above that.
     pub fn describe(&self, symbol: &Symbol) -> String {
         let text = &self.sources.files[symbol.span.file].text;
+        if let Some(signal) = symbol.foreign {
+            let start = text[..symbol.span.start].rfind(['\n', ';']).map_or(0, |end| end + 1);
+            let end = text[symbol.span.end..].find(['\n', ';']).map_or(text.len(), |end| symbol.span.end + end);
+            let line = Some(text[start..end].trim())
+                .filter(|line| line.len() <= 200 && !line.starts_with('<') && symbol.span.end > 0);
+            let role = signal
+                .and_then(Term::as_variable)
+                .map(|own| format!("{:?}", own.role).to_lowercase() + &format!(" of type `{}`, ", own.ty));
+            let place =
+                format!("{}:{}", self.sources.files[symbol.span.file].name, self.sources.position(symbol.span).0);
+            return format!(
+                "```\n{}\n```\n{}in {place}",
+                line.unwrap_or(&symbol.name).replace('`', "'"),
+                role.unwrap_or_default()
+            );
+        }
         let line = text[..symbol.span.start].rfind(['\n', ';', '{']).map_or(0, |end| end + 1);
         let start = text.len() - text[line..].trim_start().len();
         let ends = if symbol.kind == Kind::Module { "{" } else { ";" };

@@ -3,12 +3,12 @@
 use super::places::range;
 use crate::elaborate::Sources;
 use crate::engine::Engine;
-use crate::findings::{Status, Verdict};
+use crate::findings::{Scenario, Status, Verdict};
 use crate::logic::Span;
 use crate::prove::{self, Progress, Settings};
+use crate::report::{cause, table};
 use crate::syntax::{Diagnostic, Severity};
 use serde_json::{Value, json};
-use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 /// The severities of the protocol.
@@ -38,7 +38,7 @@ pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
     )
 }
 
-fn verdict(text: &str, name: &str, span: Span, verdict: &Verdict) -> Value {
+fn verdict(sources: &Sources, name: &str, span: Span, verdict: &Verdict) -> Value {
     let (status, reason) = (verdict.status(), verdict.outcome.as_ref().err());
     let mut lines = vec![format!(
         "{name} is {}{}",
@@ -46,7 +46,8 @@ fn verdict(text: &str, name: &str, span: Span, verdict: &Verdict) -> Value {
         reason.map_or(String::new(), |reason| format!(": {}", reason.message))
     )];
     lines.extend(reason.iter().flat_map(|reason| {
-        reason.scenario.iter().map(|scenario| crate::report::table(scenario)).chain(reason.notes.clone())
+        let shown = |own: &Scenario| [vec![table(own)], cause::notes(sources, own)].concat();
+        reason.scenario.as_deref().into_iter().flat_map(shown).chain(reason.notes.clone())
     }));
     let severity = if status.is_good() {
         HINT
@@ -55,25 +56,24 @@ fn verdict(text: &str, name: &str, span: Span, verdict: &Verdict) -> Value {
     } else {
         ERROR
     };
-    entry(text, reason.and_then(|reason| reason.span).unwrap_or(span), severity, status.word(), lines)
+    let step = reason.and_then(|reason| reason.span).filter(|step| step.file == 0);
+    entry(&sources.files[0].text, step.unwrap_or(span), severity, status.word(), lines)
 }
 
-/// `publish` gets all the diagnostics so far, each time that there are more, until the check is called off.
-pub fn check(sources: Sources, settings: &Settings, engine: &dyn Engine, publish: &(dyn Fn(&[Value]) + Sync)) {
-    let (text, shown) = (sources.files[0].text.clone(), Mutex::new(Vec::new()));
+/// `publish` gets all the diagnostics so far, each time that there are more.
+pub fn check(sources: &Sources, settings: &Settings, engine: &dyn Engine, publish: &(dyn Fn(&[Value]) + Sync)) {
+    let shown = Mutex::new(Vec::new());
     let add = |more: Vec<Value>| {
         let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
         shown.extend(more);
-        if !settings.called_off.load(Ordering::Relaxed) {
-            publish(&shown);
-        }
+        publish(&shown);
     };
     let arrived = |progress: Progress<'_>| {
         if progress.span.file == 0 {
-            add(vec![verdict(&text, progress.name, progress.span, progress.verdict)]);
+            add(vec![verdict(sources, progress.name, progress.span, progress.verdict)]);
         }
     };
-    let findings = prove::check(sources, settings, engine, &arrived);
+    let findings = prove::check(sources.clone(), settings, engine, &arrived);
     // A file of parts need not claim anything, nor use its own modules.
     let remarks = findings
         .remarks

@@ -15,7 +15,7 @@ mod settings;
 mod tree;
 
 pub use formats::text::duration;
-pub use formats::{EXTENSIONS, File, listed};
+pub use formats::{EXTENSIONS, File, is_code, listed};
 pub use project::Files;
 pub use settings::{Cycle, Settings};
 

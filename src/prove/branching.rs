@@ -2,7 +2,6 @@
 
 use super::Prover;
 use super::claims::Attempt;
-use super::explain::scenario;
 use super::runs::completed;
 use super::slice::{Slice, naming};
 use crate::annotated::{Claim, ClaimKind};
@@ -118,7 +117,7 @@ impl Attempt<'_> {
         let shown = |run: Run| {
             Box::new(Scenario {
                 module: Some(self.module.clone()),
-                ..scenario(title, Arc::new(run), named, &self.neighbours(named))
+                ..Scenario::against(title, Arc::new(run), named, &self.neighbours(named))
             })
         };
         Reason { scenario: run.map(shown), ..Reason::new(status, message) }

@@ -5,6 +5,7 @@
 
 use super::claims::Attempt;
 use super::search::Outcome;
+use crate::annotated::Module;
 use crate::engine::Effort;
 use crate::front::terms::{and, choose, or};
 use crate::logic::{Map, Op, Role, Run, Set, Term, Type, subterms, variables};
@@ -77,8 +78,10 @@ impl Attempt<'_> {
 
     /// A run of the module that satisfies the formula, and that no free value or enclosure has a part in.
     pub(super) fn exact_run(&self, formula: Term) -> Option<Run> {
-        let is_program = self.module.instances().iter().any(|instance| instance.module.notation.cycle.is_some());
-        let further = Some(self.exactness(variables([formula]))).filter(|further| is_program && !further.is_empty())?;
+        let may_guess = |module: &Module| module.notation.cycle.is_some() || module.is_timer();
+        let is_worth_it = self.module.instances().iter().any(|instance| may_guess(instance.module));
+        let further =
+            Some(self.exactness(variables([formula]))).filter(|further| is_worth_it && !further.is_empty())?;
         let setting = self.everything();
         let mut obligation = self.prover.obligation(setting, &setting.pool.definition(), formula.negated());
         obligation.facts.extend(further);

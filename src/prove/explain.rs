@@ -7,39 +7,11 @@ use super::search::Outcome;
 use super::select::{Decision, Setting};
 use crate::engine::{Effort, OUT_OF_TIME, Task};
 use crate::findings::{Reason, Scenario, Status};
-use crate::logic::{Op, Run, Set, Term, Value, conjuncts, variables};
+use crate::logic::{Op, Run, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 /// How many uncited facts are tried for whether one of them completes a proof.
 const MAX_CANDIDATES: usize = 24;
-
-/// The states of a run, with the signals of the goal first, and then those of `others`. Of a goal with
-/// several conjuncts, only those count that the run breaks.
-pub fn scenario(title: &str, run: Arc<Run>, goal: Term, others: &Set<Term>) -> Scenario {
-    let broken: Vec<Term> = conjuncts([goal]).into_iter().filter(|&part| run.satisfies(part) == Some(false)).collect();
-    let fails_at = |part: &Term| {
-        let (Op::Always, &[mut body]) = part.view() else { return None };
-        let first = run.values(body).iter().position(|value| *value == Some(Value::Bool(false)))?;
-        // What is said of the next state goes wrong there.
-        let mut later = first;
-        while let (Op::Next, &[inner]) = body.view() {
-            (body, later) = (inner, later + 1);
-        }
-        Some(if later < run.states.len() { later } else { first })
-    };
-    let failure = broken.iter().filter_map(fails_at).min();
-    let shown = if broken.is_empty() { variables([goal]) } else { variables(broken) };
-    let signals = shown
-        .union(others)
-        .filter(|term| run.variables.contains(*term) && (!term.is_unnamed() || term.to_string().ends_with("#process")))
-        .map(|term| (term.to_string(), *term))
-        .collect();
-    Scenario {
-        failure,
-        in_the_claim: shown.iter().filter(|term| run.variables.contains(*term)).count(),
-        ..Scenario::new(title, run, signals)
-    }
-}
 
 impl Attempt<'_> {
     pub fn unknown(&self, why: String) -> Reason {
@@ -94,7 +66,9 @@ impl Attempt<'_> {
         let others = near.union(&run.variables).copied().collect();
         let cut = whole_loop(run).is_none().then(|| shortest_prefix(run, |run| run.satisfies(goal) == Some(false)));
         let shown = Arc::new(completed(self.module, cut.flatten().as_ref().unwrap_or(run)));
-        reason.scenario = Some(Box::new(scenario("the cited facts allow this scenario", shown, goal, &others)));
+        reason.scenario = Some(Box::new(
+            Scenario::against("the cited facts allow this scenario", shown, goal, &others).with_timers(self.module),
+        ));
         reason
     }
 
@@ -146,8 +120,9 @@ impl Attempt<'_> {
                 .into(),
             );
         }
-        let shown = scenario(title, Arc::new(completed(self.module, &run)), invariant.always(), &run.variables);
-        reason.scenario = Some(Box::new(Scenario { floating, ..shown }));
+        let shown =
+            Scenario::against(title, Arc::new(completed(self.module, &run)), invariant.always(), &run.variables);
+        reason.scenario = Some(Box::new(Scenario { floating, ..shown.with_timers(self.module) }));
         reason
     }
 }

@@ -2,11 +2,10 @@
 
 use super::claims::{Attempt, Shown};
 use super::drift::is_settled_by_a_prefix;
-use super::explain::scenario;
 use super::search::{Outcome, bug};
 use super::select::{Decision, Setting};
 use super::{Prover, facts::Fact};
-use crate::annotated::Module;
+use crate::annotated::{Module, TIMER};
 use crate::certificate::{Replayed, Safety};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Reason, Scenario, Status};
@@ -148,15 +147,19 @@ impl Attempt<'_> {
             return self.not_replayed(found);
         };
         let status = if may_refute { Status::Refuted } else { Status::Unproved };
-        let shown = Scenario {
-            module: Some(self.module.clone()),
-            ..scenario("this run breaks it", run, goal, &self.neighbours(goal))
-        };
+        let shown =
+            Scenario::against("this run breaks it", run, goal, &self.neighbours(goal)).explained(self.module, goal);
         Reason { scenario: Some(Box::new(shown)), ..Reason::new(status, "it is false of the module") }
     }
 
     fn not_replayed(&self, found: &Run) -> Reason {
-        if !self.module.guesses().is_empty() {
+        let guesses = self.module.guesses();
+        if !guesses.is_empty() && guesses.iter().all(|guess| guess.to_string().contains(TIMER)) {
+            return Reason::new(
+                Status::Unknown,
+                "the run that was found leaps over the moment at which a timed condition turns",
+            );
+        } else if !guesses.is_empty() {
             let message = "the run that was found depends on a value that cannot be read from the program";
             return Reason {
                 notes: vec!["the warnings `free-value` say which values these are; so are rounding errors, and what follows a fault".into()],

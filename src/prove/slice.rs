@@ -6,6 +6,8 @@ use crate::logic::{Map, Rational, Run, Set, Term, Value, conjuncts, variables};
 
 /// How often a loop is gone round in the hope that the signals left out repeat too, if they must and if they need not.
 const MAX_LAPS: [usize; 2] = [1000, 4];
+/// Into how many steps and shorter waits a wait may be cut.
+const MAX_PIECES: usize = 1000;
 
 pub struct Slice {
     pub obligation: Obligation,
@@ -69,17 +71,56 @@ impl Slice {
 
     /// A run of the slice, with the other signals of the whole obligation.
     pub fn completed(&self, run: &Run, whole: &Obligation) -> Option<Run> {
+        let with_shorter_waits = || self.worked_out(&self.with_even_waits(run, whole)?, whole);
+        self.worked_out(run, whole).or_else(|| (!run.waits.is_empty()).then(with_shorter_waits)?)
+    }
+
+    /// The same run, with each wait cut where a signal that is left out changes its pace, as a timer does that runs out.
+    fn with_even_waits(&self, run: &Run, whole: &Obligation) -> Option<Run> {
         let mut stepper = Stepper::new(&whole.variables(), &self.left_out, &[])?;
         let signals = stepper.variables.clone();
-        let given = |time: usize| -> State {
-            let value = |signal: &Term| {
-                run.variables
-                    .get_index_of(signal)
-                    .map(|column| run.states[time][column].clone())
-                    .or_else(|| signal.ty().sample())
+        let mut first = in_full(run, 0, &signals);
+        stepper.start(&mut first);
+        let (mut states, mut cut) = (vec![first], Run { waits: Default::default(), ..run.clone() });
+        for from in 0..run.states.len() - 1 {
+            let (start, end) = (in_full(run, from, &signals), in_full(run, from + 1, &signals));
+            let (steps, mut done, mut pieces) = (run.waits.get(&from).copied().unwrap_or(1), 0, 0);
+            let mut step = |now: &State, to: u64| {
+                let mut next = stretched(&start, end.clone(), Rational::from(to) / Rational::from(steps));
+                stepper.step(now, &mut next);
+                next
             };
-            signals.iter().map(value).collect()
-        };
+            while done < steps {
+                let now = states[states.len() - 1].clone();
+                let next = step(&now, done + 1);
+                let after =
+                    |count: u64| if count == 0 { now.clone() } else { stretched(&now, next.clone(), count.into()) };
+                let is_steady = now.iter().zip(&next).all(|(a, b)| a == b || matches!(a, Some(Value::Number(_))));
+                let follows_a_wait = states.len() > 1 && cut.waits.contains_key(&(states.len() - 2));
+                // The longest wait after which one more step is of the same kind, by halving.
+                let (mut length, mut too_long) = (1, if is_steady && !follows_a_wait { steps - done } else { 0 });
+                while length + 1 < too_long {
+                    let middle = length.midpoint(too_long);
+                    let is_even = step(&after(middle), done + middle + 1) == after(middle + 1);
+                    *if is_even { &mut length } else { &mut too_long } = middle;
+                }
+                // The step before a wait can differ from the others in its conditions alone.
+                length = if done == 0 { 1 } else { length };
+                cut.waits.extend((length > 1).then_some((states.len() - 1, length)));
+                states.push(after(length));
+                (done, pieces) = (done + length, Some(pieces + 1).filter(|&pieces| pieces < MAX_PIECES)?);
+            }
+            cut.loop_to = if run.loop_to == Some(from + 1) { Some(states.len() - 1) } else { cut.loop_to };
+        }
+        let own =
+            |state: &State| run.variables.iter().map(|signal| state[signals.get_index_of(signal)?].clone()).collect();
+        Some(Run { states: states.iter().map(own).collect::<Option<_>>()?, ..cut })
+    }
+
+    fn worked_out(&self, run: &Run, whole: &Obligation) -> Option<Run> {
+        let mut stepper = Stepper::new(&whole.variables(), &self.left_out, &[])?;
+        let signals = stepper.variables.clone();
+        let given = |time: usize| in_full(run, time, &signals);
         let (mut states, mut waits) = (vec![given(0)], std::collections::BTreeMap::new());
         stepper.start(&mut states[0]);
         let mut follow = |states: &mut Vec<State>, from: usize, to: usize| {
@@ -136,6 +177,12 @@ impl Slice {
             && !steps.contains(&Some(Value::Bool(false))))
         .then_some(run)
     }
+}
+
+/// A state of the run, with some value for each signal that it lacks.
+fn in_full(run: &Run, time: usize, signals: &Set<Term>) -> State {
+    let known = |signal: &Term| run.variables.get_index_of(signal).map(|column| run.states[time][column].clone());
+    signals.iter().map(|signal| known(signal).or_else(|| signal.ty().sample())).collect()
 }
 
 /// The second state, with the change of each number since the first multiplied by a factor.

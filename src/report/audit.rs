@@ -1,7 +1,7 @@
 //! For an auditor: each theorem as the kernel understood it, where it is claimed, and all that it rests on.
 
 use super::{Consistency, assumed_ranges, with_constraints};
-use crate::annotated::ClaimKind;
+use crate::annotated::{ClaimKind, Timer};
 use crate::findings::{ClaimId, Findings, Grounds, Status};
 use crate::logic::{Map, Role, Span, Term};
 use crate::syntax::Diagnostic;
@@ -69,6 +69,8 @@ fn of_module(findings: &Findings, unit: usize, claims: &[ClaimId]) -> Vec<String
             _ => format!("{word:>8} of {name}: {formula}"),
         }));
     }
+    let said = |timer: &Timer| format!("   timer {}  stands for  {}", timer.formula, module.spelt(timer.formula));
+    lines.extend(module.timers().iter().map(said));
     lines.extend(declarations(&grounds).iter().map(|declaration| format!("    type {declaration}")));
     lines.extend(assumed_ranges(module).iter().map(|range| format!("   range {range}  (assumed: no rule drives it)")));
     lines

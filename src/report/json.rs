@@ -2,7 +2,7 @@
 
 use super::{Consistency, assumed_ranges, with_constraints};
 use crate::annotated::ClaimKind;
-use crate::findings::{ClaimId, Findings, Remark, Suggestion, Verdict};
+use crate::findings::{Bearer, ClaimId, Findings, Remark, Requirement, Suggestion, Verdict};
 use crate::logic::{Map, Named, Run, Span, Term, Type, Value};
 use serde_json::{Value as Json, json};
 
@@ -21,15 +21,33 @@ pub fn document(findings: &Findings) -> Json {
         document["regions"][&findings.script.units[unit].module.name] =
             json!({ "sets": sets, "complete": regions.complete });
     }
+    if let requirements @ [_, ..] = &findings.requirements()[..] {
+        document["requirements"] = requirements.iter().map(|each| requirement(findings, each)).collect();
+    }
+    if let Some(since) = &findings.since {
+        document["since"] = json!(since);
+    }
     if findings.audited {
         let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
         document["sources"] = findings.sources.files.iter().map(source).collect();
         document["not_covered"] = findings.not_covered().into();
         document["modules"] = super::audit::modules(findings);
-        document["certificate"] = json!({ "format": findings.format, "modules_sha256": findings.statement });
+        document["certificate"] = json!({ "format": findings.format, "modules_sha256": findings.statement, "sha256": findings.certificate_sha256 });
         document["deadlock_not_certified"] = with_constraints(findings).into();
     }
     document
+}
+
+fn requirement(findings: &Findings, Requirement { id, listed, bearers, .. }: &Requirement) -> Json {
+    let (mut claims, mut axioms) = (Vec::new(), Vec::new());
+    for bearer in bearers {
+        match bearer {
+            Bearer::Claim(id, status) => claims.push(json!({ "name": findings.name(*id), "status": status })),
+            Bearer::NotCovered(name) => claims.push(json!({ "name": name, "status": "not covered" })),
+            Bearer::Axiom(name) => axioms.push(name),
+        }
+    }
+    json!({ "id": id, "text": listed, "claims": claims, "axioms": axioms })
 }
 
 fn place(findings: &Findings, span: Option<Span>, object: &mut Json) {
@@ -81,6 +99,10 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     if let Some(run) = verdict.run() {
         object["trace"] = trace(run, &module.all_signals());
     }
+    let scenario = verdict.outcome.as_ref().err().and_then(|reason| reason.scenario.as_ref());
+    if let Some(cause) = scenario.and_then(|scenario| super::cause::json(&findings.sources, scenario)) {
+        object["cause"] = cause;
+    }
     if !verdict.refinement.is_empty() {
         object["refinement"] = json!(verdict.refinement);
     }
@@ -106,7 +128,7 @@ fn diagnostic(findings: &Findings, Remark { diagnostic, scenario }: &Remark) -> 
     object
 }
 
-fn value(value: Option<Value>, declared: &Type) -> Json {
+pub(super) fn value(value: Option<Value>, declared: &Type) -> Json {
     match value {
         None => Json::Null,
         Some(Value::Bool(truth)) => truth.into(),

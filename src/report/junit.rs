@@ -1,6 +1,6 @@
 //! The verdicts as JUnit XML, which CI servers show as tests.
 
-use super::{escaped, table::table, whereabouts};
+use super::{cause, escaped, table::table, whereabouts};
 use crate::findings::{ClaimId, Findings, Status, Verdict};
 use crate::syntax::Severity;
 
@@ -16,9 +16,14 @@ pub fn report(findings: &Findings) -> String {
     let of_claim = |(&id, verdict): (&ClaimId, &Verdict)| {
         let (module, claim) = findings.claim(id);
         let fault = verdict.outcome.as_ref().err().filter(|reason| !reason.status.is_good()).map(|reason| {
-            let details =
-                Vec::from_iter(reason.scenario.iter().map(|scenario| table(scenario)).chain(reason.notes.clone()))
-                    .join("\n");
+            let details = Vec::from_iter(
+                reason
+                    .scenario
+                    .iter()
+                    .flat_map(|own| [vec![table(own)], cause::notes(&findings.sources, own)].concat())
+                    .chain(reason.notes.clone()),
+            )
+            .join("\n");
             (
                 if reason.status == Status::Unknown { "error" } else { "failure" },
                 reason.status.word(),

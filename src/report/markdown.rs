@@ -1,19 +1,19 @@
 //! The report as Markdown.
 
-use super::outline::{Basis, Outline, shortened};
-use super::{english, list, one_line, printable, table::table};
-use crate::annotated::ClaimKind;
-use crate::findings::{ClaimId, Findings};
+use super::document::{Block, Document};
+use super::{one_line, printable, table::table};
+use crate::findings::Findings;
+use crate::reading::{Piece, Text};
 
 /// Text that stays text, on one line.
-fn plain(text: &str) -> String {
+fn plain(text: &str, starts_a_line: bool) -> String {
     let characters: Vec<char> = text.chars().collect();
     let is_inside_a_word = |at: usize| {
         at > 0
             && characters[at - 1].is_alphanumeric()
             && characters.get(at + 1).is_some_and(|next| next.is_alphanumeric())
     };
-    let starts_a_list = |at: usize| characters[..at].iter().all(char::is_ascii_digit);
+    let starts_a_list = |at: usize| starts_a_line && characters[..at].iter().all(char::is_ascii_digit);
     let escape = |(at, &character): (usize, &char)| match character {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),
@@ -34,97 +34,83 @@ fn fenced(code: &str) -> String {
     format!("{fence}text\n{code}\n{fence}")
 }
 
-fn bullets(items: impl IntoIterator<Item = String>) -> String {
-    Vec::from_iter(items.into_iter().map(|item| format!("- {item}"))).join("\n")
+/// Code between backticks that nothing in it can close. Some readers take markup in such a span for HTML all the same.
+fn spanned(code: &str) -> String {
+    let is_markup = |pair: &[u8]| pair[0] == b'<' && (pair[1].is_ascii_alphabetic() || b"/!?".contains(&pair[1]));
+    if code.contains('`') || code.is_empty() || code.as_bytes().windows(2).any(is_markup) {
+        plain(code, true)
+    } else {
+        format!("`{}`", one_line(code))
+    }
 }
 
-fn claim(outline: &Outline<'_>, id: ClaimId, blocks: &mut Vec<String>) {
-    let (findings, verdict) = (outline.findings, &outline.findings.verdicts[&id]);
-    let (module, claim) = findings.claim(id);
-    blocks.push(format!("### {}: {}", plain(&findings.name(id)), verdict.status().word()));
-    blocks.extend(claim.doc.as_deref().map(plain));
-    blocks.extend([
-        fenced(&shortened(claim.written())),
-        bullets(english::of_claim(claim).iter().map(|sentence| plain(sentence))),
-    ]);
-    blocks.extend(verdict.condition(claim).map(|condition| format!("It holds if {}.", plain(&condition.to_string()))));
-    if let Err(reason) = &verdict.outcome {
-        blocks.push(format!("Why: {}.", plain(&reason.message)));
-        blocks.extend(reason.scenario.iter().map(|scenario| fenced(&table(scenario))));
-        blocks.push(bullets(reason.notes.iter().map(|note| plain(note))));
-    }
-    let assumptions = verdict.assumptions(module);
-    blocks.extend((!assumptions.is_empty()).then(|| format!("It assumes {}.", plain(&list(&assumptions)))));
-    let step = |(at, step): (usize, &super::outline::Step)| {
-        let used = Vec::from_iter(step.used.iter().map(|&basis| outline.name(basis)));
-        let (name, from) = (
-            step.name.as_ref().map_or(String::new(), |name| format!("{name}: ")),
-            if used.is_empty() { "" } else { ", from " },
-        );
-        format!(
-            "{}. {}",
-            at + 1,
-            plain(&format!("{name}{}. {}{from}{}.", shortened(step.formula), step.how, list(&used)))
-        )
+/// Each item after its mark, with its further lines moved in as far.
+fn listed(items: &[Text], mark: impl Fn(usize) -> String) -> String {
+    let item = |(at, item): (usize, &Text)| {
+        let (mark, text) = (mark(at), inline(item));
+        let lines =
+            text.split('\n').map(|line| if line.is_empty() { String::new() } else { " ".repeat(mark.len()) + line });
+        mark.clone() + Vec::from_iter(lines).join("\n").trim_start()
     };
-    blocks.push(Vec::from_iter(outline.proofs.get(&id).into_iter().flatten().enumerate().map(step)).join("\n"));
+    Vec::from_iter(items.iter().enumerate().map(item)).join("\n")
+}
+
+fn inline(text: &Text) -> String {
+    let mut out = String::new();
+    for piece in &text.0 {
+        let starts_a_line = out.is_empty() || out.ends_with('\n');
+        let words = |words: &str| plain(if starts_a_line { words.trim_start() } else { words }, starts_a_line);
+        out += &match piece {
+            Piece::Words(own) | Piece::Link { words: own, .. } => words(own),
+            Piece::Aside(own) if own.is_empty() => String::new(),
+            Piece::Aside(own) => format!(
+                "{}*{}*",
+                if own.starts_with(' ') && !starts_a_line { " " } else { "" },
+                plain(own.trim(), false)
+            ),
+            Piece::Strong(own) => {
+                format!("**{}**{}", plain(own.trim(), false), if own.ends_with(' ') { " " } else { "" })
+            }
+            Piece::Badge(word) => format!("**{word}** "),
+            Piece::Code(code) => spanned(code),
+            Piece::List(items) => {
+                format!("{}{}\n\n", if starts_a_line { "" } else { "\n" }, listed(items, |_| "- ".into()))
+            }
+        };
+    }
+    out.trim_end().into()
+}
+
+fn render(blocks: &[Block<'_>], out: &mut Vec<String>) {
+    for block in blocks.iter().filter(|block| !block.is_empty()) {
+        match block {
+            Block::Heading(level, anchor, text) => {
+                out.extend((anchor == "details").then(|| r#"<a id="details"></a>"#.into()));
+                out.push(format!("{} {}", "#".repeat(*level), inline(text)));
+            }
+            Block::Paragraph(text) => out.push(inline(text)),
+            Block::Numbered(items) => out.push(listed(items, |at| format!("{}. ", at + 1))),
+            Block::Code(code) => out.push(fenced(code)),
+            Block::Table(heads, rows) => {
+                let row = |cells: &Vec<Text>| format!("| {} |", Vec::from_iter(cells.iter().map(inline)).join(" | "));
+                let top = [format!("| {} |", heads.join(" | ")), format!("|{}", " --- |".repeat(heads.len()))];
+                out.push(Vec::from_iter(top.into_iter().chain(rows.iter().map(row))).join("\n"));
+            }
+            // Two lists in a row would be read as one.
+            Block::Group("where", _, blocks) => (out.push("where:".into()), render(blocks, out)).1,
+            Block::Group(_, _, blocks) => render(blocks, out),
+            Block::Folded(_, blocks) if blocks.iter().all(|block| matches!(block, Block::Drawing(_))) => {}
+            Block::Folded(title, blocks) => (out.push(format!("{}:", plain(title, true))), render(blocks, out)).1,
+            Block::Scenario(scenario, _) => out.push(fenced(&table(scenario))),
+            Block::Drawing(_) => {}
+        }
+    }
 }
 
 pub fn report(findings: &Findings) -> String {
-    let outline = Outline::new(findings);
-    let (heading, sentences) = outline.verdict();
-    let mut blocks =
-        vec![format!("# Proof report: {}", plain(&outline.title())), format!("**{heading}**"), bullets(sentences)];
-    let line = |id: ClaimId| format!("{}: {}", plain(&findings.name(id)), findings.verdicts[&id].status().word());
-    let (failed, mut main) =
-        (outline.with_status(|status| !status.is_good()), outline.with_status(|status| status.is_good()));
-    main.retain(|&id| findings.claim(id).1.kind != ClaimKind::Lemma);
-    let axiom = |(&key, claims): (&(usize, usize), &crate::logic::Set<ClaimId>)| {
-        let (axiom, doc) = outline.axiom(key);
-        let (said, falling) = (
-            doc.unwrap_or_else(|| english::reading(axiom.formula).join(" ")),
-            Vec::from_iter(claims.iter().map(|&id| findings.name(id))),
-        );
-        format!(
-            "**{}** {} With it would fall: {}.",
-            plain(&outline.name(Basis::Axiom(key.0, key.1))),
-            plain(&said),
-            plain(&list(&falling))
-        )
-    };
-    let remark = |remark: &crate::findings::Remark| {
-        plain(&format!(
-            "{}: {}{}",
-            remark.diagnostic.code,
-            remark.diagnostic.message,
-            super::whereabouts(findings, remark.diagnostic.span)
-        ))
-    };
-    let sections = [
-        ("What failed", bullets(failed.into_iter().map(line))),
-        ("What was proved", bullets(main.into_iter().map(line))),
-        ("What it assumes", bullets(outline.axioms.iter().map(axiom))),
-        ("Findings", bullets(findings.remarks.iter().map(remark))),
-    ];
-    blocks.extend(
-        sections
-            .into_iter()
-            .filter(|section| !section.1.is_empty())
-            .flat_map(|(heading, body)| [format!("## {heading}"), body]),
-    );
-    for (unit, claims) in outline.units() {
-        let module = &findings.script.units[unit].module;
-        blocks.extend((!module.name.is_empty()).then(|| format!("## Module {}", plain(&module.name))));
-        blocks.push(bullets(outline.module_notes(unit).iter().map(|note| plain(note))));
-        claims.into_iter().for_each(|id| claim(&outline, id, &mut blocks));
-    }
-    let hashes = findings.sources.files.iter().map(|source| format!("{}  {}", source.sha256(), one_line(&source.name)));
-    blocks.extend([
-        "## Sources".into(),
-        fenced(&Vec::from_iter(hashes).join("\n")),
-        "To check the proofs again, with no solver:".into(),
-    ]);
-    blocks.push(fenced(&outline.audit_commands().join("\n")));
-    blocks.retain(|block| !block.is_empty());
+    let Document { title, summary, details, .. } = Document::of(findings);
+    let mut blocks = vec![format!("# {}", plain(&title, false))];
+    render(&summary, &mut blocks);
+    render(&details, &mut blocks);
     printable(&blocks.join("\n\n")) + "\n"
 }

@@ -1,13 +1,17 @@
 //! The findings of a check or an audit, for people and for programs.
 
 mod audit;
-mod english;
+pub mod cause;
+mod details;
+mod document;
+mod granted;
 pub mod html;
 pub mod json;
 pub mod junit;
 pub mod markdown;
 mod outline;
 mod scans;
+mod summary;
 mod table;
 pub mod terminal;
 mod text;

@@ -1,11 +1,10 @@
-//! What a report says, whatever its format: the verdict in words, the steps of each proof, and what rests on what.
+//! The steps of each proof, and what rests on what.
 
-use super::counted;
-use crate::annotated::Proof;
+use crate::annotated::{Module, Proof};
 use crate::certificate::{Derivation, Rule};
 use crate::findings::{ClaimId, Findings, Status};
-use crate::logic::{Axiom, Map, Set, Term};
-use crate::syntax::Severity;
+use crate::logic::{Map, Set, Term};
+use crate::reading::{Piece, Text};
 use std::sync::Arc;
 
 /// Something that a proof can use. All the instances of a module share theirs.
@@ -121,16 +120,23 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    pub fn axiom(&self, (unit, index): (usize, usize)) -> (&'a Axiom, Option<String>) {
-        let axiom = &self.findings.script.units[unit].module.axioms[index];
-        let before = &self.findings.sources.files[axiom.span.file].text[..axiom.span.start];
-        (
-            axiom,
-            before
-                .trim_end()
-                .strip_suffix("axiom")
-                .and_then(|above| self.findings.sources.doc_comment(axiom.span.file, above.len())),
-        )
+    /// Where the report has it, if it has.
+    pub fn anchor(&self, basis: Basis) -> Option<String> {
+        match basis {
+            Basis::Claim((unit, index)) => Some(format!("c{unit}-{index}")),
+            Basis::Axiom(unit, index) => Some(format!("a{unit}-{index}")),
+            Basis::Model(unit) => {
+                let module = &self.findings.script.units[unit].module;
+                (!module.is_timer() && !module.name.is_empty()).then(|| format!("m{unit}"))
+            }
+            Basis::Step(_) => None,
+        }
+    }
+
+    pub fn link(&self, basis: Basis) -> Text {
+        let words = self.name(basis);
+        self.anchor(basis)
+            .map_or_else(|| words.as_str().into(), |anchor| Piece::Link { anchor, words: words.clone() }.into())
     }
 
     pub fn name(&self, basis: Basis) -> String {
@@ -138,8 +144,11 @@ impl<'a> Outline<'a> {
         match basis {
             Basis::Claim(id) => self.findings.name(id),
             Basis::Axiom(unit, index) => {
-                format!("{}.{}", module(unit), self.axiom((unit, index)).0.name).trim_start_matches('.').into()
+                format!("{}.{}", module(unit), self.findings.script.units[unit].module.axioms[index].name)
+                    .trim_start_matches('.')
+                    .into()
             }
+            Basis::Model(unit) if self.findings.script.units[unit].module.is_timer() => "a timer".into(),
             Basis::Model(unit) => {
                 format!("the model of {}", if module(unit).is_empty() { "the file" } else { module(unit) })
             }
@@ -166,50 +175,21 @@ impl<'a> Outline<'a> {
         .join(", ")
     }
 
-    /// The verdict, in a heading and a few sentences.
-    pub fn verdict(&self) -> (String, Vec<String>) {
-        let (findings, count) = (self.findings, |status: Status| self.with_status(|own| own == status).len());
-        let severe = |severity: Severity| {
-            findings.remarks.iter().filter(|remark| remark.diagnostic.severity == severity).count()
-        };
-        let (total, good) = (findings.verdicts.len(), count(Status::Proved) + count(Status::Holds));
-        let heading = match super::exit_code(findings) {
-            0 if total == 1 => "The claim is true.".into(),
-            0 if good == count(Status::Proved) => format!("All {total} claims are proved."),
-            0 => format!("All {total} claims are true."),
-            _ if good < total => format!(
-                "{} of {} {} not proved.",
-                total - good,
-                counted(total, "claim"),
-                if total - good == 1 { "is" } else { "are" }
-            ),
-            _ => "There are errors.".into(),
-        };
-        let sentences = [
-            (count(Status::Refuted), "Refuted, which means false"),
-            (count(Status::Unproved), "Unproved, since the proof that was given does not work"),
-            (count(Status::Vacuous), "Vacuous, since the assumptions contradict each other"),
-            (count(Status::Unknown), "Unknown, since no answer was found"),
-            (count(Status::Proved), "Proved, with every step checked by the kernel"),
-            (count(Status::Holds), "Found true by an engine, with no proof that the kernel could check"),
-            (self.axioms.len(), "Assumptions that the proofs rest on, which someone who knows the plant must confirm"),
-            (severe(Severity::Error), "Errors"),
-            (severe(Severity::Warning), "Warnings"),
-            (findings.not_covered().len(), "Claims of the script that this report does not cover"),
-        ];
-        (heading, sentences.iter().filter(|each| each.0 > 0).map(|(count, what)| format!("{what}: {count}.")).collect())
-    }
-
-    /// What the reader should know of a module: how it was read, and what its theorems take for granted.
-    pub fn module_notes(&self, unit: usize) -> Vec<String> {
-        let module = &self.findings.script.units[unit].module;
-        let ranges = super::assumed_ranges(module);
-        let assumed = (!ranges.is_empty())
-            .then(|| format!("These ranges are assumed, since no rule drives the signals: {}.", super::list(&ranges)));
-        let consistency = super::Consistency::of(self.findings, unit);
-        let shown = (consistency != super::Consistency::ByConstruction)
-            .then(|| format!("Consistency: {}.", consistency.sentence(module)));
-        module.notation.notes.iter().cloned().chain(super::granted(module)).chain(assumed).chain(shown).collect()
+    /// Those of the units that are no part of another one.
+    pub fn tops(&self) -> Set<usize> {
+        let (units, script) = (self.units(), &self.findings.script);
+        let (mut below, mut done) = (Set::<usize>::from_iter(units.keys().copied()), 0);
+        let mut parts = Set::default();
+        while let Some(&unit) = below.get_index(done) {
+            for part in script.units[unit].module.parts.iter().filter(|part| !part.module.is_timer()) {
+                below.insert(script.unit_of(&part.module));
+                parts.insert((part.module.span, part.module.name.split(' ').next()));
+            }
+            done += 1;
+        }
+        // A program on a shared clock is another unit, and the same part.
+        let is_part = |module: &Module| parts.contains(&(module.span, module.name.split(' ').next()));
+        units.into_keys().filter(|&unit| !is_part(&script.units[unit].module)).collect()
     }
 
     pub fn audit_commands(&self) -> [String; 2] {
@@ -230,10 +210,4 @@ impl<'a> Outline<'a> {
             ),
         ]
     }
-}
-
-/// A formula, cut off where it would fill pages.
-pub fn shortened(formula: Term) -> String {
-    let text = formula.to_string();
-    text.char_indices().nth(1500).map_or_else(|| text.clone(), |(end, _)| format!("{} …", &text[..end]))
 }

@@ -1,8 +1,8 @@
 //! A run of a module with PLC programs, by scan: the time, the active steps, and what has changed.
 
-use crate::annotated::Module;
+use crate::annotated::{Module, TIMER};
 use crate::findings::Scenario;
-use crate::logic::{Map, Rational, Set, Term, Type, Value, decimal};
+use crate::logic::{Named, Rational, Run, Set, Term, Type, Value, decimal};
 
 /// One scan, or a stretch of them in which only numbers change, and those evenly.
 pub struct Row {
@@ -14,10 +14,6 @@ pub struct Row {
     pub changes: String,
 }
 
-pub fn has_programs(module: &Module) -> bool {
-    module.instances().iter().any(|instance| instance.module.notation.cycle.is_some())
-}
-
 /// Whether a signal is one that the reader of a program has added.
 pub fn is_internal(name: &str) -> bool {
     name.ends_with(".T")
@@ -26,15 +22,20 @@ pub fn is_internal(name: &str) -> bool {
         || name.split('.').any(|part| part == "plc" || part == "plc_")
 }
 
+/// The signals of the run that a script can name, and that are not among these.
+pub fn left_out(scenario: &Scenario, shown: &Set<Term>) -> Vec<Term> {
+    scenario.run.variables.iter().copied().filter(|signal| !signal.is_unnamed() && !shown.contains(signal)).collect()
+}
+
 pub fn shown(value: &Value) -> String {
     value.as_number().map_or_else(|| value.to_string(), decimal::shown)
 }
 
 /// The time of each given state, in seconds.
-pub fn times(scenario: &Scenario, module: &Module) -> Option<Vec<Rational>> {
+pub fn times(run: &Run, module: &Module) -> Option<Vec<Rational>> {
     let dense = module.dense_delay();
     let cycle = || module.instances().iter().find_map(|instance| Some(instance.lift(instance.module.notation.cycle?)));
-    let (run, mut now) = (&scenario.run, Rational::ZERO);
+    let mut now = Rational::ZERO;
     let time = |(state, length): (usize, Option<Value>)| {
         now += length?.as_number()? * Rational::from(run.time_of(state) - run.time_of(state.saturating_sub(1)));
         Some(now.clone())
@@ -43,20 +44,17 @@ pub fn times(scenario: &Scenario, module: &Module) -> Option<Vec<Rational>> {
 }
 
 pub fn rows(scenario: &Scenario, module: &Module) -> Vec<Row> {
-    let (run, instances, times) = (&scenario.run, module.instances(), times(scenario, module));
-    let mut steps: Map<Term, String> = Map::default();
-    for (instance, chart) in
-        instances.iter().flat_map(|instance| instance.module.notation.charts.iter().map(move |chart| (instance, chart)))
-    {
-        steps.extend(chart.steps.iter().map(|step| (instance.lift(step.active), instance.qualify(&step.name))));
-    }
+    let (run, steps, times) = (&scenario.run, module.steps(), times(&scenario.run, module));
     // The reader's own signals and the times of steps are shown only if the claim speaks of them.
     let asked: Set<Term> = scenario.signals[..scenario.in_the_claim].iter().map(|signal| signal.1).collect();
     let mut signals = module.all_signals();
     signals.retain(|each| {
         !steps.contains_key(&each.term)
+            && !each.name.contains(TIMER)
             && (asked.contains(&each.term) || each.name.ends_with(".dialect") || !is_internal(&each.name))
     });
+    let timers = scenario.signals[..scenario.in_the_claim].iter().filter(|signal| signal.1.to_string().contains(TIMER));
+    signals.extend(timers.map(|(name, term)| Named { name: name.clone(), term: *term, declared: term.ty() }));
     let values = run.values_of(&Vec::from_iter(signals.iter().map(|signal| signal.term)));
     let actives = run.values_of(&Vec::from_iter(steps.keys().copied()));
     let changed = |state: usize| {

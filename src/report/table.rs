@@ -48,7 +48,13 @@ fn by_scan(scenario: &Scenario, module: &Module) -> Vec<String> {
             .trim_end()
             .into()
     };
-    rows.iter().map(line).collect()
+    let own = scenario
+        .run
+        .variables
+        .iter()
+        .any(|signal| scans::is_internal(&signal.to_string()) && !signal.to_string().ends_with(".cycle"));
+    let rest = own.then(|| "the times of steps, and the signals under `plc.`, are in the output of `--json`".into());
+    rows.iter().map(line).chain(rest).collect()
 }
 
 /// A column for each state.
@@ -63,7 +69,7 @@ fn by_signal(scenario: &Scenario) -> Vec<String> {
         row(name, &|time| values[time].as_ref().filter(|_| exists(time)).map_or("-".into(), scans::shown))
     };
     let mut rows = vec![row("state", &|time| heading(scenario, time))];
-    if let Some(times) = scenario.module.as_ref().and_then(|module| scans::times(scenario, module)) {
+    if let Some(times) = scenario.module.as_ref().and_then(|module| scans::times(&scenario.run, module)) {
         rows.push(row("time", &|state| decimal::shown(&times[state])));
     }
     rows.extend(scenario.signals.iter().take(MAX_SIGNALS).map(signal));
@@ -79,11 +85,10 @@ fn by_signal(scenario: &Scenario) -> Vec<String> {
         let cells = row.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
         format!("  {:<1$}{2}", row[0], widths[0], cells.collect::<String>()).trim_end().to_string()
     };
-    let more = scenario
-        .signals
-        .len()
-        .checked_sub(MAX_SIGNALS + 1)
-        .map(|more| format!("{} more signals are in the output of `--json`", more + 1));
+    let left_out =
+        scans::left_out(scenario, &scenario.signals.iter().take(MAX_SIGNALS).map(|signal| signal.1).collect());
+    let more = (!left_out.is_empty())
+        .then(|| format!("the output of `--json` has {} more", super::counted(left_out.len(), "signal")));
     rows.iter().map(line).filter(|line| !line.is_empty()).chain(more).collect()
 }
 
@@ -99,13 +104,14 @@ pub fn heading(scenario: &Scenario, state: usize) -> String {
 /// Where it goes wrong, where it waits, and where it loops.
 pub fn legend(scenario: &Scenario, noun: &str) -> Vec<String> {
     let (run, number) = (&scenario.run, |state: usize| heading(scenario, state));
-    let mut lines =
-        Vec::from_iter(scenario.failure.map(|state| format!("▲ it goes wrong in {noun} {}", number(state))));
+    let what = if scenario.wanted { "gets there" } else { "goes wrong" };
+    let mut lines = Vec::from_iter(scenario.failure.map(|state| format!("▲ it {what} in {noun} {}", number(state))));
     if noun == "state" && !run.waits.is_empty() {
         lines.push("where states are left out, numbers change evenly and nothing else does".into());
     }
     if let Some(start) = run.loop_to {
-        let drifting: Vec<String> = run.drifting.iter().take(4).map(|term| format!("`{term}`")).collect();
+        let drifting: Vec<String> =
+            run.drifting.iter().filter(|signal| !signal.is_unnamed()).take(4).map(|term| format!("`{term}`")).collect();
         let apart = if drifting.is_empty() {
             String::new()
         } else {
@@ -121,8 +127,8 @@ pub fn legend(scenario: &Scenario, noun: &str) -> Vec<String> {
 }
 
 pub fn table(scenario: &Scenario) -> String {
-    let (rows, noun) = match scenario.module.as_ref().filter(|module| scans::has_programs(module)) {
-        Some(module) => (by_scan(scenario, module), "scan"),
+    let (rows, noun) = match scenario.module.as_ref().filter(|module| module.has_programs()) {
+        Some(module) => (by_scan(scenario, module), if module.dense_delay().is_some() { "state" } else { "scan" }),
         None => (by_signal(scenario), "state"),
     };
     [vec![format!("{}:", scenario.title)], rows, legend(scenario, noun)].concat().join("\n")

@@ -2,7 +2,7 @@
 
 use super::table::table;
 use super::text::{Guarded, one_line};
-use super::{audit, counted, list};
+use super::{audit, cause, counted, list};
 use crate::annotated::ClaimKind;
 use crate::certificate::Support;
 use crate::findings::{Findings, Scenario, Status, Suggestion};
@@ -34,6 +34,7 @@ pub fn print<W: WriteColor>(out: &mut W, findings: &Findings) -> io::Result<()> 
     if findings.audited { printer.theorems() } else { printer.verdicts() }?;
     printer.suggestions()?;
     printer.failures()?;
+    printer.changes()?;
     printer.summary()
 }
 
@@ -143,7 +144,9 @@ impl<'a, W: WriteColor> Printer<'a, W> {
         scenario: Option<&Scenario>,
     ) -> io::Result<()> {
         message.message = one_line(&message.message);
-        message.notes.splice(0..0, scenario.map(table));
+        let shown =
+            scenario.into_iter().flat_map(|own| [vec![table(own)], cause::notes(&self.findings.sources, own)].concat());
+        message.notes.splice(0..0, shown);
         if let Some(span) = span {
             let (source, (line, column)) =
                 (&self.findings.sources.files[span.file], self.findings.sources.position(span));
@@ -192,6 +195,16 @@ impl<'a, W: WriteColor> Printer<'a, W> {
             self.message(message.with_notes(reason.notes.clone()), Some(span), reason.scenario.as_deref())?;
         }
         Ok(())
+    }
+
+    fn changes(&mut self) -> io::Result<()> {
+        let Some(since) = &self.findings.since else { return Ok(()) };
+        let faulty = if since.passes { "" } else { ", which does not pass its audit" };
+        writeln!(self.out, "{} since the earlier certificate{faulty}.", counted(since.changes.len(), "change"))?;
+        for change in &since.changes {
+            writeln!(self.out, "  {}", one_line(&format!("`{}` {}", change.name, change.what)))?;
+        }
+        writeln!(self.out)
     }
 
     fn summary(&mut self) -> io::Result<()> {

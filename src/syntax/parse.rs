@@ -1,6 +1,6 @@
 //! Runs the parser, and words its errors.
 
-use super::token::{Token, keywords, tokens};
+use super::token::{Token, in_our_spelling, keywords, tokens};
 use super::tree::File;
 use super::{Diagnostic, did_you_mean, grammar};
 use crate::logic::{MAX_DEPTH, Span};
@@ -72,7 +72,11 @@ fn explain(file: usize, text: &str, tokens: &[Spanned<'_>], error: &Error<'_>) -
         return error(last, last, format!("the file ends where {} should follow", summary(&expected)));
     };
     let spelt = &text[start..end];
-    let previous_end = tokens[..tokens.partition_point(|token| token.0 < start)].last().map_or(0, |token| token.2);
+    let previous = tokens[..tokens.partition_point(|token| token.0 < start)].last();
+    let (previous_start, previous_end) = previous.map_or((0, 0), |token| (token.0, token.2));
+    // The parser takes `NOT` for a name and `<>` for `<`, and stops at what follows.
+    let misspelt = [spelt, &text[previous_start..previous_end], &text[previous_start..end]];
+    let misspelt = misspelt.into_iter().find_map(in_our_spelling);
     match token {
         Token::OpenComment => error(start, start + 2, "this comment is never closed".into()).note("end it with `*/`"),
         Token::Stray => stray(spelt.chars().next().unwrap_or_default(), Span { file, start, end }),
@@ -81,8 +85,7 @@ fn explain(file: usize, text: &str, tokens: &[Spanned<'_>], error: &Error<'_>) -
         }
         _ => {
             let hint = match token {
-                Token::Name("and") => Some("write `&&`".into()),
-                Token::Name("or") => Some("write `||`".into()),
+                _ if let Some(hint) = misspelt => Some(hint),
                 Token::Name(name) => did_you_mean(name, keywords().filter(|word| expected.contains(word))),
                 Token::Fixed("=") if expected.contains(&":=") => Some("a rule assigns with `:=`".into()),
                 Token::Fixed("=") if expected.contains(&"==") => Some("compare with `==`".into()),
@@ -110,6 +113,7 @@ fn stray_hint(character: char) -> Option<String> {
     let meant = match character {
         '&' => "`&&`",
         '|' => "`||`",
+        '#' => "a time with its unit, as in `T#3s`, or a plain decimal number",
         '‘' | '’' | '′' => "a plain `'`",
         '“' | '”' => "a plain `\"`",
         '−' | '–' | '—' => "a plain `-`",

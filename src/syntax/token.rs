@@ -9,6 +9,7 @@ pub enum Token<'a> {
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Name(&'a str),
     #[regex(r"[0-9]+(\.[0-9]+)?")]
+    #[regex(r"(?i)l?t(ime)?#([0-9][0-9_]*(\.[0-9]+)?[a-z]+_?)+")]
     Number(&'a str),
     #[regex(r#""[^"\n]*""#, |lexer| lexer.slice().trim_matches('"'))]
     Text(&'a str),
@@ -104,6 +105,31 @@ const PLACED_WORDS: [&str; 11] =
 
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     ITEM_WORDS.into_iter().chain(OTHER_WORDS)
+}
+
+/// How a word of Structured Text, or one of ours in capitals, is written here.
+pub fn in_our_spelling(word: &str) -> Option<String> {
+    let small = word.to_lowercase();
+    let ours = match &*small {
+        "and" => "&&",
+        "or" => "||",
+        "not" => "!",
+        "xor" | "<>" => "!=",
+        "implies" => "->",
+        _ => keywords().find(|keyword| *keyword == small && *keyword != word)?,
+    };
+    Some(format!("write `{ours}`"))
+}
+
+/// The text with one space for each gap between its tokens, and so with no comment.
+pub fn on_one_line(text: &str) -> String {
+    let (mut line, mut end) = (String::new(), None);
+    for (start, _, stop) in tokens(text) {
+        let is_tight = line.ends_with(['(', '[']) || text[start..].starts_with([')', ']']);
+        line.extend(end.is_some_and(|end| end < start && !is_tight).then_some(' '));
+        (line, end) = (line + &text[start..stop], Some(stop));
+    }
+    line
 }
 
 /// Whether a `{` after this token starts a set of values, and not a block.

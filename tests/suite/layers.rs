@@ -2,7 +2,7 @@
 
 use crate::program::{files_in, in_project};
 
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 17] = [
     "threads",
     "logic",
     "annotated",
@@ -15,6 +15,7 @@ const ORDER: [&str; 16] = [
     "findings",
     "engine",
     "prove",
+    "reading",
     "report",
     "export",
     "lsp",

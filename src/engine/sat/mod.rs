@@ -17,7 +17,6 @@ use super::bdd::{self, Symbolic};
 use super::machine::Machine;
 use super::portfolio::{Finish, Search, Start, Unrolling, race};
 use super::{Allowance, Answer, Deadline, Effort, Obligation, Task, induction};
-use crate::kernel::Fragment;
 use cadical::Sat;
 use pdr::Pdr;
 
@@ -32,7 +31,7 @@ pub fn search<P: Send>(obligation: &Obligation, allowance: &Allowance, finish: F
     }
     let machine = |ordered: bool| Machine::new(&system, &obligation.drifting, ordered);
     let unrolling = |deadline: &Deadline| -> Box<dyn Search> {
-        Box::new(Unrolling::new(obligation, &blank, machine(false), Fragment::default(), || Sat::new(deadline)))
+        Box::new(Unrolling::new(obligation, &blank, machine(false), Default::default(), || Sat::new(deadline)))
     };
     let pdr = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Pdr::new(obligation, machine(true), deadline)) };
     let symbolic = |deadline: &Deadline| -> Box<dyn Search> { Box::new(Symbolic::new(obligation, &system, deadline)) };

@@ -3,31 +3,77 @@
 //! Spacer can chase bounds for ever on a system as plain as `x += y; y += 1`, where the signs settle the matter.
 
 use super::solver::Smt;
+use crate::engine::Obligation;
+use crate::engine::induction::Lemmas;
 use crate::engine::machine::{Latch, Machine, Path, Sort};
 use crate::engine::solver::Solver;
-use crate::kernel::{Circuit, Fragment, Lit, Node, Sum};
-use crate::logic::{Rational, Set};
+use crate::kernel::{Circuit, Lit, Node, Slot, Sum};
+use crate::logic::{Map, Op, Rational, Set, Term, Type, subterms};
 
 /// Candidates that relate two things are tried only while there are at most this many.
 const MAX_PAIRS: usize = 600;
+const MAX_ORDERS: usize = 20_000;
 
 /// Formulas that hold in every state of the machine that has a next one.
-pub fn lemmas(machine: &mut Machine, work: u64) -> Fragment {
+pub fn lemmas(machine: &mut Machine, work: u64) -> Lemmas {
     let guesses = guesses(machine);
-    let fragment = machine.circuit().extract(&guesses);
+    inductive(machine, &guesses, 1, work)
+}
+
+/// For each two reals that a step adds the same to, as two timers are: that one is never ahead while a bit is set. It takes
+/// two steps to see that, since the bits of one timer follow those of another.
+pub fn of_stopwatches(machine: &mut Machine, obligation: &Obligation, work: u64) -> Lemmas {
+    let number = |signal: &Term| match machine.system.signals.get(signal)? {
+        Slot::Number { variable, .. } => Some(Sum::of(machine.latches.get(variable)?.now)),
+        _ => None,
+    };
+    let gaps = Vec::from_iter(stopwatches(obligation).iter().filter_map(|(a, b)| Some(number(a)?.minus(&number(b)?))));
+    let bits =
+        machine.latches.values().filter(|latch| latch.sort == Sort::Bit).flat_map(|latch| [latch.now, !latch.now]);
+    let (bits, mut guesses) = (Vec::from_iter(bits.chain([Lit::FALSE])), guesses(machine));
+    let circuit = &mut machine.system.circuit;
+    for gap in gaps.iter().take(MAX_ORDERS / bits.len()) {
+        let order = circuit.atom(gap, false);
+        guesses.extend(bits.iter().map(|&bit| circuit.or([bit, order])));
+    }
+    guesses.retain(|lit| lit.node() != 0);
+    inductive(machine, &guesses, 2, work)
+}
+
+/// Each two reals, in either order, to which the same is added that is no constant.
+pub fn stopwatches(obligation: &Obligation) -> Vec<(Term, Term)> {
+    let mut by_summand: Map<Term, Set<Term>> = Map::default();
+    for term in subterms(obligation.formulas()) {
+        if let (Op::Add, &[signal, summand]) = term.view()
+            && signal.as_variable().is_some_and(|own| own.ty == Type::Real)
+            && summand.has_variables()
+        {
+            by_summand.entry(summand).or_default().insert(signal);
+        }
+    }
+    let pairs = by_summand.values().flat_map(|all| all.iter().flat_map(move |&a| all.iter().map(move |&b| (a, b))));
+    pairs.filter(|(a, b)| a != b).take(MAX_ORDERS).collect()
+}
+
+/// The largest set of the guesses that an induction over so many steps proves.
+fn inductive(machine: &mut Machine, guesses: &[Lit], steps: usize, work: u64) -> Lemmas {
+    let fragment = machine.circuit().extract(guesses);
     let mut path = Path::new(machine, []);
     let init = path.place(&machine.circuit().extract(&[machine.system.init]), 0)[0];
-    let constraints = [(); 2].map(|()| path.extend().constraint);
-    let (before, after) = (path.place(&fragment, 0), path.place(&fragment, 1));
+    let constraints = Vec::from_iter((0..=steps).map(|_| path.extend().constraint));
+    let placed = Vec::from_iter((0..=steps).map(|time| path.place(&fragment, time)));
     let mut alive: Vec<usize> = (0..guesses.len()).collect();
-    for (given, assumed, shown) in [([init, constraints[0]], None, &before), (constraints, Some(&before), &after)] {
-        let mut solver = Smt::new();
-        given.iter().for_each(|&formula| solver.assert(&path.circuit, formula));
+    for (time, shown) in placed.iter().enumerate() {
+        let (mut solver, is_base) = (Smt::new(), time < steps);
+        let given = is_base.then_some(&init).into_iter().chain(&constraints[..=time]);
+        given.for_each(|&formula| solver.assert(&path.circuit, formula));
         loop {
-            let mut all = |lits: &Vec<Lit>| path.circuit.and(alive.iter().map(|&guess| lits[guess]));
-            let question = [assumed.map_or(Lit::TRUE, &mut all), !all(shown)];
+            let mut all = |states: &[Vec<Lit>]| {
+                path.circuit.and(states.iter().flat_map(|lits| alive.iter().map(|&guess| lits[guess])))
+            };
+            let question = [all(&placed[..if is_base { 0 } else { time }]), !all(&placed[time..=time])];
             match solver.solve(&path.circuit, &question, work).filter(|_| solver.work() < 2 * work) {
-                None => return Fragment::default(),
+                None => return Lemmas::default(),
                 Some(false) => break,
                 Some(true) => {
                     let values = solver.solution(&path.circuit);
@@ -36,7 +82,8 @@ pub fn lemmas(machine: &mut Machine, work: u64) -> Fragment {
             }
         }
     }
-    machine.circuit().extract(&alive.into_iter().map(|guess| guesses[guess]).collect::<Vec<_>>())
+    let formulas = machine.circuit().extract(&alive.into_iter().map(|guess| guesses[guess]).collect::<Vec<_>>());
+    Lemmas { steps: if formulas.roots.is_empty() { 0 } else { steps }, formulas }
 }
 
 /// Bits; signs; the bounds that the system itself mentions; the order of two numbers; and bounds that hold when a bit

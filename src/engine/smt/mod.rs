@@ -16,7 +16,8 @@ pub use workers::{Workers, serve};
 use super::machine::Machine;
 use super::portfolio::{Search, Unrolling, take_turns};
 use super::{Allowance, Answer, Deadline, Obligation, Task, Trace, induction};
-use crate::kernel::{Fragment, Invariant};
+use crate::kernel::Invariant;
+use induction::Lemmas;
 use serde::{Deserialize, Serialize};
 use solver::Smt;
 
@@ -29,6 +30,8 @@ enum Stage {
     Hasty,
     /// A bounded search, and induction with guessed lemmas.
     Unrolling,
+    /// The same with lemmas about timers whose steps have no fixed length.
+    Stopwatches,
     Spacer,
 }
 
@@ -45,21 +48,24 @@ fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answe
         return induction::as_written(obligation, (&system, blank), depth, Smt::new);
     }
     let (machine, work) = (|| Machine::new(&system, &obligation.drifting, false), allowance.effort.work());
-    let unroll = |lemmas: &Fragment, work: u64| {
+    let unroll = |lemmas: &Lemmas, work: u64| {
         let start = |_: &Deadline| -> Box<dyn Search> {
             Box::new(Unrolling::new(obligation, &blank, machine(), lemmas.clone(), Smt::new))
         };
         take_turns(&[&start], work, &allowance.deadline)
     };
     if let Stage::Glance = stage {
-        return unroll(&Fragment::default(), work / 16);
+        return unroll(&Lemmas::default(), work / 16);
     }
     let mut machine = machine();
+    if let Stage::Stopwatches = stage {
+        return unroll(&candidates::of_stopwatches(&mut machine, obligation, work), work / 4);
+    }
     let lemmas = candidates::lemmas(&mut machine, work);
     if let Stage::Unrolling = stage {
         return unroll(&lemmas, work);
     }
-    spacer::search(&mut machine, &lemmas, work).map_or(Answer::Undecided(None), |formula| {
+    spacer::search(&mut machine, &lemmas.formulas, work).map_or(Answer::Undecided(None), |formula| {
         Answer::Proof(Invariant {
             rounds: machine.rounds(),
             depth: 1,

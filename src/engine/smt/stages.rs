@@ -70,6 +70,9 @@ impl Workers {
             flow(job(Stage::Hasty, &allowance.deadline))?;
         }
         let prefix = flow(job(Stage::Unrolling, &allowance.deadline))?;
+        if !is_dense && !super::candidates::stopwatches(obligation).is_empty() {
+            flow(job(Stage::Stopwatches, &allowance.deadline))?;
+        }
         // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
         let half = Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2;
         match job(Stage::Spacer, &allowance.deadline.clone().or_at(half)) {

@@ -9,21 +9,11 @@ use super::diagram::over;
 use super::terms::{and, at_most, plus};
 use super::xml::{self, Element};
 use super::{Read, fail, infix, unknown};
-use crate::annotated::{Attached, Module, Watch};
+use crate::annotated::{Attached, Module, System, Watch};
 use crate::logic::{Axiom, Map, Op, Rational, Role, Span, Term, Type, conjuncts};
 
 /// Into how many pieces the range of cycle times is cut, for each enclosure in turn.
 const PARTITIONS: [usize; 3] = [1, 4, 16];
-
-pub struct System {
-    pub name: String,
-    /// That each of its steps is active. With none, it is at all steps.
-    pub steps: Vec<Term>,
-    pub condition: Term,
-    /// The least and the greatest rate of each variable.
-    pub rates: Map<Term, [Term; 2]>,
-    pub span: Span,
-}
 
 /// The systems in a `condODEsys` file, and the first values that it gives.
 pub fn read(
@@ -137,6 +127,7 @@ pub fn attach(module: &mut Module, systems: &[System], cycle: &[Option<Rational>
         .map(|step| (step.active, format!("_in_{}", step.name)))
         .collect();
     steps.extend(steps.is_empty().then(|| (Term::truth(true), String::new())));
+    module.notation.dynamics.systems = systems.into();
     let (mut taken, mut applying): (Map<Term, Term>, Vec<Term>) = Default::default();
     for (index, system) in systems.iter().enumerate() {
         if let Some(variable) =

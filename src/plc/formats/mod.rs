@@ -68,6 +68,14 @@ pub fn is_source(file: File<'_>) -> bool {
     }
 }
 
+/// Whether a file holds PLC code or lists it.
+pub fn is_code(file: File<'_>) -> bool {
+    match &*file.extension() {
+        "json" => file.name.ends_with("project.json"),
+        own => EXTENSIONS.contains(&own) && is_source(file),
+    }
+}
+
 pub fn read(file: File<'_>, scope: &Rc<Scope>, project: &mut Project) -> Read<()> {
     match &*file.extension() {
         "plcproj" => twincat::read_project_file(file, project).map(drop),

@@ -48,6 +48,7 @@ pub fn merge(whole: &mut Outcome, chosen: Term, own: Outcome) {
     }
     whole.unreal.iter_mut().for_each(|unreal| *unreal = choose(chosen, Term::truth(false), *unreal));
     whole.unreal.extend(own.unreal.into_iter().map(|unreal| choose(chosen, unreal, Term::truth(false))));
+    whole.stores.or_else(chosen, own.stores);
     whole.names.extend(own.names);
     whole.guesses.extend(own.guesses);
     whole.editions.extend(own.editions);

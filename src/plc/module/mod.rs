@@ -79,8 +79,10 @@ pub fn lower(
     };
     let outcomes = scan_all(&Map::default())?;
     let shared = dialects::shared_types(&outcomes)?;
-    let outcome = merged(&mut module, own, &all, if shared.is_empty() { outcomes } else { scan_all(&shared)? });
+    let mut outcome = merged(&mut module, own, &all, if shared.is_empty() { outcomes } else { scan_all(&shared)? });
 
+    module.notation.declarations = std::mem::take(&mut outcome.declarations);
+    module.notation.stores = std::mem::take(&mut outcome.stores);
     let of_the_clock = Vec::from_iter(module.signals.iter().map(|signal| signal.variable));
     module.notation.watches = if purpose == Purpose::SharedClock { Vec::new() } else { outcome.watches.clone() };
     let kept = kept(&outcome, &module, request.surveys);
@@ -123,6 +125,7 @@ pub fn lower(
     module.notation.usual.extend(rare.map(|(_, declared)| (declared.signal.variable, false)));
     module.notation.blurring.extend(input("calls_again"));
     module.notation.cycle = Some(record.0);
+    module.notation.scans = Some(scans).filter(|_| module.dense_delay().is_some());
     module.notation.notes =
         vec![format!("It is read in {}; {}.", settings.describe_dialect(project.writer), cycle.describe())];
     let basics = [format!("it runs in {}", settings.describe_dialect(project.writer)), cycle.describe()];

@@ -202,7 +202,11 @@ pub enum Stmt {
         free: Rc<Free>,
     },
     Raise(Flag, Expr),
-    /// A second token in this step of another POU. That says nothing if other code can set the step too.
-    SecondToken(Place, Expr),
+    /// A second token in this step. In a POU elsewhere, that says nothing if other code can set the step too.
+    SecondToken {
+        step: Place,
+        condition: Expr,
+        is_elsewhere: bool,
+    },
     Watch(Watch, Expr),
 }

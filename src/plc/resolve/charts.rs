@@ -6,7 +6,7 @@ use super::{Info, Resolver, key};
 use crate::front::{Read, fail};
 use crate::logic::{Map, Set, Span};
 use crate::plc::dialect::{Conflicts, Quirk};
-use crate::plc::program::{Address, Expr, Field, Flag, Place, RecordKind, Scalar, Stmt, Visibility, Watch};
+use crate::plc::program::{Address, Expr, Field, Place, RecordKind, Scalar, Stmt, Visibility, Watch};
 use crate::plc::tree::{Body, Chart, Condition, Name, NodeKind, Pou, Step, Timescale};
 use crate::syntax::Diagnostic;
 
@@ -361,10 +361,8 @@ impl<'p> Resolver<'p> {
                     .map(|each| self.keep_truth(each, span));
                 let (stays, twice) = (held.and(&left.not()), self.two_of(&entering[at], span));
                 let second = entered.and(&stays).or(&twice);
-                self.emit(match self.request.surveys && !surveys {
-                    true => Stmt::SecondToken(places.ready.clone(), second),
-                    false => Stmt::Raise(Flag::SecondToken, second),
-                });
+                let is_elsewhere = self.request.surveys && !surveys;
+                self.emit(Stmt::SecondToken { step: places.ready.clone(), condition: second, is_elsewhere });
                 if surveys {
                     let message = format!("the step `{}` can never be left", step.name.text);
                     self.emit(Stmt::Watch(Watch { code: "never-left", span, message, wanted: true }, left.clone()));

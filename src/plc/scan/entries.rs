@@ -22,7 +22,7 @@ impl Scan<'_> {
         let mut writers = Vec::new();
         for (name, routine) in &self.program.entries {
             self.shadows = Some(Map::default());
-            let left = self.trial(|scan| scan.enter(*routine, None, None, name.span))?;
+            let left = self.trial(None, |scan| scan.enter(*routine, None, None, name.span))?;
             self.shadows = None;
             let changed = left
                 .into_iter()
@@ -88,7 +88,7 @@ impl Scan<'_> {
         span: Span,
     ) -> Read<Vec<(Address, Term)>> {
         let (known, extent, mut results) = (self.outcome.guesses.len(), self.program.extent(), Vec::new());
-        self.trial(|scan| {
+        self.trial(None, |scan| {
             let shadows = cells.iter().filter(|&&cell| cell < extent).map(|&cell| (cell, scan.get(cell)));
             let shadows = Vec::from_iter(shadows)
                 .into_iter()

@@ -98,10 +98,15 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Does the work and takes it back. Gives the values that it left in the cells that outlast it.
-    pub(super) fn trial(&mut self, work: impl FnOnce(&mut Scan<'a>) -> Read<()>) -> Read<Map<Address, Term>> {
+    /// Does the work and takes it back. Gives the values that it left in the cells that outlast it. `taken` is the
+    /// condition under which a scan does this work, if one does.
+    pub(super) fn trial(
+        &mut self,
+        taken: Option<Term>,
+        work: impl FnOnce(&mut Scan<'a>) -> Read<()>,
+    ) -> Read<Map<Address, Term>> {
         let (mark, top) = (self.journal.len(), self.top);
-        work(self)?;
+        self.logged(taken, work)?;
         let written = self.journal[mark..].iter().map(|entry| entry.0).filter(|&cell| cell < top || cell >= FINDINGS);
         let left = written.map(|cell| (cell, self.cells[&cell])).collect();
         for (cell, old) in self.journal.drain(mark..).rev() {
@@ -133,7 +138,8 @@ impl<'a> Scan<'a> {
             Some(true) => then(self),
             Some(false) => otherwise(self),
             None => {
-                let (then, otherwise) = (self.trial(then)?, self.trial(otherwise)?);
+                let (then, otherwise) =
+                    (self.trial(Some(condition), then)?, self.trial(Some(condition.negated()), otherwise)?);
                 self.join(condition, &then, &otherwise);
                 Ok(())
             }

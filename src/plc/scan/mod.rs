@@ -15,6 +15,7 @@ mod reals;
 mod signals;
 mod state;
 mod statements;
+mod stores;
 
 pub use signals::Outcome;
 pub use state::Before;
@@ -77,6 +78,7 @@ struct Knowledge {
 /// A call that is under way.
 struct Frame {
     routine: RoutineId,
+    called_at: Span,
     this: Option<Address>,
     arguments: Option<Address>,
     locals: Address,
@@ -122,6 +124,7 @@ pub struct Scan<'a> {
     enclosures: FxHashMap<Term, reals::Enclosure>,
     rounded: FxHashMap<(Term, Term, usize), Term>,
     results: FxHashMap<(Term, String, super::program::Scalar), Term>,
+    log: stores::Log,
     outcome: Outcome,
 }
 
@@ -174,6 +177,7 @@ impl<'a> Scan<'a> {
             enclosures: FxHashMap::default(),
             rounded: FxHashMap::default(),
             results: FxHashMap::default(),
+            log: stores::Log::default(),
             outcome: Outcome::default(),
         }
     }
@@ -207,9 +211,11 @@ impl<'a> Scan<'a> {
         let mut scans = Vec::new();
         for (at, label) in labels.iter().enumerate() {
             self.task = Some(at);
-            let left =
-                self.trial(|scan| scan.enter(tasks[at].1, None, None, scan.setting.span).map(|()| scan.finish_task()))?;
-            scans.push((chosen.equals(literal(label)), left));
+            let runs = chosen.equals(literal(label));
+            let left = self.trial(Some(runs), |scan| {
+                scan.enter(tasks[at].1, None, None, scan.setting.span).map(|()| scan.finish_task())
+            })?;
+            scans.push((runs, left));
         }
         self.task = None;
         for (runs, left) in scans {

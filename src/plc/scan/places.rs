@@ -234,6 +234,7 @@ impl<'a> Scan<'a> {
                 self.drivers.entry(cell).or_default().entry(instance).or_insert(span);
             }
         }
+        self.log_store(cell, span);
         self.change(cell, value);
         self.overlay(cell, value, span)
     }
@@ -319,6 +320,7 @@ impl<'a> Scan<'a> {
                     _ => equal(number, Term::int(1)),
                 };
                 self.known.stored.extend((cell < self.program.extent() && !self.is_starting).then_some(cell));
+                self.log_store(cell, span);
                 self.change(cell, changed);
             }
         }

@@ -3,7 +3,7 @@
 use super::faults::{STOPPED, STRAYED};
 use super::state::Traits;
 use super::{Before, Scan};
-use crate::annotated::Watch;
+use crate::annotated::{Stores, Watch};
 use crate::front::Read;
 use crate::front::terms::{choose, or};
 use crate::logic::{Map, Op, Role, Set, Signal, Span, Term, Type};
@@ -44,6 +44,8 @@ pub struct Outcome {
     /// The `param` of each quirk on which editions differ, with the value that a simulation takes.
     pub editions: Map<Term, bool>,
     pub flags: Vec<Term>,
+    pub stores: Stores,
+    pub declarations: Vec<(String, Span)>,
     pub watches: Vec<Watch>,
     pub warnings: Vec<Diagnostic>,
     /// The variables that are read and never written.
@@ -199,9 +201,14 @@ impl<'a> Scan<'a> {
     pub(super) fn show_variables(&mut self) -> Read<()> {
         for &(index, _) in &self.program.shown {
             let whole = &self.program.statics[index];
+            self.note_declaration(&self.names.0[index], whole.span);
             self.show(whole.offset, whole.ty, self.names.0[index].clone(), &whole.name)?;
         }
         Ok(())
+    }
+
+    fn note_declaration(&mut self, name: &str, span: Span) {
+        self.outcome.declarations.extend((!name.is_empty() && !self.setting.surveys).then(|| (name.into(), span)));
     }
 
     fn show(&mut self, address: Address, ty: TypeId, name: String, declared: &str) -> Read<()> {
@@ -232,6 +239,7 @@ impl<'a> Scan<'a> {
             }
             Shape::Record(record) => {
                 for field in record.fields.iter().filter(|field| field.visibility < Visibility::Hidden) {
+                    self.note_declaration(&with_field(&name, &field.name), field.span);
                     self.show(address + field.offset, field.ty, with_field(&name, &field.name), &field.name)?;
                 }
                 for (field, index) in &record.located {
@@ -306,6 +314,7 @@ impl<'a> Scan<'a> {
             self.outcome.flags.push(signal);
         }
         self.outcome.watches = self.findings();
+        self.outcome.stores = self.stores();
         self.name_the_rest();
         self.warn_of_writers();
         self.note_overlapping_inputs();
@@ -315,6 +324,7 @@ impl<'a> Scan<'a> {
     /// The further names of variables, the values of enumerations, and what a parent can wire.
     fn name_the_rest(&mut self) {
         let (program, own) = (self.program, self.setting.own);
+        program.aliases.iter().for_each(|(alias, index)| self.note_declaration(alias, program.statics[*index].span));
         let by_signal: Map<Term, Address> =
             self.outcome.of_cells.iter().map(|(&cell, &signal)| (signal, cell)).collect();
         let names = std::mem::take(&mut self.outcome.names);

@@ -42,7 +42,7 @@ impl Scan<'_> {
         {
             return fail("unsupported", span, "this needs itself, and recursion cannot be read");
         }
-        self.frames.push(Frame { routine, this, arguments, locals: self.top, blocks: Vec::new() });
+        self.frames.push(Frame { routine, called_at: span, this, arguments, locals: self.top, blocks: Vec::new() });
         self.top += self.program.types[own.locals].size;
         self.statements(own.body.as_ref().map_err(Clone::clone)?)?;
         self.frames.pop();
@@ -193,19 +193,24 @@ impl Scan<'_> {
             Stmt::Raise(flag, condition) => {
                 self.evaluate(condition).map(|condition| self.raise(cell_of(*flag), condition))
             }
-            Stmt::SecondToken(step, condition) => self.second_token(step, condition),
+            Stmt::SecondToken { step, condition, is_elsewhere } => self.second_token(step, condition, *is_elsewhere),
             Stmt::Watch(watch, condition) => self.evaluate(condition).map(|condition| self.watch(watch, condition)),
         }
     }
 
-    fn second_token(&mut self, step: &Place, condition: &Expr) -> Read<()> {
+    fn second_token(&mut self, step: &Place, condition: &Expr, is_elsewhere: bool) -> Read<()> {
         let spots = self.spots(step)?;
         let is_given = |cell: &Address| self.states.get(cell).is_some_and(|state| state.input.is_some());
-        if spots.iter().all(|(_, spot)| matches!(spot, Spot::At(cell) if is_given(cell))) {
+        if is_elsewhere && spots.iter().all(|(_, spot)| matches!(spot, Spot::At(cell) if is_given(cell))) {
             self.outcome.has_shared_charts = true;
             return Ok(());
         }
-        self.evaluate(condition).map(|condition| self.raise(cell_of(Flag::SecondToken), condition))
+        let condition = self.evaluate(condition)?;
+        if let [(_, Spot::At(cell))] = spots[..] {
+            self.log_second_token(cell, condition);
+        }
+        self.raise(cell_of(Flag::SecondToken), condition);
+        Ok(())
     }
 
     fn arguments(&mut self, call: &Call) -> Read<Option<Address>> {
@@ -275,8 +280,8 @@ impl Scan<'_> {
         self.outcome.has_open_loops = true;
         let own = self.flags().last().copied();
         loop {
-            let rest = self.trial(|scan| scan.unless_skipping(|scan| scan.statements(&body[progress.at..])))?;
-            let round = self.trial(|scan| scan.unless_skipping(|scan| scan.statements(body)))?;
+            let rest = self.trial(None, |scan| scan.unless_skipping(|scan| scan.statements(&body[progress.at..])))?;
+            let round = self.trial(None, |scan| scan.unless_skipping(|scan| scan.statements(body)))?;
             let written = Vec::from_iter(
                 rest.into_iter().chain(round).filter(|&(cell, value)| Some(cell) != own && value != self.peek(cell)),
             );

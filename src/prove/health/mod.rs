@@ -10,7 +10,6 @@ mod warnings;
 mod watches;
 
 use super::Prover;
-use super::explain::scenario;
 use super::runs::{completed, shortest_prefix};
 use super::search::{Outcome, rejected};
 use super::select::Setting;
@@ -201,7 +200,7 @@ fn first_time(run: &Run, condition: Term) -> Option<usize> {
 fn path_scenario(module: &Module, title: &str, found: &Run, goal: Term, focus: Term, time: usize) -> Scenario {
     let prefix = shortest_prefix(found, |run| run.states.len() > time + focus.lookahead() as usize);
     let run = Arc::new(completed(module, prefix.as_ref().unwrap_or(found)));
-    Scenario { failure: Some(time), ..scenario(title, run, focus.equals(focus), &variables([goal])) }
+    Scenario { failure: Some(time), ..Scenario::against(title, run, focus.equals(focus), &variables([goal])) }
 }
 
 fn overflow(module: &Module, run: &Run, goal: Term) -> Ailment {

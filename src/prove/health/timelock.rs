@@ -6,7 +6,6 @@ use crate::engine::regions::timelock::{Timelock, find};
 use crate::findings::{Remark, Scenario};
 use crate::logic::Term;
 use crate::prove::Prover;
-use crate::prove::explain::scenario;
 use crate::prove::runs::completed;
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
@@ -30,17 +29,20 @@ impl Prover<'_> {
         let Some(clock) = module.clock.filter(|clock| clock.dense && is_at_risk) else { return Ok(()) };
         // What only watches cannot hold time back.
         let watches = |instance: &&crate::annotated::Instance<'_>| {
-            !instance.path.is_empty()
-                && instance.module.notation.diagram.as_ref().is_some_and(|diagram| !diagram.is_automaton)
-                && instance.module.clock.is_some()
+            let is_specification = instance.module.notation.diagram.as_ref().is_some_and(|own| !own.is_automaton);
+            instance.module.is_timer()
+                || (!instance.path.is_empty() && is_specification && instance.module.clock.is_some())
         };
         let watching = crate::logic::conjuncts(
             module.instances().iter().filter(watches).map(|instance| instance.lift(instance.module.own_model())),
         );
         let mut paths = self.paths(unit);
         let needed = crate::logic::variables(paths.facts.iter().copied().filter(|fact| !watching.contains(fact)));
-        let is_output =
-            |signal: &Term| signal.has_role(crate::logic::Role::Output) && signal.to_string().ends_with(".ok");
+        let is_output = |signal: &Term| {
+            let name = signal.to_string();
+            signal.has_role(crate::logic::Role::Output)
+                && (name.ends_with(".ok") || name.contains(crate::annotated::TIMER))
+        };
         if !needed.iter().any(is_output) {
             paths.facts.retain(|fact| !watching.contains(fact));
         }
@@ -53,7 +55,7 @@ impl Prover<'_> {
                     format!("`{}` can reach a state from which time cannot go on", module.title()),
                 );
                 let shown = trace.run(&paths).map(|run| {
-                    scenario(
+                    Scenario::against(
                         "time stops in the last of these states",
                         Arc::new(completed(module, &run)),
                         Term::truth(true),

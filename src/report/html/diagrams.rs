@@ -1,10 +1,12 @@
-//! The graphs of a report: the parts of a module, what a theorem rests on, and the charts of a program.
+//! The graphs of a report: the parts of a module, what a theorem rests on, the charts of a program, and automata.
 
 use super::graph::{Graph, Node};
-use super::{anchor, module_anchor};
-use crate::annotated::{Chart, Module};
+use crate::annotated::{Chart, Diagram, Module};
+use crate::elaborate::Sources;
 use crate::findings::ClaimId;
-use crate::logic::{Map, Set, variables};
+use crate::front::terms::number_of;
+use crate::logic::{Map, Set, Term, conjuncts, decimal, variables};
+use crate::reading::edge_label;
 use crate::report::outline::{Basis, Outline};
 
 const MAX_NODES: usize = 150;
@@ -13,16 +15,18 @@ const MAX_NODES: usize = 150;
 pub fn parts(outline: &Outline<'_>, module: &Module) -> String {
     let row_of = |name: &str| name.split(['[', '.']).next().unwrap_or_default().to_string();
     let mut rows: Map<String, Vec<&crate::annotated::Part>> = Map::default();
-    module.parts.iter().for_each(|part| rows.entry(row_of(&part.name)).or_default().push(part));
-    rows.truncate(MAX_NODES);
-    let (mut graph, mut wires, shown) =
-        (Graph::default(), Map::<(usize, usize), Set<String>>::default(), outline.units());
+    let declared = module.parts.iter().filter(|part| !part.module.is_timer());
+    declared.for_each(|part| rows.entry(row_of(&part.name)).or_default().push(part));
+    if rows.len() > MAX_NODES {
+        return format!("<p>It has {} parts, which are too many to draw.</p>", rows.len());
+    }
+    let (mut graph, mut wires) = (Graph::default(), Map::<(usize, usize), Set<String>>::default());
     for (to, (name, parts)) in rows.iter().enumerate() {
         let (inner, unit) = (&parts[0].module, outline.findings.script.unit_of(&parts[0].module));
         let kind = inner.name.split('(').next().unwrap_or_default().into();
         let lines = vec![if parts.len() > 1 { format!("{name} × {}", parts.len()) } else { name.clone() }, kind];
         let class = if inner.axioms.is_empty() { "part" } else { "assumed" }.into();
-        graph.nodes.push(Node { lines, class, link: shown.contains_key(&unit).then(|| module_anchor(unit)) });
+        graph.nodes.push(Node { lines, class, link: outline.anchor(Basis::Model(unit)) });
         for (input, wire) in parts.iter().flat_map(|part| &part.wires) {
             let sources =
                 variables([*wire]).into_iter().filter_map(|signal| rows.get_index_of(&row_of(&signal.to_string())));
@@ -34,7 +38,7 @@ pub fn parts(outline: &Outline<'_>, module: &Module) -> String {
 }
 
 pub fn foundations(outline: &Outline<'_>, claim: ClaimId) -> String {
-    let (mut found, mut graph) = (Set::from_iter([Basis::Claim(claim)]), Graph::default());
+    let (mut found, mut graph, mut is_whole) = (Set::from_iter([Basis::Claim(claim)]), Graph::default(), true);
     while let Some(&basis) = found.get_index(graph.nodes.len()) {
         let from = graph.nodes.len();
         let (name, class) = (outline.name(basis), if let Basis::Axiom(..) = basis { "assumed" } else { "part" });
@@ -42,28 +46,29 @@ pub fn foundations(outline: &Outline<'_>, claim: ClaimId) -> String {
             .rsplit_once('.')
             .filter(|_| !matches!(basis, Basis::Model(_)))
             .map_or(vec![name.clone()], |(module, own)| vec![own.into(), module.into()]);
-        graph.nodes.push(Node { lines, class: class.into(), link: anchor(outline, basis) });
+        graph.nodes.push(Node { lines, class: class.into(), link: outline.anchor(basis) });
         let steps = if let Basis::Claim(id) = basis { &outline.proofs[&id][..] } else { &[] };
         for used in Set::from_iter(
             steps.iter().flat_map(|step| &step.used).filter(|used| matches!(used, Basis::Claim(_) | Basis::Axiom(..))),
         ) {
             if found.len() < MAX_NODES || found.contains(used) || matches!(used, Basis::Axiom(..)) {
                 graph.edges.push((from, found.insert_full(*used).0, "rests on".into()));
+            } else {
+                is_whole = false;
             }
         }
     }
-    if graph.edges.is_empty() { String::new() } else { graph.svg("What it rests on", 38.0) }
+    graph.svg("What it rests on", 38.0) + if is_whole { "" } else { "<p>It rests on more than can be drawn.</p>" }
 }
 
 /// A condition in a few short lines, so that the branches of a chart fit side by side.
-fn broken(condition: &str) -> Vec<String> {
-    const WIDTH: usize = 16;
-    const MAX_LINES: usize = 4;
+fn broken(condition: &str, width: usize) -> Vec<String> {
+    const MAX_LINES: usize = 8;
     let mut lines: Vec<String> = Vec::new();
     for word in condition.split_whitespace() {
         let is_full = lines.len() == MAX_LINES;
         match lines.last_mut() {
-            Some(line) if is_full || line.len() + word.len() < WIDTH => *line += &format!(" {word}"),
+            Some(line) if is_full || line.len() + word.len() < width => *line += &format!(" {word}"),
             _ => lines.push(word.into()),
         }
     }
@@ -83,7 +88,7 @@ pub fn chart(chart: &Chart, classes: impl Fn(&crate::annotated::ChartStep) -> St
     let place = |step: &usize| order.iter().position(|other| other == step).unwrap_or(0);
     for transition in &chart.transitions {
         let bar = graph.nodes.len();
-        graph.nodes.push(Node { lines: broken(&transition.condition), class: "bar".into(), link: None });
+        graph.nodes.push(Node { lines: broken(&transition.condition, 16), class: "bar".into(), link: None });
         graph.edges.extend(
             transition
                 .from
@@ -93,4 +98,34 @@ pub fn chart(chart: &Chart, classes: impl Fn(&crate::annotated::ChartStep) -> St
         );
     }
     graph.svg(&format!("The chart {}", chart.name), 22.0)
+}
+
+/// A box for each location, with its rates and its invariant, and a bar for each edge.
+pub fn automaton(sources: &Sources, diagram: &Diagram) -> String {
+    let has_initial = diagram.places.iter().any(|place| place.initial);
+    let mut graph = Graph::default();
+    for (at, place) in diagram.places.iter().enumerate() {
+        let number = |rate: Term| number_of(rate).map_or_else(|| rate.to_string(), |own| decimal::shown(&own));
+        let rate = |(signal, &[least, most]): (&Term, &[Term; 2])| match least == most {
+            true => format!("d{signal}/dt = {}", number(least)),
+            false => format!("{} <= d{signal}/dt <= {}", number(least), number(most)),
+        };
+        let mut lines = vec![place.name.to_string()];
+        lines.extend(place.rates.iter().map(rate));
+        lines.extend(conjuncts([place.invariant]).iter().flat_map(|bound| broken(&bound.to_string(), 40)));
+        lines.extend(place.shows.iter().map(|(output, value)| format!("{output} = {value}")));
+        let class = if place.initial || (at == 0 && !has_initial) { "initial" } else { "part" };
+        graph.nodes.push(Node { lines, class: class.into(), link: None });
+    }
+    for (from, edge) in
+        diagram.places.iter().enumerate().flat_map(|(at, place)| place.edges.iter().map(move |edge| (at, edge)))
+    {
+        let bar = graph.nodes.len();
+        graph.nodes.push(Node { lines: broken(&edge_label(sources, edge), 24), class: "bar".into(), link: None });
+        graph.edges.extend([(from, bar, String::new()), (bar, edge.to, String::new())]);
+    }
+    match diagram.places.len() {
+        ..=MAX_NODES => graph.svg("Its locations and edges", 22.0),
+        count => format!("<p>It has {count} locations, which are too many to draw.</p>"),
+    }
 }

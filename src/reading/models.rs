@@ -1,0 +1,294 @@
+//! The model of a module in words: first values, rules, locations, differential equations and wires.
+
+use super::english::{Moment, Speaker};
+use super::phrase::Phrase;
+use super::terms::{Terms, is_short};
+use super::written::bare;
+use super::{Piece, Reader, Reading, Text, code, joined, list, text};
+use crate::annotated::{Edge, Module, System};
+use crate::elaborate::{Language, Sources};
+use crate::front::terms::number_of;
+use crate::logic::{Map, Op, Role, Span, Term, decimal};
+use crate::syntax::tree::{self, Expr, Flow, Item, Kind, Line, Origin};
+
+/// The text of an edge without its target, for a drawing.
+pub fn edge_label(sources: &Sources, edge: &Edge) -> String {
+    let written = crate::syntax::on_one_line(&sources.files[edge.span.file].text[edge.span.start..edge.span.end]);
+    written.rsplit_once("goto").map_or(written.clone(), |(before, _)| before.trim().into())
+}
+
+fn equation(variable: String, least: String, most: Option<String>) -> Text {
+    code(match most {
+        Some(most) => format!("{least} <= d{variable}/dt <= {most}"),
+        None => format!("d{variable}/dt = {least}"),
+    })
+}
+
+/// On one line if they are few and have no lists of their own.
+fn in_turn(parts: Vec<Text>) -> Text {
+    let fits =
+        parts.iter().all(|part| !part.has_lists()) && parts.iter().map(|part| part.plain().len()).sum::<usize>() < 250;
+    if fits || parts.len() == 1 { joined(parts, "and") } else { text!["all of this happens:", list(parts)] }
+}
+
+impl Reader<'_> {
+    /// What the script says of how the module starts and moves. It is empty if the script says nothing.
+    pub fn model(&self, module: &Module, step: &'static str) -> Reading {
+        let Some(tree) = self.written.modules.get(&module.span) else { return Reading::default() };
+        self.reading(step, |speaker| {
+            let places = Vec::from_iter(
+                tree.items.iter().filter_map(|item| if let Item::Place(own) = item { Some(own) } else { None }),
+            );
+            let is_first = |place: &tree::Place| {
+                place.initial || (std::ptr::eq(place, places[0]) && places.iter().all(|other| !other.initial))
+            };
+            let mut line = |item: &Item| {
+                Some(match item {
+                    Item::Init(expr) => speaker.say(&self.written.phrase(expr), Moment::Start),
+                    Item::Trans(expr) => {
+                        text!["at all times, ", speaker.say(&self.written.phrase(expr), Moment::Named)]
+                    }
+                    Item::Rule(rule) => self.rule(rule, speaker),
+                    Item::Flows(flows) => text!["where a location does not say otherwise, ", self.flows(flows)],
+                    Item::Place(place) => self.place(place, is_first(place), &tree.origin, speaker),
+                    _ => return None,
+                })
+            };
+            let lines = Vec::from_iter(tree.items.iter().filter_map(&mut line));
+            list(self.first_values(tree).into_iter().chain(lines))
+        })
+    }
+
+    fn first_values(&self, tree: &tree::Module) -> Option<Text> {
+        let first = |item: &Item| {
+            let Item::Signals(signals) = item else { return None };
+            let names = code(Vec::from_iter(signals.names.iter().map(|name| &*name.text)).join(", "));
+            Some(text![names, " at ", self.written.quantity(signals.first.as_ref()?)])
+        };
+        let firsts = Vec::from_iter(tree.items.iter().filter_map(first));
+        let events = tree.items.iter().filter_map(|item| if let Item::Signals(own) = item { Some(own) } else { None });
+        let events = Vec::from_iter(
+            events.filter(|own| own.role == Role::Event && own.label.is_none()).flat_map(|own| &own.names),
+        );
+        let events =
+            Some(Vec::from_iter(events.iter().map(|name| &*name.text)).join(", ")).filter(|names| !names.is_empty());
+        let starts = (!firsts.is_empty()).then(|| text!["it starts with ", joined(firsts, "and")]);
+        let pulses = events.map(|names| text!["on only just after being set: ", code(names)]);
+        starts.into_iter().chain(pulses).reduce(|starts, pulses| text![starts, "; ", pulses])
+    }
+
+    fn rule(&self, rule: &tree::Rule, speaker: &mut Speaker) -> Text {
+        let when = match bare(&rule.guard).kind {
+            Kind::Op(Op::Bool(true)) => format!("in any {}, ", speaker.step).into(),
+            _ => text!["when ", speaker.condition(&self.written.phrase(&rule.guard)).then("")],
+        };
+        let effects = Vec::from_iter(rule.assignments.iter().map(|each| self.assignment(each, speaker)));
+        text![
+            "rule ",
+            code(&rule.name.text),
+            self.aside(rule.name.span),
+            ": ",
+            when,
+            if effects.is_empty() { "nothing changes".into() } else { in_turn(effects) }
+        ]
+    }
+
+    fn assignment(&self, (target, value): &(Expr, Option<Expr>), speaker: &mut Speaker) -> Text {
+        let target = self.written.quoted(target);
+        let Some(mut value) = value.as_ref().map(bare) else { return text![target, " takes any value"] };
+        let mut cases = Vec::new();
+        while let (Kind::Op(Op::If), [condition, then, otherwise]) = (&value.kind, &value.operands[..]) {
+            let word = if cases.is_empty() { "if " } else { "or else, if " };
+            cases.push(text![
+                word,
+                speaker.condition(&self.written.phrase(condition)).then(""),
+                self.written.quantity(then)
+            ]);
+            value = bare(otherwise);
+        }
+        match &value.kind {
+            _ if !cases.is_empty() => text![
+                target,
+                " becomes:",
+                list(cases.into_iter().chain([text!["or else ", self.written.quantity(value)]]))
+            ],
+            Kind::Op(Op::Bool(truth)) => text![target, if *truth { " goes on" } else { " goes off" }],
+            _ if self.written.is_formula(value) => {
+                text![
+                    target,
+                    " becomes whether this holds:",
+                    list([speaker.say(&self.written.phrase(value), Moment::Named)])
+                ]
+            }
+            _ => text![target, " becomes ", self.written.quantity(value)],
+        }
+    }
+
+    fn flows(&self, flows: &[Flow]) -> Text {
+        let source = |expr: &Expr| self.written.spelt(expr);
+        let one = |flow: &Flow| equation(source(&flow.target), source(&flow.low), flow.high.as_ref().map(source));
+        joined(flows.iter().map(one), "and")
+    }
+
+    fn place(&self, place: &tree::Place, is_first: bool, origin: &Origin, speaker: &mut Speaker) -> Text {
+        let stays =
+            if matches!(origin, Origin::Specification) { "it is met only while " } else { "it stays only while " };
+        let line = |line: &Line| match line {
+            Line::Flows(flows) => self.flows(flows),
+            Line::Invariant(expr) => text![stays, speaker.say(&self.written.phrase(expr), Moment::Named)],
+            Line::Shows(output, value) => text![self.written.quoted(output), " is ", self.written.quantity(value)],
+            Line::Edge(edge) => self.edge(edge, speaker),
+        };
+        let lines = Vec::from_iter(place.lines.iter().map(line));
+        let rest = if lines.is_empty() { ": nothing changes".into() } else { text![":", list(lines)] };
+        text![
+            "in ",
+            code(&place.name.text),
+            self.aside(place.name.span),
+            is_first.then_some(", where it can start"),
+            rest
+        ]
+    }
+
+    fn edge(&self, edge: &tree::Edge, speaker: &mut Speaker) -> Text {
+        let all = |labels: &[Expr]| joined(labels.iter().map(|label| self.written.quoted(label)), "and");
+        let on = (!edge.on.is_empty()).then(|| text!["on ", all(&edge.on), ", "]);
+        let when =
+            edge.guard.as_ref().map(|guard| text!["when ", speaker.condition(&self.written.phrase(guard)).then("")]);
+        let sends = (!edge.sends.is_empty()).then(|| text!["it sends ", all(&edge.sends)]);
+        let effects =
+            Vec::from_iter(sends.into_iter().chain(edge.resets.iter().map(|each| self.assignment(each, speaker))));
+        let goes = if edge.on.is_empty() { "it can go to " } else { "it goes to " };
+        text![on, when, goes, code(&edge.to.text), (!effects.is_empty()).then(|| text!["; then ", in_turn(effects)])]
+    }
+
+    /// The differential equations of a program, in their order.
+    pub fn equations(&self, module: &Module) -> Reading {
+        let opening = "From one scan to the next, the first of these that applies in each active step holds:";
+        let systems = &module.notation.dynamics.systems;
+        self.reading("scan", |speaker| {
+            text![opening, list(systems.iter().map(|system| self.system(module, system, speaker)))]
+        })
+    }
+
+    /// The one that is declared there.
+    pub(super) fn equation(&self, module: &Module, name: Span) -> Reading {
+        let system = module.notation.dynamics.systems.iter().find(|system| system.span == name);
+        self.reading("scan", |speaker| {
+            text!["Unless an earlier equation applies, ", system.map(|own| self.system(module, own, speaker))]
+                .sentence()
+        })
+    }
+
+    fn system(&self, module: &Module, system: &System, speaker: &mut Speaker) -> Text {
+        let (condition, equations) = match self.written.items.get(&system.span) {
+            Some(Item::Ode(ode)) => {
+                (ode.condition.as_ref().map(|own| self.written.phrase(own)), self.flows(&ode.flows))
+            }
+            _ => {
+                let rate = |rate: Term| number_of(rate).map_or_else(|| rate.to_string(), |own| decimal::shown(&own));
+                let one = |(variable, &[least, most]): (&Term, &[Term; 2])| {
+                    equation(variable.to_string(), rate(least), (least != most).then(|| rate(most)))
+                };
+                let phrase = |own: Term| {
+                    if is_short(own) { Terms::of(module).phrase(own) } else { Phrase::is(code(own), "true", "false") }
+                };
+                (
+                    Some(system.condition).filter(|&own| own != Term::truth(true)).map(phrase),
+                    joined(system.rates.iter().map(one), "and"),
+                )
+            }
+        };
+        let steps = module.steps();
+        let names = system.steps.iter().filter_map(|step| steps.get(step)).map(code);
+        let place = (!system.steps.is_empty()).then(|| text!["in step ", joined(names, "or"), ", "]);
+        let when = condition.map(|condition| text!["while ", speaker.condition(&condition).then("")]);
+        text![code(&system.name), self.aside(system.span), ": ", place, when, equations]
+    }
+
+    /// The comment above an item of a script.
+    fn aside(&self, name: Span) -> Option<Piece> {
+        let sources = self.written.sources;
+        let comment = sources.comment_above(name).filter(|_| sources.files[name.file].language() == Language::Script);
+        comment.map(|comment| Piece::Aside(format!(" ({comment})")))
+    }
+
+    /// The file that a script reads the module from.
+    pub fn file_of(&self, module: &Module) -> Option<&String> {
+        if let Origin::File(file) = &self.written.modules.get(&module.span)?.origin {
+            Some(&file.path.text)
+        } else {
+            None
+        }
+    }
+
+    /// The words with which its model starts.
+    pub fn kind_of_model(&self, module: &Module, step: &str) -> String {
+        match self.written.modules.get(&module.span).map(|tree| &tree.origin) {
+            Some(Origin::Automaton) => "It behaves as this automaton. A value with no equation stays as it is:".into(),
+            Some(Origin::Specification) => {
+                "It only watches, and is met for as long as this automaton can follow:".into()
+            }
+            Some(Origin::Block) => "It behaves as this block:".into(),
+            _ if module.rules.len() > 1 => format!("It behaves so, with one rule that applies in each {step}:"),
+            _ => "It behaves so:".into(),
+        }
+    }
+
+    fn declared_parts(&self, module: &Module) -> impl Iterator<Item = &tree::Part> {
+        let items = self.written.modules.get(&module.span).into_iter().flat_map(|tree| &tree.items);
+        items.filter_map(|item| if let Item::Part(part) = item { Some(part) } else { None })
+    }
+
+    /// The names of its parts, by their modules.
+    pub fn parts(&self, module: &Module) -> Text {
+        let mut names: Map<&str, Vec<&str>> = Map::default();
+        self.declared_parts(module).for_each(|part| names.entry(&part.module.text).or_default().push(&part.name.text));
+        joined(names.iter().map(|(kind, names)| text![code(names.join(", ")), format!(" ({kind})")]), "and")
+    }
+
+    /// Each declaration of signals, with its comment.
+    pub fn signals(&self, module: &Module) -> Reading {
+        let items = self.written.modules.get(&module.span).into_iter().flat_map(|tree| &tree.items);
+        let line = |item: &Item| {
+            let Item::Signals(signals) = item else { return None };
+            let (name, file) = (signals.names[0].span, &self.written.sources.files[module.span.file].text);
+            let end = name.start + file[name.start..].find(';').filter(|_| name.start < name.end)?;
+            let role = format!("{:?} ", signals.role).to_lowercase();
+            Some(text![role, code(self.written.source(Span { end, ..name })), self.aside(name)])
+        };
+        self.reading("step", |_| list(items.filter_map(line)))
+    }
+
+    /// Each declaration of parts, with its wires as they are written.
+    pub fn wires(&self, module: &Module) -> Reading {
+        let line = |part: &tree::Part| {
+            let range = part.index.as_ref().map(|tree::Index { name, range }| {
+                text![
+                    ", for each ",
+                    code(&name.text),
+                    " from ",
+                    self.written.quoted(&range.low),
+                    " to ",
+                    self.written.quoted(&range.high),
+                    ","
+                ]
+            });
+            let wire = |(input, wire): &(tree::Ident, Option<Expr>)| {
+                let source = wire.as_ref().map(|wire| self.written.spelt(wire));
+                code(format!("{} = {}", input.text, source.as_deref().unwrap_or("any")))
+            };
+            let wires =
+                (!part.bindings.is_empty()).then(|| text![" with ", joined(part.bindings.iter().map(wire), "and")]);
+            let index = part.index.as_ref().map_or(String::new(), |index| format!("[{}]", index.name.text));
+            text![
+                code(format!("{}{index}", part.name.text)),
+                self.aside(part.name.span),
+                range,
+                format!(" is {}", part.module.text),
+                wires
+            ]
+        };
+        self.reading("step", |_| list(self.declared_parts(module).map(line)))
+    }
+}

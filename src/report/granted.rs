@@ -1,0 +1,231 @@
+//! All that the verdicts take for granted: the environment, the ranges, and for each module its reading, its model and the
+//! axioms that some proof uses.
+//!
+//! Nothing tells a rule that stands for physics from one that stands for software, and either may be wrong of the plant.
+//! So each model that a script writes is listed.
+
+use super::document::Block;
+use super::outline::{Basis, Outline};
+use super::summary::{comment, wherein};
+use super::{Consistency, counted};
+use crate::annotated::{ClaimKind, Module};
+use crate::logic::{Map, Role, Set, Span, Term, Type};
+use crate::reading::{Definition, Piece, Reader, Reading, Text, code, joined, list, prose, step_word, text};
+
+/// Longer lists of names, and more lines of wires than this, are left to the details.
+const MAX_NAMES: usize = 40;
+const MAX_WIRES: usize = 8;
+
+/// The modules of one declaration, which differ in their constants.
+pub struct Declared<'a> {
+    pub units: Vec<(usize, &'a Module)>,
+    /// What a step is called in the module that they are part of.
+    pub step: &'static str,
+}
+
+/// Each declaration that the claims are about, the wholes before their parts.
+pub fn declarations<'a>(outline: &Outline<'a>) -> Vec<Declared<'a>> {
+    let (script, mut found) = (&outline.findings.script, Map::<Span, Declared<'a>>::default());
+    let roots = outline.tops().into_iter().chain(outline.units().into_keys());
+    let (mut open, mut seen) =
+        (Vec::from_iter(roots.map(|unit| (unit, step_word(&script.units[unit].module)))), Set::default());
+    open.reverse();
+    while let Some((unit, step)) = open.pop() {
+        let module = &*script.units[unit].module;
+        if !module.is_timer() && !module.claims.iter().any(|claim| claim.kind == ClaimKind::Law) && seen.insert(unit) {
+            found.entry(module.span).or_insert(Declared { units: Vec::new(), step }).units.push((unit, module));
+            open.extend(module.parts.iter().rev().map(|part| (script.unit_of(&part.module), step)));
+        }
+    }
+    found.into_values().collect()
+}
+
+impl Declared<'_> {
+    /// "Tank with cap=2; with cap=3".
+    pub fn title(&self) -> Text {
+        let name = self.units[0].1.title();
+        let name = name.split(['(', ' ']).next().unwrap_or(name);
+        let constants = self.units.iter().filter_map(|(_, module)| module.name.split_once('(')?.1.rsplit_once(')'));
+        let constants = Set::from_iter(constants.map(|each| each.0.replace(',', ", ")));
+        let with = (!constants.is_empty()).then(|| text![" with ", joined(constants.into_iter().map(code), "or")]);
+        text![Piece::Strong(name.into()), with]
+    }
+}
+
+/// Signals by their types. The elements of a row are named once.
+pub fn by_type(signals: impl IntoIterator<Item = Term>) -> Map<&'static Type, Set<String>> {
+    let mut rows: Map<(&'static Type, String), Vec<Term>> = Map::default();
+    for signal in signals {
+        let name = signal.to_string();
+        let pieces =
+            name.split('[').map(|piece| piece.split_once(']').map_or(piece.into(), |(_, rest)| format!("[…]{rest}")));
+        rows.entry((signal.ty(), pieces.collect())).or_default().push(signal);
+    }
+    let mut names: Map<&'static Type, Set<String>> = Map::default();
+    for ((ty, row), signals) in &rows {
+        // A row stands for all its elements, so it cannot where they differ in type.
+        let is_whole = signals.len() > 1 && rows.keys().filter(|other| other.1 == *row).count() == 1;
+        names.entry(ty).or_default().extend(if is_whole {
+            vec![row.clone()]
+        } else {
+            signals.iter().map(Term::to_string).collect()
+        });
+    }
+    names
+}
+
+/// `None` if there are more than `most` names.
+pub fn typed_names(signals: impl IntoIterator<Item = Term>, most: usize) -> Option<Text> {
+    let groups = by_type(signals);
+    let group = |(ty, names): (&&Type, &Set<String>)| {
+        let range = match ty {
+            Type::Bool => "on or off".into(),
+            Type::Int => "any whole number".into(),
+            Type::Real => "any number".into(),
+            Type::Range(low, high) => format!("from {low} to {high}").into(),
+            Type::Enum(_) => text!["one of ", code(ty)],
+        };
+        text![code(Vec::from_iter(names.iter().map(String::as_str)).join(", ")), " (", range, ")"]
+    };
+    (groups.values().map(Set::len).sum::<usize>() <= most).then(|| joined(groups.iter().map(group), "and"))
+}
+
+/// What the module leaves open, and what it holds to a range with no proof.
+pub fn environment(module: &Module, most: usize) -> Vec<Text> {
+    let (guesses, delay) = (module.guesses(), module.clock.map(|clock| clock.delay));
+    let named = module
+        .variables()
+        .into_iter()
+        .filter(|&own| !own.is_unnamed() && !guesses.contains(&own) && Some(own) != delay);
+    let named = Vec::from_iter(named);
+    let with_role = |role: Role| Vec::from_iter(named.iter().copied().filter(|signal| signal.has_role(role)));
+    let but = if module.instances().iter().all(|at| at.module.axioms.is_empty()) {
+        ""
+    } else {
+        ", unless an axiom says more"
+    };
+    let kinds = [
+        (
+            with_role(Role::Input),
+            "input",
+            format!("The environment can set these inputs to any value of their range at any time{but}: "),
+        ),
+        (
+            with_role(Role::Param),
+            "parameter",
+            format!("These parameters can have any value of their range, and keep it{but}: "),
+        ),
+        (
+            Vec::from_iter(module.assumed_ranges()),
+            "signal",
+            "These stay within their ranges, which is assumed and not proved: ".into(),
+        ),
+    ];
+    let line = |(signals, noun, opening): (Vec<Term>, &str, String)| {
+        let elsewhere = || format!("the {} that the details list", counted(signals.len(), noun)).into();
+        text![opening, typed_names(signals.iter().copied(), most).unwrap_or_else(elsewhere), "."]
+    };
+    kinds.into_iter().filter(|kind| !kind.0.is_empty()).map(line).collect()
+}
+
+/// How a file of another notation is read, and how time passes.
+fn circumstances(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>) -> Set<String> {
+    let (findings, mut lines) = (outline.findings, Set::default());
+    let sentence = |line: &str| prose(line).sentence().plain();
+    for &(unit, module) in &declared.units {
+        let notation = &module.notation;
+        if notation.is_foreign || notation.cycle.is_some() {
+            let file = reader.file_of(module).unwrap_or(&findings.sources.files[module.span.file].name);
+            lines.insert(format!("It is what `{file}` says."));
+        }
+        lines.extend(notation.notes.iter().cloned());
+        lines.extend(notation.granted.iter().skip(2).map(|line| sentence(line)));
+        if !notation.never_written.is_empty() {
+            lines.insert(format!(
+                "No panel or bus writes these, so they keep their first values: `{}`.",
+                notation.never_written.join(", ")
+            ));
+        }
+        if !notation.timers.is_empty() {
+            lines.insert(match module.dense_delay() {
+                None => "Times are counted from the first scan that sees a condition. What lasts less than a scan may not be seen.",
+                Some(_) => "Time never stops.",
+            }.into());
+        }
+        let has_proofs = findings.verdicts.iter().any(|(id, verdict)| id.0 == unit && verdict.derivation().is_some());
+        if has_proofs && Consistency::of(findings, unit) == Consistency::NotShown {
+            lines.insert("Its assumptions do not contradict each other. No run shows that, and if they do, its theorems say nothing.".into());
+        }
+        if findings.audited && module.transitions.len() + module.inits.len() > 0 {
+            lines.insert(
+                "It never gets into a state that has no next one. A check looks for that, and an audit does not."
+                    .into(),
+            );
+        }
+    }
+    lines
+}
+
+/// Each axiom of the declaration that some proof uses, and the differential equations if one of those is used.
+pub fn assumptions(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>) -> Vec<(Text, Reading)> {
+    let (mut found, mut seen) = (Vec::new(), Set::default());
+    for &(unit, module) in &declared.units {
+        for (index, axiom) in
+            module.axioms.iter().enumerate().filter(|(index, _)| outline.axioms.contains_key(&(unit, *index)))
+        {
+            let link = |words: &str| Piece::Link {
+                anchor: outline.anchor(Basis::Axiom(unit, index)).unwrap_or_default(),
+                words: words.into(),
+            };
+            match module.notation.dynamics.attached.iter().any(|attached| attached.axiom == index) {
+                true if seen.insert(None) => found.push((link("Equations").into(), reader.equations(module))),
+                false if seen.insert(Some((axiom.span, &axiom.name))) => found.push((
+                    text!["Axiom ", link(&axiom.name), comment(reader.comment(axiom.span))],
+                    reader.axiom(module, axiom, declared.step),
+                )),
+                _ => {}
+            }
+        }
+    }
+    found
+}
+
+pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>, known: &mut Set<Definition>) -> Vec<Block<'static>> {
+    let (tops, all) = (outline.tops(), declarations(outline));
+    let wires = Vec::from_iter(all.iter().map(|declared| reader.wires(declared.units[0].1)));
+    let has_room = wires.iter().map(|wires| wires.text.items()).sum::<usize>() <= MAX_WIRES;
+    let entry = |(declared, wires): (&Declared<'_>, Reading)| {
+        let (unit, module) = declared.units[0];
+        let (mut blocks, mut defs) = (Vec::new(), Set::default());
+        let environment = if tops.contains(&unit) { environment(module, MAX_NAMES) } else { Vec::new() };
+        blocks.push(Block::Paragraph(list(
+            circumstances(outline, reader, declared).iter().map(|line| prose(line)).chain(environment),
+        )));
+        let wiring = match has_room || wires.text.is_empty() {
+            true => ("Its parts and their wires:".into(), wires),
+            false => {
+                let drawn = Piece::Link { anchor: format!("m{unit}"), words: "the details".into() };
+                (
+                    Text::default(),
+                    Reading {
+                        text: text!["Its parts are ", reader.parts(module), ", wired as ", drawn, " show."],
+                        ..Reading::default()
+                    },
+                )
+            }
+        };
+        let readings =
+            [wiring, (reader.kind_of_model(module, declared.step).into(), reader.model(module, declared.step))];
+        for (head, reading) in
+            readings.into_iter().chain(assumptions(outline, reader, declared)).filter(|each| !each.1.text.is_empty())
+        {
+            blocks.extend([Block::Paragraph(head), Block::Paragraph(reading.text)]);
+            defs.extend(reading.defs);
+        }
+        blocks.push(wherein(reader.definitions(defs, known, declared.step)));
+        let head = (!blocks.iter().all(Block::is_empty))
+            .then(|| text![declared.title(), comment(reader.comment(module.span))]);
+        Block::group("entry", [Block::paragraph(head)].into_iter().chain(blocks))
+    };
+    all.iter().zip(wires).map(entry).collect()
+}
