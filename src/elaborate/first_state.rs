@@ -29,8 +29,11 @@ pub fn warning(claim: &Claim, name: &str, meant: &Set<Term>) -> Option<Diagnosti
     let stated = if claim.needs_time { claim.formula.operands()[1] } else { claim.formula };
     let is_checked = matches!(claim.kind, ClaimKind::Theorem | ClaimKind::Synthesis) && claim.ctl.is_none();
     let parts = is_checked.then(|| conjuncts([stated]))?;
-    let rule = *parts.iter().find(|&&part| is_rule(part) && !meant.contains(&part))?;
-    let message = match (rule.has_future(), parts.iter().any(|part| part.has_future())) {
+    // Beside a standing rule, a fact about the start is mostly the base of an induction.
+    let has_standing_rule = parts.iter().any(|part| part.has_future());
+    let is_suspect = |part: &&Term| is_rule(**part) && (!has_standing_rule || *part.op() == Op::Implies);
+    let rule = *parts.iter().filter(is_suspect).find(|part| !meant.contains(*part))?;
+    let message = match (rule.has_future(), has_standing_rule) {
         (true, _) => format!("the condition of `{name}` is looked at in the first state alone"),
         (_, true) => format!("a part of `{name}` speaks of the first state alone"),
         _ => format!("`{name}` speaks of the first state alone"),

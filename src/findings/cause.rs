@@ -41,7 +41,7 @@ pub struct Stretch {
 pub struct LastStore {
     pub signal: Term,
     pub value: Value,
-    /// The scan and the place; `None` if it has its first value.
+    /// The scan and the place; `None` if it has its first value, or one from outside.
     pub set: Option<(u64, Span)>,
 }
 
@@ -243,7 +243,10 @@ impl Slicer<'_> {
         let value = self.values.of(signal, state).filter(|_| !stores.is_empty() && !own.has_role(Role::Input))?;
         for (before, store) in (0..state).rev().flat_map(|before| stores.iter().map(move |store| (before, store))) {
             if self.takes(instance, store.branch, before)? {
-                return Some(LastStore { signal, value, set: Some((self.values.run.time_of(before + 1), store.span)) });
+                // A panel, or a fault that stops the PLC, may have changed it since.
+                let has_lasted = (before + 1..state).all(|at| self.values.of(signal, at).as_ref() == Some(&value));
+                let set = has_lasted.then(|| (self.values.run.time_of(before + 1), store.span));
+                return Some(LastStore { signal, value, set });
             }
         }
         Some(LastStore { signal, value, set: None })

@@ -77,9 +77,9 @@ impl Clause {
     }
 
     /// "before FIRST, between SECOND".
-    fn of_two(before: &str, first: Clause, between: impl Into<Text>, second: Clause) -> Clause {
+    fn of_two(before: impl Into<Text>, first: Clause, between: impl Into<Text>, second: Clause) -> Clause {
         let (first, second) = (first.within(Shape::Opened), second.at_the_end());
-        let text = text![before, first.then(""), between.into(), second.text];
+        let text = text![before.into(), first.then(""), between.into(), second.text];
         Clause { text, shape: Shape::Conditional, weight: second.weight + 2 }
     }
 }
@@ -154,6 +154,14 @@ impl Speaker {
                     join(true, vec![condition, consequence])
                 }
             }
+            // "In the next step, a and b" would do, but reads badly inside a condition.
+            Phrase::Unary(Op::Next, inner)
+                if moment == Moment::Named
+                    && let Phrase::Join(all, parts) = &**inner =>
+            {
+                let each = parts.iter().map(|part| Phrase::Unary(Op::Next, part.clone().into()));
+                self.later(&Phrase::Join(*all, each.collect()), holds)
+            }
             Phrase::Unary(op @ (Op::Always | Op::Eventually), inner) if (*op == Op::Always) == holds => {
                 self.for_ever(inner, holds, moment)
             }
@@ -200,7 +208,7 @@ impl Speaker {
         };
         let step = self.step;
         Some(match (phrase, holds) {
-            (Phrase::Unary(Op::Next, _), _) => single(fact, side == holds, "is", format!(" in the next {step}")),
+            (Phrase::Unary(Op::Next, _), _) => single(fact, side == holds, "will be", format!(" in the next {step}")),
             (Phrase::HeldFor(time, _), true) => single(fact, side, "has been", text![" for at least ", time.clone()]),
             (Phrase::HeldFor(..), false) => return None,
             (_, true) => single(fact, side, "was", format!(" one {step} earlier")),
@@ -211,13 +219,16 @@ impl Speaker {
     /// The other operators of time. They hold.
     fn of_time(&mut self, phrase: &Phrase, moment: Moment) -> Clause {
         let (step, is_start) = (self.step, moment == Moment::Start);
+        let later = if is_start { "" } else { "later " };
         let mut said = |inner: &Phrase| self.later(inner, true);
         let clause = match phrase {
             Phrase::Unary(Op::All, inner) => return self.clause(inner, true, moment).after("however it goes on, "),
             Phrase::Unary(Op::Exists, inner) => return self.clause(inner, true, moment).after("it can go on so that "),
+            Phrase::Unary(Op::Next, next) if let Phrase::Unary(Op::Always, inner) = &**next => {
+                return said(inner).after_a_scope(format!("after every {later}{step}, "));
+            }
             Phrase::AfterEveryScan(inner) => {
-                return said(inner)
-                    .after_a_scope(format!("after every {}{step}, ", if is_start { "" } else { "later " }));
+                return said(inner).after_a_scope(format!("after every {later}scan, "));
             }
             Phrase::Within(time, sides) if is_start => {
                 return Clause::of_two(
@@ -233,8 +244,8 @@ impl Speaker {
             }
             Phrase::Within(time, sides) | Phrase::WithinSteps(time, sides) => {
                 let unit = if matches!(phrase, Phrase::Within(..)) { String::new() } else { format!(" {step}s") };
-                let wait = Clause::of_two("from when ", said(&sides[0]), "until ", said(&sides[1]));
-                return wait.after(text!["from that time on, no wait is found to pass ", time.clone(), unit, ", "]);
+                let before = text!["from that time on, no wait is found to pass ", time.clone(), unit, ", from when "];
+                return Clause::of_two(before, said(&sides[0]), "until ", said(&sides[1]));
             }
             Phrase::Unary(Op::Next, inner) => said(inner).after(format!("in the next {step}, ")),
             Phrase::Unary(Op::Prev, inner) => said(inner).after(format!("one {step} earlier, ")),

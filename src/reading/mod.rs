@@ -10,7 +10,7 @@ mod terms;
 mod text;
 mod written;
 
-pub use models::edge_label;
+pub use models::{edge_label, equation_of};
 pub use terms::is_short;
 pub(crate) use text::text;
 pub use text::{Piece, Text, code, joined, list, prose};

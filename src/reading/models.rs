@@ -9,7 +9,7 @@ use crate::annotated::{Edge, Module, System};
 use crate::elaborate::{Language, Sources};
 use crate::front::terms::number_of;
 use crate::logic::{Map, Op, Role, Span, Term, decimal};
-use crate::syntax::tree::{self, Expr, Flow, Item, Kind, Line, Origin};
+use crate::syntax::tree::{self, Expr, Flow, Item, Kind, Label, Line, Origin, Setting};
 
 /// The text of an edge without its target, for a drawing.
 pub fn edge_label(sources: &Sources, edge: &Edge) -> String {
@@ -17,11 +17,22 @@ pub fn edge_label(sources: &Sources, edge: &Edge) -> String {
     written.rsplit_once("goto").map_or(written.clone(), |(before, _)| before.trim().into())
 }
 
-fn equation(variable: String, least: String, most: Option<String>) -> Text {
-    code(match most {
+fn equation(variable: String, least: String, most: Option<String>) -> String {
+    let variable = if variable == "t" { "(t)".into() } else { variable };
+    match most {
         Some(most) => format!("{least} <= d{variable}/dt <= {most}"),
         None => format!("d{variable}/dt = {least}"),
-    })
+    }
+}
+
+/// The equation of a real that has this least and this greatest rate.
+pub fn equation_of((variable, &[least, most]): (&Term, &[Term; 2])) -> String {
+    let rate = |rate: Term| number_of(rate).map_or_else(|| rate.to_string(), |own| decimal::shown(&own));
+    equation(variable.to_string(), rate(least), (least != most).then(|| rate(most)))
+}
+
+fn names(signals: &tree::Signals) -> Text {
+    code(Vec::from_iter(signals.names.iter().map(|name| &*name.text)).join(", "))
 }
 
 /// On one line if they are few and have no lists of their own.
@@ -44,6 +55,11 @@ impl Reader<'_> {
             };
             let mut line = |item: &Item| {
                 Some(match item {
+                    Item::Signals(
+                        signals @ tree::Signals { label: Some(Label::Sync | Label::Send), role: Role::Input, .. },
+                    ) => {
+                        text![names(signals), " may come only where an edge is taken on it"]
+                    }
                     Item::Init(expr) => speaker.say(&self.written.phrase(expr), Moment::Start),
                     Item::Trans(expr) => {
                         text!["at all times, ", speaker.say(&self.written.phrase(expr), Moment::Named)]
@@ -60,21 +76,14 @@ impl Reader<'_> {
     }
 
     fn first_values(&self, tree: &tree::Module) -> Option<Text> {
-        let first = |item: &Item| {
-            let Item::Signals(signals) = item else { return None };
-            let names = code(Vec::from_iter(signals.names.iter().map(|name| &*name.text)).join(", "));
-            Some(text![names, " at ", self.written.quantity(signals.first.as_ref()?)])
-        };
-        let firsts = Vec::from_iter(tree.items.iter().filter_map(first));
-        let events = tree.items.iter().filter_map(|item| if let Item::Signals(own) = item { Some(own) } else { None });
-        let events = Vec::from_iter(
-            events.filter(|own| own.role == Role::Event && own.label.is_none()).flat_map(|own| &own.names),
-        );
-        let events =
-            Some(Vec::from_iter(events.iter().map(|name| &*name.text)).join(", ")).filter(|names| !names.is_empty());
-        let starts = (!firsts.is_empty()).then(|| text!["it starts with ", joined(firsts, "and")]);
-        let pulses = events.map(|names| text!["on only just after being set: ", code(names)]);
-        starts.into_iter().chain(pulses).reduce(|starts, pulses| text![starts, "; ", pulses])
+        let signals =
+            || tree.items.iter().filter_map(|item| if let Item::Signals(own) = item { Some(own) } else { None });
+        let first = |own: &tree::Signals| Some(text![names(own), " at ", self.written.quantity(own.first.as_ref()?)]);
+        let firsts = joined(signals().filter_map(first), "and");
+        let events = joined(signals().filter(|own| own.role == Role::Event && own.label.is_none()).map(names), "and");
+        let parts = [("it starts with ", firsts), ("these are on only in the step that sets them: ", events)];
+        let parts = parts.into_iter().filter(|part| !part.1.is_empty()).map(|(words, names)| text![words, names]);
+        parts.reduce(|starts, pulses| text![starts, "; ", pulses])
     }
 
     fn rule(&self, rule: &tree::Rule, speaker: &mut Speaker) -> Text {
@@ -114,11 +123,7 @@ impl Reader<'_> {
             ],
             Kind::Op(Op::Bool(truth)) => text![target, if *truth { " goes on" } else { " goes off" }],
             _ if self.written.is_formula(value) => {
-                text![
-                    target,
-                    " becomes whether this holds:",
-                    list([speaker.say(&self.written.phrase(value), Moment::Named)])
-                ]
+                text![target, " goes on if ", speaker.condition(&self.written.phrase(value)).then("and else off")]
             }
             _ => text![target, " becomes ", self.written.quantity(value)],
         }
@@ -127,7 +132,7 @@ impl Reader<'_> {
     fn flows(&self, flows: &[Flow]) -> Text {
         let source = |expr: &Expr| self.written.spelt(expr);
         let one = |flow: &Flow| equation(source(&flow.target), source(&flow.low), flow.high.as_ref().map(source));
-        joined(flows.iter().map(one), "and")
+        joined(flows.iter().map(one).map(code), "and")
     }
 
     fn place(&self, place: &tree::Place, is_first: bool, origin: &Origin, speaker: &mut Speaker) -> Text {
@@ -137,7 +142,7 @@ impl Reader<'_> {
             Line::Flows(flows) => self.flows(flows),
             Line::Invariant(expr) => text![stays, speaker.say(&self.written.phrase(expr), Moment::Named)],
             Line::Shows(output, value) => text![self.written.quoted(output), " is ", self.written.quantity(value)],
-            Line::Edge(edge) => self.edge(edge, speaker),
+            Line::Edge(edge) => self.edge(edge, matches!(origin, Origin::Specification), speaker),
         };
         let lines = Vec::from_iter(place.lines.iter().map(line));
         let rest = if lines.is_empty() { ": nothing changes".into() } else { text![":", list(lines)] };
@@ -150,16 +155,25 @@ impl Reader<'_> {
         ]
     }
 
-    fn edge(&self, edge: &tree::Edge, speaker: &mut Speaker) -> Text {
-        let all = |labels: &[Expr]| joined(labels.iter().map(|label| self.written.quoted(label)), "and");
-        let on = (!edge.on.is_empty()).then(|| text!["on ", all(&edge.on), ", "]);
+    /// A specification `watches` the labels that it is to send.
+    fn edge(&self, edge: &tree::Edge, watches: bool, speaker: &mut Speaker) -> Text {
+        let quoted = |labels: &[Expr]| Vec::from_iter(labels.iter().map(|label| self.written.quoted(label)));
+        let (mut awaited, mut sent) = (quoted(&edge.on), quoted(&edge.sends));
+        awaited.extend(sent.extract_if(.., |_| watches));
+        let goes = if awaited.is_empty() { "it can go to " } else { "it goes to " };
+        let on = (!awaited.is_empty()).then(|| text!["on ", joined(awaited, "and"), ", "]);
         let when =
             edge.guard.as_ref().map(|guard| text!["when ", speaker.condition(&self.written.phrase(guard)).then("")]);
-        let sends = (!edge.sends.is_empty()).then(|| text!["it sends ", all(&edge.sends)]);
+        let sends = (!sent.is_empty()).then(|| text!["it sends ", joined(sent, "and")]);
         let effects =
             Vec::from_iter(sends.into_iter().chain(edge.resets.iter().map(|each| self.assignment(each, speaker))));
-        let goes = if edge.on.is_empty() { "it can go to " } else { "it goes to " };
-        text![on, when, goes, code(&edge.to.text), (!effects.is_empty()).then(|| text!["; then ", in_turn(effects)])]
+        text![
+            on,
+            when,
+            goes,
+            code(&edge.to.text),
+            (!effects.is_empty()).then(|| text!["; with that, ", in_turn(effects)])
+        ]
     }
 
     /// The differential equations of a program, in their order.
@@ -186,16 +200,12 @@ impl Reader<'_> {
                 (ode.condition.as_ref().map(|own| self.written.phrase(own)), self.flows(&ode.flows))
             }
             _ => {
-                let rate = |rate: Term| number_of(rate).map_or_else(|| rate.to_string(), |own| decimal::shown(&own));
-                let one = |(variable, &[least, most]): (&Term, &[Term; 2])| {
-                    equation(variable.to_string(), rate(least), (least != most).then(|| rate(most)))
-                };
                 let phrase = |own: Term| {
                     if is_short(own) { Terms::of(module).phrase(own) } else { Phrase::is(code(own), "true", "false") }
                 };
                 (
                     Some(system.condition).filter(|&own| own != Term::truth(true)).map(phrase),
-                    joined(system.rates.iter().map(one), "and"),
+                    joined(system.rates.iter().map(equation_of).map(code), "and"),
                 )
             }
         };
@@ -213,25 +223,31 @@ impl Reader<'_> {
         comment.map(|comment| Piece::Aside(format!(" ({comment})")))
     }
 
-    /// The file that a script reads the module from.
-    pub fn file_of(&self, module: &Module) -> Option<&String> {
-        if let Origin::File(file) = &self.written.modules.get(&module.span)?.origin {
-            Some(&file.path.text)
-        } else {
-            None
-        }
+    /// What a script reads the module from: "`Main` in `press.xml`".
+    pub fn origin(&self, module: &Module) -> Option<String> {
+        let Origin::File(file) = &self.written.modules.get(&module.span)?.origin else { return None };
+        let setting = |wanted: &'static str| {
+            file.settings.iter().filter(move |each| each.0.text == wanted).map(|(_, value)| match value {
+                Setting::Text(text) => text.clone(),
+                Setting::Value(expr) => self.written.source(expr.span),
+            })
+        };
+        let (pou, added): (String, String) = (
+            setting("pou").map(|pou| format!("`{pou}` ")).collect(),
+            setting("with").map(|path| format!(", with `{path}`")).collect(),
+        );
+        Some(format!("{pou}in `{}`{added}", file.path.text))
     }
 
-    /// The words with which its model starts.
-    pub fn kind_of_model(&self, module: &Module, step: &str) -> String {
+    /// The words with which its model starts, if it is no list of rules.
+    pub fn kind_of_model(&self, module: &Module) -> &'static str {
         match self.written.modules.get(&module.span).map(|tree| &tree.origin) {
-            Some(Origin::Automaton) => "It behaves as this automaton. A value with no equation stays as it is:".into(),
-            Some(Origin::Specification) => {
-                "It only watches, and is met for as long as this automaton can follow:".into()
+            Some(Origin::Automaton) => {
+                "It behaves as this automaton, in which a value with no equation stays as it is:"
             }
-            Some(Origin::Block) => "It behaves as this block:".into(),
-            _ if module.rules.len() > 1 => format!("It behaves so, with one rule that applies in each {step}:"),
-            _ => "It behaves so:".into(),
+            Some(Origin::Specification) => "It only watches, and is met for as long as this automaton can follow:",
+            Some(Origin::Block) => "It behaves as this block:",
+            _ => "",
         }
     }
 

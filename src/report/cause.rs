@@ -22,12 +22,15 @@ fn quoted(sources: &Sources, span: Span) -> Option<String> {
     let start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
     let line = text[start..].lines().next().unwrap_or_default().trim();
     let is_code = |own: &&str| own.len() <= MAX_QUOTED && !own.starts_with(['<', '"']);
-    [line, &text[span.start..span.end]].into_iter().find(is_code).map(one_line)
+    [line, &text[span.start..span.end]]
+        .into_iter()
+        .find(is_code)
+        .map(|own| one_line(&Vec::from_iter(own.split_whitespace()).join(" ")))
 }
 
 fn last_store(sources: &Sources, LastStore { signal, value: own, set }: &LastStore, step: &str) -> Text {
     let Some((time, span)) = *set else {
-        return text![code(signal), " is ", value(own), " from the start: no line has set it"];
+        return text![code(signal), " is ", value(own), ", and no line of the program has made it so"];
     };
     let place = format!("{}:{}", one_line(&sources.files[span.file].name), sources.position(span).0);
     let line = quoted(sources, span).map(|line| text![": ", code(line)]);
@@ -67,10 +70,11 @@ fn inputs(scenario: &Scenario, stretches: &[Stretch], noun: &str) -> Text {
         .checked_sub(MAX_INPUTS + 1)
         .map(|more| format!("{} more, which the output of --json has", more + 1).into());
     match by_signal.len() {
+        0 if scenario.module.as_ref().is_some_and(|module| !module.is_made_of_rules()) => Text::default(),
         0 => "no input has a part in it".into(),
         1 => text!["one input has a part in it: ", of_one(by_signal[0])],
         _ => text![
-            "these inputs have a part in it, and no other:",
+            "these inputs have a part in it:",
             list(by_signal.into_iter().take(MAX_INPUTS).map(of_one).chain(more))
         ],
     }
@@ -94,6 +98,7 @@ pub fn lines(sources: &Sources, scenario: &Scenario) -> Vec<Text> {
         None => "the run is too long to work out which inputs have a part in it".into(),
     });
     lines.extend(cause.stores.iter().map(|store| last_store(sources, store, noun)));
+    lines.retain(|line| !line.is_empty());
     lines
 }
 

@@ -180,8 +180,13 @@ fn declaration<'a>(outline: &Outline<'a>, reader: &Reader<'_>, declared: &Declar
     let with_defs = |Reading { text, defs }: Reading| {
         vec![Block::Paragraph(text), wherein(reader.definitions(defs, &mut Set::default(), declared.step))]
     };
-    if module.parts.iter().any(|part| !part.module.is_timer()) {
-        blocks.push(Block::paragraph(Piece::Aside("Its parts. An arrow is a wire. A yellow part has axioms.".into())));
+    let has_parts = module.parts.iter().any(|part| !part.module.is_timer());
+    if declared.units.len() > 1 && (has_parts || module.notation.diagram.is_some()) {
+        blocks.push(Block::Drawing(Drawing::Caption(format!("The drawing is that of {}.", module.name))));
+    }
+    if has_parts {
+        blocks
+            .push(Block::Drawing(Drawing::Caption("Its parts. An arrow is a wire. A yellow part has axioms.".into())));
         blocks.extend([
             Block::Drawing(Drawing::Parts(module)),
             Block::Folded("The wires".into(), with_defs(reader.wires(module))),

@@ -24,6 +24,7 @@ pub enum Block<'a> {
 }
 
 pub enum Drawing<'a> {
+    Caption(String),
     Parts(&'a Module),
     Chart(&'a Chart),
     Automaton(&'a Diagram),

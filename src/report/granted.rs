@@ -8,7 +8,7 @@ use super::document::Block;
 use super::outline::{Basis, Outline};
 use super::summary::{comment, wherein};
 use super::{Consistency, counted};
-use crate::annotated::{ClaimKind, Module};
+use crate::annotated::{ClaimKind, Module, Notation};
 use crate::logic::{Map, Role, Set, Span, Term, Type};
 use crate::reading::{Definition, Piece, Reader, Reading, Text, code, joined, list, prose, step_word, text};
 
@@ -47,13 +47,13 @@ impl Declared<'_> {
         let name = name.split(['(', ' ']).next().unwrap_or(name);
         let constants = self.units.iter().filter_map(|(_, module)| module.name.split_once('(')?.1.rsplit_once(')'));
         let constants = Set::from_iter(constants.map(|each| each.0.replace(',', ", ")));
-        let with = (!constants.is_empty()).then(|| text![" with ", joined(constants.into_iter().map(code), "or")]);
+        let with = constants.into_iter().map(|own| text![" with ", code(own)]).reduce(|all, one| text![all, ";", one]);
         text![Piece::Strong(name.into()), with]
     }
 }
 
 /// Signals by their types. The elements of a row are named once.
-pub fn by_type(signals: impl IntoIterator<Item = Term>) -> Map<&'static Type, Set<String>> {
+fn by_type(signals: impl IntoIterator<Item = Term>) -> Map<&'static Type, Set<String>> {
     let mut rows: Map<(&'static Type, String), Vec<Term>> = Map::default();
     for signal in signals {
         let name = signal.to_string();
@@ -75,7 +75,7 @@ pub fn by_type(signals: impl IntoIterator<Item = Term>) -> Map<&'static Type, Se
 }
 
 /// `None` if there are more than `most` names.
-pub fn typed_names(signals: impl IntoIterator<Item = Term>, most: usize) -> Option<Text> {
+fn typed_names(signals: impl IntoIterator<Item = Term>, most: usize) -> Option<Text> {
     let groups = by_type(signals);
     let group = |(ty, names): (&&Type, &Set<String>)| {
         let range = match ty {
@@ -135,8 +135,11 @@ fn circumstances(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared
     for &(unit, module) in &declared.units {
         let notation = &module.notation;
         if notation.is_foreign || notation.cycle.is_some() {
-            let file = reader.file_of(module).unwrap_or(&findings.sources.files[module.span.file].name);
-            lines.insert(format!("It is what `{file}` says."));
+            let kind = if notation.cycle.is_some() { "the program" } else { "the model" };
+            let place = reader
+                .origin(module)
+                .unwrap_or_else(|| format!("in `{}`", findings.sources.files[module.span.file].name));
+            lines.insert(format!("It is {kind} {place}."));
         }
         lines.extend(notation.notes.iter().cloned());
         lines.extend(notation.granted.iter().skip(2).map(|line| sentence(line)));
@@ -166,24 +169,22 @@ fn circumstances(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared
     lines
 }
 
-/// Each axiom of the declaration that some proof uses, and the differential equations if one of those is used.
-pub fn assumptions(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>) -> Vec<(Text, Reading)> {
-    let (mut found, mut seen) = (Vec::new(), Set::default());
+/// The differential equations of the declaration, and each of its axioms that some proof uses.
+fn assumptions(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>) -> Vec<(Text, Reading)> {
+    let (first, mut seen) = (declared.units[0].1, Set::default());
+    let equations = (!first.notation.dynamics.systems.is_empty()).then(|| (Text::default(), reader.equations(first)));
+    let mut found = Vec::from_iter(equations);
     for &(unit, module) in &declared.units {
-        for (index, axiom) in
-            module.axioms.iter().enumerate().filter(|(index, _)| outline.axioms.contains_key(&(unit, *index)))
-        {
-            let link = |words: &str| Piece::Link {
-                anchor: outline.anchor(Basis::Axiom(unit, index)).unwrap_or_default(),
-                words: words.into(),
-            };
-            match module.notation.dynamics.attached.iter().any(|attached| attached.axiom == index) {
-                true if seen.insert(None) => found.push((link("Equations").into(), reader.equations(module))),
-                false if seen.insert(Some((axiom.span, &axiom.name))) => found.push((
-                    text!["Axiom ", link(&axiom.name), comment(reader.comment(axiom.span))],
-                    reader.axiom(module, axiom, declared.step),
-                )),
-                _ => {}
+        for (index, axiom) in module.axioms.iter().enumerate() {
+            let is_equation = || module.notation.dynamics.attached.iter().any(|attached| attached.axiom == index);
+            if outline.axioms.contains_key(&(unit, index)) && !is_equation() && seen.insert((axiom.span, &axiom.name)) {
+                let anchor = outline.anchor(Basis::Axiom(unit, index)).unwrap_or_default();
+                let head = text![
+                    "Axiom ",
+                    Piece::Link { anchor, words: axiom.name.clone() },
+                    comment(reader.comment(axiom.span))
+                ];
+                found.push((head, reader.axiom(module, axiom, declared.step)));
             }
         }
     }
@@ -214,8 +215,7 @@ pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>, known: &mut Set<Defini
                 )
             }
         };
-        let readings =
-            [wiring, (reader.kind_of_model(module, declared.step).into(), reader.model(module, declared.step))];
+        let readings = [wiring, (reader.kind_of_model(module).into(), reader.model(module, declared.step))];
         for (head, reading) in
             readings.into_iter().chain(assumptions(outline, reader, declared)).filter(|each| !each.1.text.is_empty())
         {
@@ -227,5 +227,15 @@ pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>, known: &mut Set<Defini
             .then(|| text![declared.title(), comment(reader.comment(module.span))]);
         Block::group("entry", [Block::paragraph(head)].into_iter().chain(blocks))
     };
-    all.iter().zip(wires).map(entry).collect()
+    let has_rules = all.iter().map(|own| own.units[0].1).any(|own| {
+        let Notation { diagram, cycle, is_foreign, .. } = &own.notation;
+        !own.rules.is_empty() && diagram.is_none() && cycle.is_none() && !is_foreign
+    });
+    let rules = "In each step, a module applies one of its rules whose condition holds, if it has one. A signal that its \
+                 rules can set stays as it is otherwise. Any other signal can change in every way that nothing below forbids.";
+    has_rules
+        .then(|| Block::group("entry", [Block::paragraph(rules)]))
+        .into_iter()
+        .chain(all.iter().zip(wires).map(entry))
+        .collect()
 }

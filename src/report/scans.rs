@@ -88,6 +88,7 @@ pub fn rows(scenario: &Scenario, module: &Module) -> Vec<Row> {
             .unwrap_or(first);
         let is_plain = |at: &usize| {
             !matches!(signals[*at].declared, Type::Enum(_))
+                && !asked.contains(&signals[*at].term)
                 && matches!(&values[*at][0], Some(value) if shown(value) == "0" || *value == Value::Bool(false))
         };
         let listed = if first == 0 { (0..signals.len()).filter(|at| !is_plain(at)).collect() } else { changed(first) };

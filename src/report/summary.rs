@@ -42,9 +42,13 @@ fn verdict(outline: &Outline<'_>) -> Block<'static> {
     let headline = match () {
         () if errors > 0 && findings.audited => "The audit fails.".into(),
         () if errors > 0 => format!("The check has found {}.", counted(errors, "error")),
-        () if proved == total && total == 1 => "The claim is proved.".into(),
-        () if proved == total => format!("All {total} claims are proved."),
-        () => format!("{proved} of {} {} proved.", counted(total, "claim"), if proved == 1 { "is" } else { "are" }),
+        () if total == 1 => format!("The claim is {}proved.", if proved == 1 { "" } else { "not " }),
+        () if proved == 0 => format!("None of the {total} claims is proved."),
+        () if proved < total => {
+            format!("{proved} of {total} claims {} proved.", if proved == 1 { "is" } else { "are" })
+        }
+        () if total == 2 => "Both claims are proved.".into(),
+        () => format!("All {total} claims are proved."),
     };
     let counts = [
         (count(Status::Refuted), "Refuted, which means false"),
@@ -121,9 +125,14 @@ impl Claims<'_, '_> {
         ];
         let mut blocks = vec![Block::Paragraph(head)];
         blocks.extend(claim_in_words(self.outline, self.reader, id, &mut self.known));
-        blocks.extend(
-            verdict.outcome.as_ref().err().map(|reason| Block::Paragraph(text!["Why: ", prose(&reason.message), "."])),
-        );
+        if let Err(reason) = &verdict.outcome {
+            let anchor = self.outline.anchor(Basis::Claim(id)).unwrap_or_default();
+            let run = reason
+                .scenario
+                .as_ref()
+                .map(|_| text![" ", Piece::Link { anchor, words: "The details".into() }, " show how."]);
+            blocks.push(Block::Paragraph(text!["Why: ", prose(&reason.message), ".", run]));
+        }
         // The claims of a program with no script stand at its name, and so do warnings that are about all of it.
         if claim.span != findings.claim(id).0.span {
             let warnings =

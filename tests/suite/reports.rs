@@ -22,7 +22,7 @@ pub fn with_markup() -> Folder {
 fn the_markdown_report() {
     let folder = Folder::with("plant.proof", FAULTY);
     folder.run("check plant.proof --jobs 1 --only Plant.no_overflow --only Lamp.settles --report out.md");
-    insta::assert_snapshot!(folder.text("out.md"));
+    insta::assert_snapshot!(folder.text("out.md").replace(env!("CARGO_PKG_VERSION"), "VERSION"));
 }
 
 #[test]
@@ -55,7 +55,9 @@ fn the_audit_gives_the_report_from_the_certificate_alone() {
     folder.json("check b11.proof --certificate out.pcert --report out.md").passes();
     elsewhere.write("out.pcert", folder.bytes("out.pcert"));
     elsewhere.json("audit out.pcert --report out.md").passes();
-    assert_eq!(elsewhere.text("out.md"), folder.text("out.md"));
+    let audited = elsewhere.text("out.md").replace("Audit report", "Proof report").replace("Audited", "Checked");
+    let warnings = "## Warnings\n\nAn audit does not search, so it does not repeat the warnings of the check.\n\n";
+    assert_eq!(audited.replace(warnings, ""), folder.text("out.md"));
 }
 
 #[test]

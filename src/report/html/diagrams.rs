@@ -4,9 +4,8 @@ use super::graph::{Graph, Node};
 use crate::annotated::{Chart, Diagram, Module};
 use crate::elaborate::Sources;
 use crate::findings::ClaimId;
-use crate::front::terms::number_of;
-use crate::logic::{Map, Set, Term, conjuncts, decimal, variables};
-use crate::reading::edge_label;
+use crate::logic::{Map, Set, conjuncts, variables};
+use crate::reading::{edge_label, equation_of};
 use crate::report::outline::{Basis, Outline};
 
 const MAX_NODES: usize = 150;
@@ -105,13 +104,8 @@ pub fn automaton(sources: &Sources, diagram: &Diagram) -> String {
     let has_initial = diagram.places.iter().any(|place| place.initial);
     let mut graph = Graph::default();
     for (at, place) in diagram.places.iter().enumerate() {
-        let number = |rate: Term| number_of(rate).map_or_else(|| rate.to_string(), |own| decimal::shown(&own));
-        let rate = |(signal, &[least, most]): (&Term, &[Term; 2])| match least == most {
-            true => format!("d{signal}/dt = {}", number(least)),
-            false => format!("{} <= d{signal}/dt <= {}", number(least), number(most)),
-        };
         let mut lines = vec![place.name.to_string()];
-        lines.extend(place.rates.iter().map(rate));
+        lines.extend(place.rates.iter().map(equation_of));
         lines.extend(conjuncts([place.invariant]).iter().flat_map(|bound| broken(&bound.to_string(), 40)));
         lines.extend(place.shows.iter().map(|(output, value)| format!("{output} = {value}")));
         let class = if place.initial || (at == 0 && !has_initial) { "initial" } else { "part" };
@@ -121,7 +115,14 @@ pub fn automaton(sources: &Sources, diagram: &Diagram) -> String {
         diagram.places.iter().enumerate().flat_map(|(at, place)| place.edges.iter().map(move |edge| (at, edge)))
     {
         let bar = graph.nodes.len();
-        graph.nodes.push(Node { lines: broken(&edge_label(sources, edge), 24), class: "bar".into(), link: None });
+        let label = [" when ", " send ", " do "]
+            .iter()
+            .fold(edge_label(sources, edge), |label, word| label.replace(word, &format!("\n{word}")));
+        graph.nodes.push(Node {
+            lines: label.split('\n').flat_map(|clause| broken(clause, 30)).collect(),
+            class: "bar".into(),
+            link: None,
+        });
         graph.edges.extend([(from, bar, String::new()), (bar, edge.to, String::new())]);
     }
     match diagram.places.len() {

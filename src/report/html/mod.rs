@@ -56,6 +56,7 @@ fn rendered(outline: &Outline<'_>, blocks: &[Block<'_>]) -> String {
             format!("<details><summary>{}</summary>{}</details>\n", escaped(title), rendered(outline, blocks))
         }
         Block::Scenario(scenario, name) => timing::scenario(scenario, name),
+        Block::Drawing(Drawing::Caption(words)) => format!("<p class=\"soft\">{}</p>", escaped(words)),
         Block::Drawing(Drawing::Parts(module)) => diagrams::parts(outline, module),
         Block::Drawing(Drawing::Chart(chart)) => diagrams::chart(chart, |_| String::new()),
         Block::Drawing(Drawing::Automaton(diagram)) => diagrams::automaton(&outline.findings.sources, diagram),

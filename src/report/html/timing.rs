@@ -67,6 +67,12 @@ fn row(
     };
     let (mut drawn, mut free) =
         (format!(r#"<path class="wave" d="{}"/>"#, levels.iter().enumerate().map(point).collect::<String>()), f64::MIN);
+    // A flat line does not show whether it is high or low.
+    if let Some(truth) = values.iter().flatten().last().and_then(Value::as_bool) {
+        let word = if truth { "on" } else { "off" };
+        drawn +=
+            &format!(r#"<text class="small" x="{:.1}" y="{:.1}">{word}</text>"#, x(values.len()) + 4.0, top + 11.0);
+    }
     for limit in limits {
         let (level, left, right) = (y(limit.to_f64().value()), x(0), x(values.len()) + 40.0);
         drawn += &format!(
@@ -124,7 +130,8 @@ fn drawn(scenario: &Scenario) -> Vec<&(String, Term)> {
 
 fn not_drawn(scenario: &Scenario) -> Option<String> {
     let left_out = scans::left_out(scenario, &drawn(scenario).iter().map(|signal| signal.1).collect());
-    let names = Vec::from_iter(left_out.iter().map(Term::to_string));
+    let mut names = Vec::from_iter(left_out.iter().map(Term::to_string));
+    names.sort_by_key(|name| scans::is_internal(name) || name.ends_with(".X"));
     (!names.is_empty())
         .then(|| format!("Not drawn, and in the outputs of --json and --vcd: {}", crate::report::list(&names)))
 }
