@@ -87,7 +87,10 @@ impl Phrase {
             (Op::Not, ..) => last.not(),
             (_, None, _) => Phrase::Unary(op.clone(), last.into()),
             (_, Some(then), Some(condition)) => match last {
-                Phrase::Cases(cases, otherwise) => Phrase::Cases([vec![(condition, then)], cases].concat(), otherwise),
+                Phrase::Cases(mut cases, otherwise) => {
+                    cases.insert(0, (condition, then));
+                    Phrase::Cases(cases, otherwise)
+                }
                 _ => Phrase::Cases(vec![(condition, then)], last.into()),
             },
             (Op::And | Op::Or, Some(first), _) => Phrase::join(*op == Op::And, [first, last]),

@@ -5,10 +5,13 @@ use super::{Text, code, text};
 use crate::elaborate::{Language, Sources, Uses};
 use crate::logic::{Map, Op, Set, Span, decimal};
 use crate::syntax::tree::{self, Def, Expr, File, Item, Kind, Top};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// The theories whose `def`s have no name in a reading, but words of their own.
 const PATTERNS: [&str; 2] = ["std/patterns", "std/contracts"];
+
+/// What lies deeper than this is quoted as it is written.
+const MAX_NESTING: usize = 40;
 
 pub struct Trees(Vec<File>);
 
@@ -31,6 +34,7 @@ pub struct Written<'a> {
     /// The `def`s that the phrases have named, but for those that speak of the future.
     pub mentioned: RefCell<Set<Span>>,
     lasting: RefCell<Map<Span, bool>>,
+    nesting: Cell<usize>,
 }
 
 /// The arguments of the pattern that is being read.
@@ -69,8 +73,8 @@ fn with_units(literal: &str) -> Option<String> {
 
 impl<'a> Written<'a> {
     pub fn new(sources: &'a Sources, uses: &'a Uses, trees: &'a Trees) -> Written<'a> {
-        let (modules, defs, items, mentioned, lasting) = Default::default();
-        let mut written = Written { sources, uses, modules, defs, items, mentioned, lasting };
+        let (modules, defs, items, mentioned, lasting, nesting) = Default::default();
+        let mut written = Written { sources, uses, modules, defs, items, mentioned, lasting, nesting };
         for top in trees.0.iter().flat_map(|file| &file.items) {
             match top {
                 Top::Def(def) | Top::Law(def) => _ = written.defs.insert(def.name.span, (def, None)),
@@ -186,7 +190,24 @@ impl<'a> Written<'a> {
     }
 
     fn phrase_with(&self, expr: &Expr, given: &Arguments<'_>) -> Phrase {
-        let (expr, part) = (bare(expr), |inner: &Expr| self.phrase_with(inner, given));
+        if self.nesting.get() >= MAX_NESTING && given.is_empty() {
+            return Phrase::Named(self.quoted(expr), Vec::new());
+        }
+        self.nesting.set(self.nesting.get() + 1);
+        let phrase = self.at_this_level(bare(expr), given);
+        self.nesting.set(self.nesting.get() - 1);
+        phrase
+    }
+
+    fn at_this_level(&self, expr: &Expr, given: &Arguments<'_>) -> Phrase {
+        // A long chain of `&&`, `||` or `else if` is one list.
+        let part = |inner: &Expr| match (&expr.kind, &bare(inner).kind) {
+            (Kind::Op(op @ (Op::And | Op::Or)), Kind::Op(same)) if op == same => self.at_this_level(bare(inner), given),
+            (Kind::Op(Op::If), Kind::Op(Op::If)) if std::ptr::eq(inner, &expr.operands[2]) => {
+                self.at_this_level(bare(inner), given)
+            }
+            _ => self.phrase_with(inner, given),
+        };
         match (&expr.kind, &expr.operands[..]) {
             (Kind::Name(name), _) if let Some(argument) = given.iter().find(|each| each.0 == name) => {
                 argument.1.clone()
@@ -234,8 +255,11 @@ impl<'a> Written<'a> {
     fn comparison(&self, left: &Expr, relation: Relation, right: &Expr) -> Phrase {
         match (&bare(right).kind, &bare(right).operands[..]) {
             _ if is_number(left) && !is_number(right) => self.comparison(right, relation.mirrored(), left),
-            (Kind::Op(Op::If), [condition, then, otherwise]) => {
-                let [then, otherwise] = [then, otherwise].map(|branch| self.comparison(left, relation, branch));
+            (Kind::Op(Op::If), [condition, then, otherwise]) if self.nesting.get() < MAX_NESTING => {
+                self.nesting.set(self.nesting.get() + 1);
+                let then = self.comparison(left, relation, then);
+                self.nesting.set(self.nesting.get() - 1);
+                let otherwise = self.comparison(left, relation, otherwise);
                 Phrase::of(&Op::If, vec![self.phrase(condition), then, otherwise])
             }
             _ => Phrase::compared(self.quantity(left), relation, self.quantity(right)),

@@ -24,6 +24,9 @@ pub fn document(findings: &Findings) -> Json {
     if let requirements @ [_, ..] = &findings.requirements()[..] {
         document["requirements"] = requirements.iter().map(|each| requirement(findings, each)).collect();
     }
+    if let Some(hash) = &findings.certificate_sha256 {
+        document["certificate_sha256"] = hash.as_str().into();
+    }
     if let Some(since) = &findings.since {
         document["since"] = json!(since);
     }
@@ -32,7 +35,7 @@ pub fn document(findings: &Findings) -> Json {
         document["sources"] = findings.sources.files.iter().map(source).collect();
         document["not_covered"] = findings.not_covered().into();
         document["modules"] = super::audit::modules(findings);
-        document["certificate"] = json!({ "format": findings.format, "modules_sha256": findings.statement, "sha256": findings.certificate_sha256 });
+        document["certificate"] = json!({ "format": findings.format, "modules_sha256": findings.statement });
         document["deadlock_not_certified"] = with_constraints(findings).into();
     }
     document

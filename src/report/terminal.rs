@@ -80,7 +80,11 @@ impl<'a, W: WriteColor> Printer<'a, W> {
             }
             writeln!(self.out)?;
             verdict.condition(claim).map_or(Ok(()), |condition| {
-                writeln!(self.out, "         if and only if {}", one_line(&condition.to_string()))
+                writeln!(
+                    self.out,
+                    "         provided that {}  (a search finds that nothing weaker will do)",
+                    one_line(&condition.to_string())
+                )
             })?;
             for (round, added) in verdict.refinement.iter().enumerate() {
                 writeln!(self.out, "         refinement {}: {}", round + 1, list(added))?;

@@ -68,3 +68,16 @@ fn a_row_of_a_thousand_parts_makes_a_short_report() {
     folder.json("check row.proof --report out.html").passes();
     assert!(folder.bytes("out.html").len() < 200_000);
 }
+
+#[test]
+fn a_formula_that_is_very_deep_or_very_long_is_reported_whole() {
+    let deep = format!("{}a{}", "(a && (b || !".repeat(2000), "))".repeat(2000));
+    let long = Vec::from_iter((0..5000).map(|at| format!("x != {at}"))).join(" && ");
+    let script = format!(
+        "module M {{ input a, b: bool; input x: int; theorem deep: always {deep} by sorry; theorem long: always ({long}) by sorry; }}"
+    );
+    let folder = Folder::with("m.proof", script);
+    assert_eq!(folder.run("check m.proof --report out.html --report out.md").code, 1);
+    let summary = folder.text("out.md").split("id=\"details\"").next().unwrap().to_string();
+    assert!(summary.contains("- `x` is not `4999`") && summary.contains("(b || !a))))") && summary.len() < 200_000);
+}

@@ -161,7 +161,7 @@ fn rules_equations_ranges_wires_and_the_reading_of_a_program_are_taken_for_grant
 fn the_record_has_the_version_the_date_and_the_hash_of_the_certificate() {
     let folder = Folder::with("m.proof", PRESS);
     folder.run("check m.proof --certificate out.pcert --report check.md");
-    let hash = folder.json("audit out.pcert").json["certificate"]["sha256"].as_str().unwrap().to_string();
+    let hash = folder.json("audit out.pcert").json["certificate_sha256"].as_str().unwrap().to_string();
     let digest = <sha2::Sha256 as sha2::Digest>::digest(folder.bytes("out.pcert"));
     assert_eq!(hash, digest.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
     assert!(folder.text("check.md").contains(&hash));
