@@ -107,6 +107,7 @@ impl Module {
             kind: timer.kind,
             time: instance.lift(timer.time),
             conditions: timer.conditions.iter().map(|&own| instance.lift(own)).collect(),
+            halfway: timer.halfway.iter().map(|&own| instance.lift(own)).collect(),
             formula: instance.lift(timer.formula),
             elapsed: instance.lift(timer.elapsed),
         };

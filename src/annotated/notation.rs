@@ -88,6 +88,8 @@ pub struct Timer {
     pub time: Term,
     /// The condition; or the trigger and the response.
     pub conditions: Vec<Term>,
+    /// The same in the middle of a delay. A part may not know that its input moves, or is a label.
+    pub halfway: Vec<Term>,
     /// That it has held; or that no response is late.
     pub formula: Term,
     pub elapsed: Term,

@@ -34,9 +34,11 @@ mod tests;
 mod theories;
 mod timed;
 mod types;
+mod unsaved;
 
-pub use sources::{Language, Source, Sources, Unsaved};
+pub use sources::{Language, Source, Sources};
 pub use theories::sha256;
+pub use unsaved::Unsaved;
 
 use crate::annotated::{ClaimKind, Module};
 use crate::logic::{self, Map, Set, Span, Term};

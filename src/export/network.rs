@@ -161,7 +161,7 @@ impl<'a> Network<'a> {
     /// No name is spelt as one of the `reserved` words.
     pub fn of(module: &'a Module, reserved: &str) -> Result<Network<'a>, String> {
         let (mut automata, mut first) = (Vec::new(), Vec::new());
-        for at in module.instances() {
+        for at in module.instances().into_iter().filter(|at| !at.module.is_timer()) {
             let own = at.module;
             // The first values of events and of the reader's own signals are no part of the automata.
             let is_implied = |signal: &&Signal| signal.variable.has_role(Role::Event) || signal.variable.is_unnamed();

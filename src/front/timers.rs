@@ -38,8 +38,8 @@ pub fn at_start(formula: Term) -> Term {
 fn unmarked(term: Term, operands: &[Term]) -> Option<(&'static str, Term, Term)> {
     let (Op::Since, &[bound, formula]) = (term.op(), operands) else { return None };
     let (Op::Le, &[time, mark]) = bound.view() else { return None };
-    let name = &mark.as_variable()?.name;
-    Some(([HELD, WAITED, SCANNED, STARTED].into_iter().find(|mark| name.ends_with(mark))?, time, formula))
+    let name = mark.as_variable().filter(|own| own.ty == Type::Real)?.name.rsplit('.').next()?;
+    Some(([HELD, WAITED, SCANNED, STARTED].into_iter().find(|mark| name == *mark)?, time, formula))
 }
 
 pub fn has_marks(formula: Term) -> bool {
@@ -122,14 +122,22 @@ impl<'a> Timers<'a> {
         if conditions.iter().any(|condition| condition.has_future() || condition.lookahead() > 0) {
             return Err("a condition that is timed can speak of the present and the past, but not of the future");
         }
+        let (known, is_program) =
+            ([self.module.timers(), self.made.timers.clone()].concat(), matches!(self.pace, Pace::Scans(_)));
+        let read = variables(conditions.iter().copied());
+        if !is_program && known.iter().any(|timer| read.contains(&timer.elapsed)) {
+            return Err("in dense time, a condition that is timed cannot have a `held_for` in it");
+        }
         // One that a part has is used here too, so that its theorems can be cited.
-        let mut known = self.module.timers().into_iter().chain(self.made.timers.iter().cloned());
-        if let Some(same) = known.find(|own| own.kind == kind && own.time == time && own.conditions == conditions) {
+        let halfway = Vec::from_iter(conditions.iter().map(|&condition| self.halfway(condition)));
+        let is_same = |own: &&Timer| {
+            (own.kind, own.time, &own.conditions[..], &own.halfway) == (kind, time, conditions, &halfway)
+        };
+        if let Some(same) = known.iter().find(is_same) {
             return Ok(same.formula);
         }
         let present = Vec::from_iter(conditions.iter().map(|&condition| self.in_the_present(condition)));
         // A program has not read its inputs in the first state, so nothing is timed from there.
-        let is_program = matches!(self.pace, Pace::Scans(_));
         let counts = if is_program { self.before(Term::truth(true), |_| Term::truth(true)) } else { Term::truth(true) };
         let part = self.next_name();
         let [elapsed, waiting] = [("time", Type::Real), ("waiting", Type::Bool)]
@@ -138,7 +146,7 @@ impl<'a> Timers<'a> {
             [trigger, response] => {
                 let waits = and(response.negated(), or(and(counts, trigger), waiting));
                 let goes_on =
-                    self.meanwhile(waits, |halfway| and(halfway(response).negated(), or(halfway(trigger), waits)));
+                    self.meanwhile(waits, and(self.halfway(response).negated(), or(self.halfway(trigger), waits)));
                 (vec![(elapsed, self.counted(elapsed, waits, goes_on)), (waiting, goes_on)], at_most(elapsed, time))
             }
             _ => {
@@ -148,14 +156,14 @@ impl<'a> Timers<'a> {
                     Pace::Scans(length) => {
                         choose(holds, choose(below(elapsed, time), plus(elapsed, length), elapsed), real(0))
                     }
-                    _ => self.counted(elapsed, holds, self.meanwhile(holds, |halfway| halfway(holds))),
+                    _ => self.counted(elapsed, holds, self.meanwhile(holds, self.halfway(holds))),
                 };
                 (vec![(elapsed, counted)], and(holds, at_most(time, elapsed)))
             }
         };
         let guess = self.blur_crossings(&part, &present, &mut state[0].1);
         self.add(&part, &state, guess);
-        self.made.timers.push(Timer { kind, time, conditions: conditions.into(), formula, elapsed });
+        self.made.timers.push(Timer { kind, time, conditions: conditions.into(), halfway, formula, elapsed });
         Ok(formula)
     }
 
@@ -166,17 +174,21 @@ impl<'a> Timers<'a> {
         choose(goes_on, if runs == goes_on { longer } else { choose(runs, longer, length) }, real(0))
     }
 
-    /// Whether a condition holds between this state and the next. It is `now` unless the step is a delay; then it is what
-    /// it is halfway, where no label is being sent.
-    fn meanwhile(&self, now: Term, halfway: impl FnOnce(&dyn Fn(Term) -> Term) -> Term) -> Term {
-        let Pace::Dense(delay, moving) = &self.pace else { return now };
+    /// Whether something holds between this state and the next, given whether it does now, and in the middle of a delay.
+    fn meanwhile(&self, now: Term, halfway: Term) -> Term {
+        if let Pace::Dense(delay, _) = self.pace { choose(below(real(0), delay), halfway, now) } else { now }
+    }
+
+    /// A condition in the middle of a delay, where no label is being sent.
+    fn halfway(&self, condition: Term) -> Term {
+        let Pace::Dense(_, moving) = &self.pace else { return condition };
         let in_the_middle = |signal: Term| match signal {
             _ if moving.contains(&signal) => {
                 Some(times(plus(signal, signal.next()), real(Rational::ONE / Rational::from(2))))
             }
             _ => signal.has_role(Role::Event).then(|| Term::truth(false)),
         };
-        choose(below(real(0), *delay), halfway(&|term| term.substitute(in_the_middle).unwrap_or(term)), now)
+        condition.substitute(in_the_middle).unwrap_or(condition)
     }
 
     /// A delay in which a comparison turns is not timed exactly. The same delay in pieces is a run too, so no theorem is

@@ -3,7 +3,7 @@
 use super::claims::{Attempt, FEW_FACTS};
 use super::facts::{Fact, Origin};
 use super::select::Setting;
-use crate::annotated::Proof;
+use crate::annotated::{Proof, TIMER};
 use crate::engine::Effort;
 use crate::findings::Suggestion;
 use crate::logic::{Map, Set};
@@ -56,7 +56,9 @@ impl Attempt<'_> {
             let mut parts = self.module.parts.iter().filter(|part| part.name.starts_with(&prefix));
             parts.all(|part| names.contains(format!("{}{rest}", part.name).as_str())).then(|| format!("{row}[*]{rest}"))
         };
-        let kept = names.iter().filter(|name| !name.ends_with("model") || !is_taken_in(name));
+        // No script can name a timer, and none needs to.
+        let kept =
+            names.iter().filter(|name| !name.contains(TIMER) && (!name.ends_with("model") || !is_taken_in(name)));
         kept.map(|name| short(name).unwrap_or_else(|| name.to_string())).collect::<Set<_>>().into_iter().collect()
     }
 }

@@ -72,10 +72,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The formula that is declared there, as it is written; or else the term.
-    pub fn source(&self, name: Span, formula: Term) -> Option<String> {
+    /// The formula that is declared there, as it is written; or else the term, unless it stands for an equation.
+    pub fn source(&self, module: &Module, name: Span, formula: Term) -> Option<String> {
+        let is_equation = module.notation.dynamics.systems.iter().any(|system| system.span == name);
         let written = self.expression(name).map(|expr| self.written.source(expr.span));
-        written.or_else(|| is_short(formula).then(|| formula.to_string()))
+        written.or_else(|| (!is_equation && is_short(formula)).then(|| formula.to_string()))
     }
 
     pub fn comment(&self, name: Span) -> Option<String> {

@@ -96,7 +96,7 @@ fn card(outline: &Outline<'_>, reader: &Reader<'_>, id: ClaimId) -> Block<'stati
         Block::paragraph(comment(claim.doc.as_ref())),
     ];
     blocks.extend(claim_in_words(outline, reader, id, &mut Set::default()));
-    blocks.extend(reader.source(claim.span, claim.written()).map(Block::Code));
+    blocks.extend(reader.source(module, claim.span, claim.written()).map(Block::Code));
     match &verdict.outcome {
         Err(reason) => {
             blocks.push(Block::Paragraph(text![Piece::Strong("Why: ".into()), prose(&reason.message), "."]));
@@ -160,7 +160,7 @@ fn axioms(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>, u
             Block::paragraph(comment(reader.comment(axiom.span))),
             Block::Paragraph(reading.text),
             wherein(reader.definitions(reading.defs, &mut Set::default(), declared.step)),
-            Block::Code(reader.source(axiom.span, axiom.formula).unwrap_or_default()),
+            Block::Code(reader.source(module, axiom.span, axiom.formula).unwrap_or_default()),
             Block::Paragraph(text!["If this is not true of the plant, these fall: ", falling, "."]),
         ];
         Some(Block::Group("card", outline.anchor(Basis::Axiom(unit, index)).unwrap_or_default(), blocks))

@@ -12,9 +12,10 @@ use crate::annotated::{ClaimKind, Module, Notation};
 use crate::logic::{Map, Role, Set, Span, Term, Type};
 use crate::reading::{Definition, Piece, Reader, Reading, Text, code, joined, list, prose, step_word, text};
 
-/// Longer lists of names, and more lines of wires than this, are left to the details.
+/// Longer lists of names are left to the details. So are wires, unless the script or their module declares few parts.
 const MAX_NAMES: usize = 40;
-const MAX_WIRES: usize = 8;
+const FEW_IN_A_SCRIPT: usize = 8;
+const FEW_IN_A_MODULE: usize = 4;
 
 /// The modules of one declaration, which differ in their constants.
 pub struct Declared<'a> {
@@ -58,7 +59,7 @@ fn by_type(signals: impl IntoIterator<Item = Term>) -> Map<&'static Type, Set<St
     for signal in signals {
         let name = signal.to_string();
         let pieces =
-            name.split('[').map(|piece| piece.split_once(']').map_or(piece.into(), |(_, rest)| format!("[…]{rest}")));
+            name.split('[').map(|piece| piece.split_once(']').map_or(piece.into(), |(_, rest)| format!("[*]{rest}")));
         rows.entry((signal.ty(), pieces.collect())).or_default().push(signal);
     }
     let mut names: Map<&'static Type, Set<String>> = Map::default();
@@ -194,7 +195,7 @@ fn assumptions(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'
 pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>, known: &mut Set<Definition>) -> Vec<Block<'static>> {
     let (tops, all) = (outline.tops(), declarations(outline));
     let wires = Vec::from_iter(all.iter().map(|declared| reader.wires(declared.units[0].1)));
-    let has_room = wires.iter().map(|wires| wires.text.items()).sum::<usize>() <= MAX_WIRES;
+    let has_room = wires.iter().map(|wires| wires.text.items()).sum::<usize>() <= FEW_IN_A_SCRIPT;
     let entry = |(declared, wires): (&Declared<'_>, Reading)| {
         let (unit, module) = declared.units[0];
         let (mut blocks, mut defs) = (Vec::new(), Set::default());
@@ -202,7 +203,7 @@ pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>, known: &mut Set<Defini
         blocks.push(Block::Paragraph(list(
             circumstances(outline, reader, declared).iter().map(|line| prose(line)).chain(environment),
         )));
-        let wiring = match has_room || wires.text.is_empty() {
+        let wiring = match has_room || wires.text.items() <= FEW_IN_A_MODULE {
             true => ("Its parts and their wires:".into(), wires),
             false => {
                 let drawn = Piece::Link { anchor: format!("m{unit}"), words: "the details".into() };

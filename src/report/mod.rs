@@ -8,6 +8,7 @@ mod granted;
 pub mod html;
 pub mod json;
 pub mod junit;
+mod legend;
 pub mod markdown;
 mod outline;
 mod scans;

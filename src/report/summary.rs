@@ -2,6 +2,7 @@
 //! and so does all that is taken for granted.
 
 use super::document::Block;
+use super::legend::legend;
 use super::outline::{Basis, Outline};
 use super::{Consistency, counted, granted, whereabouts};
 use crate::annotated::ClaimKind;
@@ -256,28 +257,29 @@ fn changes(findings: &Findings) -> Vec<Block<'static>> {
     ])]
 }
 
-fn signatures() -> Vec<Block<'static>> {
+fn signatures(outline: &Outline<'_>) -> Block<'static> {
     let duties = [
         "Author: the sources are those of the plant",
         "Reviewer: the claims say what is required, and what is taken for granted is true",
         "Approver",
     ];
     let rows = duties.map(|duty| vec![duty.into(), Text::default(), Text::default(), Text::default()]);
-    vec![Block::group(
-        "signatures",
-        Block::section(
-            "signatures",
-            "Signatures",
-            vec![Block::Table(vec!["Who confirms what", "Name", "Date", "Signature"], rows.into())],
-        ),
-    )]
+    // The block may come to stand on a page of its own.
+    let certificate =
+        outline.findings.certificate_sha256.as_ref().map(|hash| text![" and the certificate ", code(hash)]);
+    let subject = Block::group(
+        "record",
+        [Block::Paragraph(text!["For the report on ", code(outline.title()), certificate, "."])],
+    );
+    let table = Block::Table(vec!["Who confirms what", "Name", "Date", "Signature"], rows.into());
+    Block::group("signatures", Block::section("signatures", "Signatures", vec![subject, table]))
 }
 
 pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>) -> Vec<Block<'static>> {
     let (findings, mut claims) =
         (outline.findings, Claims { outline, reader, known: Set::default(), shown: Set::default() });
     let errors = remarks(findings, Severity::Error).map(|each| Block::Paragraph(finding(findings, each)));
-    let in_columns = |blocks: Vec<Block<'static>>| vec![Block::group("columns", blocks)];
+    let in_columns = |blocks: Vec<Block<'static>>| vec![Block::group("columns whole", blocks)];
     let sections = [
         ("errors", "Errors", errors.collect()),
         ("failed", "What failed", in_columns(claims.failed())),
@@ -286,44 +288,16 @@ pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>) -> Vec<Block<'static>>
         ("holds", "What a search found true, with no proof", in_columns(claims.with(Status::Holds))),
         ("requirements", "Requirements", requirements(outline)),
         ("changes", "What has changed", changes(findings)),
-        ("granted", "What is taken for granted", in_columns(granted::blocks(outline, reader, &mut claims.known))),
+        (
+            "granted",
+            "What is taken for granted",
+            vec![Block::group("columns", granted::blocks(outline, reader, &mut claims.known))],
+        ),
         ("warnings", "Warnings", warnings(findings, &claims.shown)),
     ];
     let mut blocks = vec![record(findings), verdict(outline)];
     blocks.extend(sections.into_iter().flat_map(|(anchor, heading, blocks)| Block::section(anchor, heading, blocks)));
     blocks.push(Block::group("record", [Block::Paragraph(legend(&blocks))]));
-    blocks.extend(signatures());
+    blocks.push(signatures(outline));
     blocks
-}
-
-/// What the signs mean that the blocks have and a PLC program has not.
-fn legend(blocks: &[Block<'_>]) -> Text {
-    const SIGNS: [(&str, &str); 9] = [
-        ("'", "`x'` is `x` one step later"),
-        ("!", "`!` is NOT"),
-        ("&&", "`&&` is AND"),
-        ("||", "`||` is OR"),
-        ("==", "`==` compares"),
-        ("count(", "`count(…)` is how many are on"),
-        ("some(", "`some(…)` is whether one at least is on"),
-        (" for ", "`e for j in 1..3` is the list of `e` for each `j` from 1 to 3"),
-        ("/dt", "`dx/dt` is the change of `x` in a second"),
-    ];
-    fn in_text(text: &Text, sign: &str) -> bool {
-        text.0.iter().any(|piece| match piece {
-            Piece::Code(code) => code.contains(sign),
-            Piece::List(items) => items.iter().any(|item| in_text(item, sign)),
-            _ => false,
-        })
-    }
-    fn in_block(block: &Block<'_>, sign: &str) -> bool {
-        match block {
-            Block::Paragraph(text) => in_text(text, sign),
-            Block::Group(_, _, blocks) => blocks.iter().any(|block| in_block(block, sign)),
-            _ => false,
-        }
-    }
-    let used = SIGNS.iter().filter(|(sign, _)| blocks.iter().any(|block| in_block(block, sign)));
-    let meanings = used.map(|(_, meaning)| prose(meaning)).reduce(|all, one| text![all, "; ", one]);
-    meanings.map(|meanings| text!["Signs: ", meanings, "."]).into()
 }

@@ -83,6 +83,28 @@ fn a_condition_that_turns_in_the_middle_of_a_delay_is_timed_exactly() {
 }
 
 #[test]
+fn a_label_lasts_no_time_even_where_a_part_takes_it_for_a_condition() {
+    let script = "automaton Clock { var t: real = 0; send tick; location only { flow t: 1; invariant t <= 2; when t >= 2 send tick do t := 0 goto only; } }
+        automaton Ear { receive tick; location only {} reachable proved_alone: held_for(tick, 1); }
+        module Both {
+          part clock = Clock();
+          part ear = Ear(tick = clock.tick);
+          reachable refuted_long: held_for(clock.tick, 1);
+          theorem proved_often: within(2, true, clock.tick);
+          theorem refuted_oftener: within(1.9, true, clock.tick);
+        }";
+    let folder = Folder::with("m.proof", script);
+    folder.certified("m.proof").is_as_named();
+    assert!(!folder.run("check m.proof --suggest").out.contains("#timer"));
+    let exported = folder.run("export m.proof --to uppaal");
+    assert!(
+        exported.code == 0 && exported.err.contains("proved_often") && !exported.out.contains("timer"),
+        "{}",
+        exported.err
+    );
+}
+
+#[test]
 fn on_a_shared_clock_only_the_scans_count_as_scans() {
     as_named(
         "PROGRAM Guard VAR_INPUT high : BOOL; END_VAR VAR_OUTPUT pump : BOOL; END_VAR pump := NOT high; END_PROGRAM",
@@ -132,6 +154,10 @@ fn what_cannot_be_timed_is_an_error_with_a_reason() {
     let program = |claim: &str| format!("module M = plc(\"p.st\") {{ theorem t: {claim}; }}");
     let faults = [
         ("module M { input a: bool; theorem t: always held_for(a, 1); }".into(), "no time passes"),
+        (
+            "automaton M { input a: bool; location l {} theorem t: within(1, a, held_for(a, 1)); }".into(),
+            "in dense time",
+        ),
         ("law l(p): held_for(p, 1) -> p;".into(), "cannot speak of seconds"),
         (program("always held_for(eventually gas, 1)"), "not of the future"),
         (program("always held_for(gas, lost.ET)"), "a constant or a `param`"),
