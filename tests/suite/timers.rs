@@ -58,6 +58,21 @@ fn scans_of_varying_length_are_timed() {
     );
 }
 
+#[test]
+fn one_timer_among_many_is_followed() {
+    let each = |form: &str, sign: &str| Vec::from_iter((2..10).map(|at| form.replace('N', &at.to_string()))).join(sign);
+    let program = format!(
+        "PROGRAM P VAR_INPUT {}, run, reset : BOOL; END_VAR VAR_OUTPUT motor, trip : BOOL; END_VAR VAR {} : TON; END_VAR
+        {} trip := {} OR (trip AND NOT reset); motor := run AND NOT trip; END_PROGRAM",
+        each("fN", ", "),
+        each("tN", ", "),
+        each("tN(in := fN, PT := T#Ns);", " "),
+        each("tN.Q", " OR ")
+    );
+    let claims = "theorem proved_trips: always (held_for(f5, 5) -> !motor); theorem refuted_sooner: always (held_for(f5, 4.99) -> !motor);";
+    as_named(&program, &format!("module M = plc(\"p.st\", cycle = 0.01) {{ {claims} }}"));
+}
+
 /// The level is at 8 or more from 8 s to 11 s, and back at 6 at 12 s.
 #[test]
 fn a_condition_that_turns_in_the_middle_of_a_delay_is_timed_exactly() {

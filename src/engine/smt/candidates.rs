@@ -8,11 +8,10 @@ use crate::engine::induction::Lemmas;
 use crate::engine::machine::{Latch, Machine, Path, Sort};
 use crate::engine::solver::Solver;
 use crate::kernel::{Circuit, Lit, Node, Slot, Sum};
-use crate::logic::{Map, Op, Rational, Set, Term, Type, subterms};
+use crate::logic::{Map, Op, Rational, Set, Term, Type, subterms, variables};
 
 /// Candidates that relate two things are tried only while there are at most this many.
 const MAX_PAIRS: usize = 600;
-const MAX_ORDERS: usize = 20_000;
 
 /// Formulas that hold in every state of the machine that has a next one.
 pub fn lemmas(machine: &mut Machine, work: u64) -> Lemmas {
@@ -20,39 +19,62 @@ pub fn lemmas(machine: &mut Machine, work: u64) -> Lemmas {
     inductive(machine, &guesses, 1, work)
 }
 
-/// For each two reals that a step adds the same to, as two timers are: that one is never ahead while a bit is set. It takes
-/// two steps to see that, since the bits of one timer follow those of another.
-pub fn of_stopwatches(machine: &mut Machine, obligation: &Obligation, work: u64) -> Lemmas {
-    let number = |signal: &Term| match machine.system.signals.get(signal)? {
-        Slot::Number { variable, .. } => Some(Sum::of(machine.latches.get(variable)?.now)),
-        _ => None,
-    };
-    let gaps = Vec::from_iter(stopwatches(obligation).iter().filter_map(|(a, b)| Some(number(a)?.minus(&number(b)?))));
-    let bits =
-        machine.latches.values().filter(|latch| latch.sort == Sort::Bit).flat_map(|latch| [latch.now, !latch.now]);
-    let (bits, mut guesses) = (Vec::from_iter(bits.chain([Lit::FALSE])), guesses(machine));
-    let circuit = &mut machine.system.circuit;
-    for gap in gaps.iter().take(MAX_ORDERS / bits.len()) {
-        let order = circuit.atom(gap, false);
-        guesses.extend(bits.iter().map(|&bit| circuit.or([bit, order])));
-    }
-    guesses.retain(|lit| lit.node() != 0);
-    inductive(machine, &guesses, 2, work)
+/// Two reals to which a step adds the same, as it does to two timers; and the Booleans on which that depends.
+pub struct Stopwatches {
+    pair: [Term; 2],
+    switches: Set<Term>,
 }
 
-/// Each two reals, in either order, to which the same is added that is no constant.
-pub fn stopwatches(obligation: &Obligation) -> Vec<(Term, Term)> {
-    let mut by_summand: Map<Term, Set<Term>> = Map::default();
-    for term in subterms(obligation.formulas()) {
-        if let (Op::Add, &[signal, summand]) = term.view()
-            && signal.as_variable().is_some_and(|own| own.ty == Type::Real)
-            && summand.has_variables()
-        {
-            by_summand.entry(summand).or_default().insert(signal);
+impl Stopwatches {
+    /// Those pairs of which the goal speaks of one.
+    pub fn of(obligation: &Obligation) -> Vec<Stopwatches> {
+        let (asked, mut by_summand) = (variables([obligation.goal]), Map::<Term, Map<Term, Set<Term>>>::default());
+        for equation in subterms(obligation.formulas()) {
+            let (Op::Eq, &[left, value]) = equation.view() else { continue };
+            let (Op::Next, &[signal]) = left.view() else { continue };
+            let inside = if *signal.ty() == Type::Real { subterms([value]) } else { continue };
+            let is_switch = |term: &&Term| term.as_variable().is_some_and(|own| own.ty == Type::Bool);
+            for sum in inside.iter().filter(|term| *term.op() == Op::Add && term.operands()[0] == signal) {
+                by_summand
+                    .entry(sum.operands()[1])
+                    .or_default()
+                    .entry(signal)
+                    .or_default()
+                    .extend(inside.iter().filter(is_switch));
+            }
+        }
+        let mut found = Vec::new();
+        for alike in by_summand.values() {
+            for (&one, own) in alike.iter().filter(|each| asked.contains(each.0)) {
+                let others = alike.iter().filter(|each| *each.0 != one);
+                found.extend(others.map(|(&other, its)| Stopwatches { pair: [one, other], switches: own | its }));
+            }
+        }
+        // Timers that share a switch are the likeliest to run together.
+        found.sort_by_key(|each| each.switches.len());
+        found
+    }
+}
+
+/// That one stopwatch is never ahead of another while a switch is on, or is off. It takes two steps to see that, since the
+/// switches of a timer follow its input.
+pub fn of_stopwatches(machine: &mut Machine, all: &[Stopwatches], work: u64) -> Lemmas {
+    let latch = |machine: &Machine, signal: &Term| match machine.system.signals.get(signal)? {
+        Slot::Number { variable, .. } => Some(machine.latches.get(variable)?.now),
+        Slot::Bits { variables, .. } => Some(machine.latches.get(&variables.clone().next()?)?.now),
+    };
+    let mut guesses = Set::default();
+    for Stopwatches { pair, switches } in all {
+        let [Some(a), Some(b)] = pair.each_ref().map(|signal| latch(machine, signal).map(Sum::of)) else { continue };
+        let switches =
+            Vec::from_iter(switches.iter().filter_map(|signal| latch(machine, signal)).flat_map(|bit| [bit, !bit]));
+        let circuit = &mut machine.system.circuit;
+        guesses.extend([!circuit.atom(&a, true), !circuit.atom(&b, true)]);
+        for order in [a.minus(&b), b.minus(&a)].map(|gap| circuit.atom(&gap, false)) {
+            guesses.extend(switches.iter().chain([&Lit::FALSE]).map(|&switch| circuit.or([switch, order])));
         }
     }
-    let pairs = by_summand.values().flat_map(|all| all.iter().flat_map(move |&a| all.iter().map(move |&b| (a, b))));
-    pairs.filter(|(a, b)| a != b).take(MAX_ORDERS).collect()
+    inductive(machine, &Vec::from_iter(guesses.into_iter().filter(|lit| lit.node() != 0).take(MAX_PAIRS)), 2, work)
 }
 
 /// The largest set of the guesses that an induction over so many steps proves.

@@ -17,6 +17,7 @@ use super::machine::Machine;
 use super::portfolio::{Search, Unrolling, take_turns};
 use super::{Allowance, Answer, Deadline, Obligation, Task, Trace, induction};
 use crate::kernel::Invariant;
+use candidates::Stopwatches;
 use induction::Lemmas;
 use serde::{Deserialize, Serialize};
 use solver::Smt;
@@ -30,7 +31,7 @@ enum Stage {
     Hasty,
     /// A bounded search, and induction with guessed lemmas.
     Unrolling,
-    /// The same with lemmas about timers whose steps have no fixed length.
+    /// The same with lemmas that compare a timer of the goal with the others.
     Stopwatches,
     Spacer,
 }
@@ -59,7 +60,7 @@ fn search(obligation: &Obligation, stage: Stage, allowance: &Allowance) -> Answe
     }
     let mut machine = machine();
     if let Stage::Stopwatches = stage {
-        return unroll(&candidates::of_stopwatches(&mut machine, obligation, work), work / 4);
+        return unroll(&candidates::of_stopwatches(&mut machine, &Stopwatches::of(obligation), work), work / 4);
     }
     let lemmas = candidates::lemmas(&mut machine, work);
     if let Stage::Unrolling = stage {

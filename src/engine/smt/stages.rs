@@ -1,6 +1,6 @@
 //! The order in which the search of the regions and Z3's stages have their go at an obligation with numbers.
 
-use super::{Stage, Workers};
+use super::{Stage, Stopwatches, Workers};
 use crate::engine::paces::paces;
 use crate::engine::{Allowance, Answer, Deadline, Effort, Obligation, Task, Trace, regions};
 use crate::kernel::Invariant;
@@ -54,6 +54,9 @@ impl Workers {
         let is_dense = obligation.is_dense() && obligation.task == Task::Decide;
         if !is_dense {
             flow(self.run(obligation, Stage::Glance, allowance.effort, &allowance.deadline))?;
+            if obligation.task == Task::Decide && !Stopwatches::of(obligation).is_empty() {
+                flow(self.run(obligation, Stage::Stopwatches, Effort(allowance.effort.0 + 1), &allowance.deadline))?;
+            }
         }
         let regions = |allowance: &Allowance| by_regions(obligation, allowance, is_dense);
         let z3 = |allowance: &Allowance| self.by_z3(obligation, allowance, is_dense);
@@ -70,9 +73,6 @@ impl Workers {
             flow(job(Stage::Hasty, &allowance.deadline))?;
         }
         let prefix = flow(job(Stage::Unrolling, &allowance.deadline))?;
-        if !is_dense && !super::candidates::stopwatches(obligation).is_empty() {
-            flow(job(Stage::Stopwatches, &allowance.deadline))?;
-        }
         // Spacer does not always heed its limit. It gets half of the time that is left, and the rest goes on without it.
         let half = Instant::now() + allowance.deadline.at.saturating_duration_since(Instant::now()) / 2;
         match job(Stage::Spacer, &allowance.deadline.clone().or_at(half)) {
