@@ -1,6 +1,6 @@
 # `make demo` and `make test` do all the set-up. They need Rust, a C++ compiler, and either libz3 or pip.
 
-.PHONY: demo test test-peers build lint bench auditor
+.PHONY: demo test test-peers build lint lint-others bench auditor
 CARGO = scripts/with-z3 cargo
 # Optimising this crate takes minutes, which is not worth it for a run of seconds.
 UNOPTIMISED = --config profile.release.package.plantproof.opt-level=0
@@ -22,6 +22,14 @@ test-peers:
 lint:
 	cargo fmt --check
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+
+# The sources that are not Rust. It fetches their checkers with pip and npm.
+lint-others:
+	python3 -m venv target/venv
+	target/venv/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0
+	target/venv/bin/ruff check --no-cache bench/run
+	target/venv/bin/mypy --strict --cache-dir target/mypy bench/run
+	cd editors/vscode && npm install --silent --no-package-lock --no-audit --no-fund && npm run --silent vscode:prepublish
 
 # The program that only audits: no solver and no C++. `make auditor QUICK=1` builds sooner, and audits slower.
 auditor:
