@@ -60,12 +60,18 @@ impl Reader<'_> {
                     ) => {
                         text![names(signals), " may come only where an edge is taken on it"]
                     }
-                    Item::Init(expr) => speaker.say(&self.written.phrase(expr), Moment::Start),
-                    Item::Trans(expr) => {
-                        text!["at all times, ", speaker.say(&self.written.phrase(expr), Moment::Named)]
+                    Item::Init(expr) => {
+                        self.commented(expr.span, speaker.say(&self.written.phrase(expr), Moment::Start))
                     }
+                    Item::Trans(expr) => self.commented(
+                        expr.span,
+                        text!["at all times, ", speaker.say(&self.written.phrase(expr), Moment::Named)],
+                    ),
                     Item::Rule(rule) => self.rule(rule, speaker),
-                    Item::Flows(flows) => text!["where a location does not say otherwise, ", self.flows(flows)],
+                    Item::Flows(flows) => self.commented(
+                        flows[0].target.span,
+                        text!["where a location does not say otherwise, ", self.flows(flows)],
+                    ),
                     Item::Place(place) => self.place(place, is_first(place), &tree.origin, speaker),
                     _ => return None,
                 })
@@ -139,10 +145,16 @@ impl Reader<'_> {
         let stays =
             if matches!(origin, Origin::Specification) { "it is met only while " } else { "it stays only while " };
         let line = |line: &Line| match line {
-            Line::Flows(flows) => self.flows(flows),
-            Line::Invariant(expr) => text![stays, speaker.say(&self.written.phrase(expr), Moment::Named)],
-            Line::Shows(output, value) => text![self.written.quoted(output), " is ", self.written.quantity(value)],
-            Line::Edge(edge) => self.edge(edge, matches!(origin, Origin::Specification), speaker),
+            Line::Flows(flows) => self.commented(flows[0].target.span, self.flows(flows)),
+            Line::Invariant(expr) => {
+                self.commented(expr.span, text![stays, speaker.say(&self.written.phrase(expr), Moment::Named)])
+            }
+            Line::Shows(output, value) => {
+                self.commented(output.span, text![self.written.quoted(output), " is ", self.written.quantity(value)])
+            }
+            Line::Edge(edge) => {
+                self.commented(edge.span, self.edge(edge, matches!(origin, Origin::Specification), speaker))
+            }
         };
         let lines = Vec::from_iter(place.lines.iter().map(line));
         let rest = if lines.is_empty() { ": nothing changes".into() } else { text![":", list(lines)] };
@@ -221,6 +233,11 @@ impl Reader<'_> {
         let sources = self.written.sources;
         let comment = sources.comment_above(name).filter(|_| sources.files[name.file].language() == Language::Script);
         comment.map(|comment| Piece::Aside(format!(" ({comment})")))
+    }
+
+    /// A line that has no name, after its comment.
+    fn commented(&self, start: Span, line: Text) -> Text {
+        text![self.aside(start).map(|comment| text![comment, " "]), line]
     }
 
     /// What a script reads the module from: "`Main` in `press.xml`".

@@ -99,6 +99,21 @@ fn conditions_stand_with_their_claims() {
 }
 
 #[test]
+fn each_comment_on_the_physics_stands_beside_its_line() {
+    let script = "/// One.\nautomaton A {\noutput x: real = 0;\n/// Two.\nflow x: 1;\n/// Three.\ninitial location up {\n/// Four.\nflow x: 2;
+        /// Five.\ninvariant x <= 3;\n/// Six.\nwhen x >= 3 goto done;\n}\nlocation done { flow x: 0; }\ntheorem t: always x <= 3; }";
+    let said = [
+        "Comment: One.",
+        "(Two.) where a location",
+        "up (Three.)",
+        "(Four.) dx/dt = 2",
+        "(Five.) it stays",
+        "(Six.) when x",
+    ];
+    of_script(script, &said, &[]);
+}
+
+#[test]
 fn a_claim_about_the_start_says_so_and_one_that_looks_like_a_rule_gets_a_warning() {
     let module = |claim: &str| {
         format!(
