@@ -5,13 +5,12 @@
 
 use super::Scenario;
 use crate::annotated::{Instance, Module, TIMER};
-use crate::logic::{Map, Op, Rational, Role, Run, Set, Span, Term, Value, conjuncts, variables};
+use crate::logic::{Map, Op, Rational, Role, Run, Set, Span, Term, Value, conjuncts, subterms, variables};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
-/// How many values may be worked out, and how many signals of models may be looked through.
-const MAX_WORK: usize = 2_000_000;
-const MAX_LOOKED_THROUGH: usize = 20_000_000;
+/// How often a term may be looked at in some state. A run can have many thousands of states, and the verdict must not wait.
+const MAX_WORK: usize = 3_000_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cause {
@@ -49,9 +48,16 @@ pub struct LastStore {
 struct Values<'a> {
     run: &'a Run,
     known: FxHashMap<(Term, usize), Option<Value>>,
+    work: usize,
 }
 
 impl Values<'_> {
+    /// Counts some work, and says whether it may be done.
+    fn spend(&mut self, amount: usize) -> bool {
+        self.work = self.work.saturating_add(amount);
+        self.work <= MAX_WORK
+    }
+
     fn after(&self, state: usize) -> Option<usize> {
         if state + 1 < self.run.states.len() { Some(state + 1) } else { self.run.loop_to }
     }
@@ -61,14 +67,15 @@ impl Values<'_> {
     }
 
     fn of(&mut self, term: Term, state: usize) -> Option<Value> {
+        self.spend(1).then_some(())?;
         if let Some(known) = self.known.get(&(term, state)) {
             return known.clone();
         }
         let value = match term.view() {
-            _ if self.known.len() > MAX_WORK => return None,
             (Op::Var(_), _) => return Some(self.run.states[state][self.run.variables.get_index_of(&term)?].clone()),
             (_, []) => return term.as_value(),
             (op, _) if op.is_future() || op.is_past() => {
+                self.spend(subterms([term]).len().saturating_mul(self.run.states.len())).then_some(())?;
                 self.known.extend(self.run.values(term).into_iter().enumerate().map(|(at, own)| ((term, at), own)));
                 return self.known[&(term, state)].clone();
             }
@@ -100,7 +107,6 @@ struct Slicer<'a> {
     owners: Map<Term, (&'a Instance<'a>, Term)>,
     /// For a signal, the formulas that say what it is, each with how many steps before it they are said.
     reasons: Map<Term, Vec<(Term, usize)>>,
-    looked_through: usize,
     seen: FxHashSet<(Term, usize)>,
     /// Each signal that has a part, in each state in which it has.
     reached: Set<(Term, usize)>,
@@ -109,7 +115,7 @@ struct Slicer<'a> {
 impl Slicer<'_> {
     /// Notes the signals that decide the value of a term.
     fn justify(&mut self, term: Term, state: usize) {
-        if !term.has_variables() || self.seen.len() > MAX_WORK || !self.seen.insert((term, state)) {
+        if !term.has_variables() || !self.values.spend(1) || !self.seen.insert((term, state)) {
             return;
         }
         let last = self.values.run.states.len() - 1;
@@ -145,14 +151,16 @@ impl Slicer<'_> {
             }
             (_, operands) => (operands.into(), state..=state),
         };
-        states.for_each(|at| operands.iter().for_each(|&operand| self.justify(operand, at)));
+        if self.values.spend(states.clone().count()) {
+            states.for_each(|at| operands.iter().for_each(|&operand| self.justify(operand, at)));
+        }
     }
 
     fn reasons(&mut self, signal: Term) -> Vec<(Term, usize)> {
         let Some(&(instance, own)) = self.owners.get(&signal) else { return Vec::new() };
         let module = instance.module;
         let find = || {
-            self.looked_through += module.signals.len();
+            self.values.spend(module.signals.len() / 4);
             if own.has_role(Role::Input) && module.notation.dynamics.attached.is_empty() || own.has_role(Role::Param) {
                 return Vec::new();
             } else if module.driven().contains(&own) {
@@ -160,6 +168,7 @@ impl Slicer<'_> {
             }
             let stated = module.axioms.iter().map(|axiom| axiom.formula);
             let stated = conjuncts(stated.chain(module.transitions.iter().map(|trans| trans.formula.always())));
+            self.values.spend(subterms(stated.iter().copied()).len());
             let reason = |formula: Term| match formula.view() {
                 (Op::Always, &[body]) if body.is_within(0) => variables([body]).contains(&own).then_some((body, 0)),
                 (Op::Always, &[body]) if body.is_within(1) => {
@@ -176,7 +185,7 @@ impl Slicer<'_> {
     fn follow_back(&mut self) -> bool {
         let mut done = 0;
         while let Some(&(signal, state)) = self.reached.get_index(done) {
-            if self.looked_through > MAX_LOOKED_THROUGH {
+            if !self.values.spend(1) {
                 return false;
             }
             // The steps inside a wait read what lies between its two ends.
@@ -196,7 +205,7 @@ impl Slicer<'_> {
             }
             done += 1;
         }
-        self.seen.len().max(self.values.known.len()) <= MAX_WORK
+        self.values.spend(0)
     }
 
     /// The signals that nothing decides, where they have a part.
@@ -293,9 +302,9 @@ impl Cause {
             // A wired input is its wire, which another declares.
             owners.extend(own.filter(|(lifted, (_, own))| lifted.to_string() == instance.qualify(&own.to_string())));
         }
-        let (values, (reasons, looked_through, seen, reached)) =
-            (Values { run: &scenario.run, known: FxHashMap::default() }, Default::default());
-        let mut slicer = Slicer { values, owners, reasons, looked_through, seen, reached };
+        let (values, (reasons, seen, reached)) =
+            (Values { run: &scenario.run, known: FxHashMap::default(), work: 0 }, Default::default());
+        let mut slicer = Slicer { values, owners, reasons, seen, reached };
         let mut cause = Cause::default();
         if scenario.wanted {
             slicer.justify(whole, scenario.failure.unwrap_or(0));
@@ -318,7 +327,7 @@ impl Cause {
                 cause.stores.extend(slicer.last_store(signal, state));
             }
         }
-        cause.inputs = slicer.follow_back().then(|| slicer.inputs(module));
+        cause.inputs = slicer.follow_back().then(|| slicer.inputs(module)).filter(|_| slicer.values.spend(0));
         cause.signals = slicer.reached.iter().map(|each| each.0).collect();
         cause
     }
