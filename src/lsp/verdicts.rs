@@ -3,10 +3,10 @@
 use super::places::range;
 use crate::elaborate::Sources;
 use crate::engine::Engine;
-use crate::findings::{Scenario, Status, Verdict};
+use crate::findings::{Status, Verdict};
 use crate::logic::Span;
 use crate::prove::{self, Progress, Settings};
-use crate::report::{cause, table};
+use crate::report::cause;
 use crate::syntax::{Diagnostic, Severity};
 use serde_json::{Value, json};
 use std::sync::{Mutex, PoisonError};
@@ -46,8 +46,7 @@ fn verdict(sources: &Sources, name: &str, span: Span, verdict: &Verdict) -> Valu
         reason.map_or(String::new(), |reason| format!(": {}", reason.message))
     )];
     lines.extend(reason.iter().flat_map(|reason| {
-        let shown = |own: &Scenario| [vec![table(own)], cause::notes(sources, own)].concat();
-        reason.scenario.as_deref().into_iter().flat_map(shown).chain(reason.notes.clone())
+        reason.scenario.iter().flat_map(|own| cause::notes(sources, own)).chain(reason.notes.clone())
     }));
     let severity = if status.is_good() {
         HINT

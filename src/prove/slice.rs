@@ -93,19 +93,18 @@ impl Slice {
             while done < steps {
                 let now = states[states.len() - 1].clone();
                 let next = step(&now, done + 1);
-                let after =
-                    |count: u64| if count == 0 { now.clone() } else { stretched(&now, next.clone(), count.into()) };
+                let after = |count: u64| stretched(&now, next.clone(), count.into());
                 let is_steady = now.iter().zip(&next).all(|(a, b)| a == b || matches!(a, Some(Value::Number(_))));
                 let follows_a_wait = states.len() > 1 && cut.waits.contains_key(&(states.len() - 2));
+                // The step before a wait can differ from the others in its conditions alone.
+                let can_wait = done > 0 && is_steady && !follows_a_wait;
                 // The longest wait after which one more step is of the same kind, by halving.
-                let (mut length, mut too_long) = (1, if is_steady && !follows_a_wait { steps - done } else { 0 });
+                let (mut length, mut too_long) = (1, if can_wait { steps - done } else { 0 });
                 while length + 1 < too_long {
                     let middle = length.midpoint(too_long);
                     let is_even = step(&after(middle), done + middle + 1) == after(middle + 1);
                     *if is_even { &mut length } else { &mut too_long } = middle;
                 }
-                // The step before a wait can differ from the others in its conditions alone.
-                length = if done == 0 { 1 } else { length };
                 cut.waits.extend((length > 1).then_some((states.len() - 1, length)));
                 states.push(after(length));
                 (done, pieces) = (done + length, Some(pieces + 1).filter(|&pieces| pieces < MAX_PIECES)?);

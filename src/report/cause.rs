@@ -1,10 +1,10 @@
 //! The cause of a counterexample, in sentences and as JSON.
 
-use super::{one_line, scans};
+use super::{one_line, scans, table::table};
 use crate::elaborate::Sources;
 use crate::findings::{Cause, LastStore, Scenario, Stretch};
 use crate::logic::{Map, Span, Term, Value, decimal};
-use crate::reading::{Text, code, joined, list, of_formula, step_word, text};
+use crate::reading::{Text, code, joined, list, of_formula, text};
 use serde_json::{Value as Json, json};
 
 const MAX_PARTS: usize = 4;
@@ -82,7 +82,7 @@ fn inputs(scenario: &Scenario, stretches: &[Stretch], noun: &str) -> Text {
 
 pub fn lines(sources: &Sources, scenario: &Scenario) -> Vec<Text> {
     let (Some(cause), Some(module)) = (&scenario.cause, &scenario.module) else { return Vec::new() };
-    let noun = if step_word(module) == "scan" { "scan" } else { "state" };
+    let noun = scans::noun(scenario);
     let part = |&part: &Term| Some(text!["this part of the claim fails: ", of_formula(module, part)?]);
     let mut lines = Vec::from_iter(cause.parts.iter().take(MAX_PARTS).filter_map(part));
     let others = cause.parts.len() - lines.len();
@@ -102,9 +102,9 @@ pub fn lines(sources: &Sources, scenario: &Scenario) -> Vec<Text> {
     lines
 }
 
-/// The same as notes on a terminal, where a list has a line for each item.
+/// The table of the run and then its cause, in plain text, where a list has a line for each item.
 pub fn notes(sources: &Sources, scenario: &Scenario) -> Vec<String> {
-    lines(sources, scenario).iter().map(Text::indented).collect()
+    [table(scenario)].into_iter().chain(lines(sources, scenario).iter().map(Text::indented)).collect()
 }
 
 pub fn json(sources: &Sources, scenario: &Scenario) -> Option<Json> {

@@ -4,14 +4,13 @@
 use super::document::{Block, Drawing};
 use super::granted::{Declared, declarations, environment};
 use super::outline::{Basis, Outline, Step};
-use super::summary::{claim_in_words, comment, wherein};
+use super::summary::{badge, claim_in_words, comment, wherein};
 use super::{Consistency, cause, counted, one_line, whereabouts};
 use crate::annotated::ClaimKind;
 use crate::certificate::Support;
 use crate::findings::{ClaimId, Findings, Remark, Scenario, models};
 use crate::logic::{Set, Term};
 use crate::reading::{Piece, Reader, Reading, Text, code, joined, list, prose, step_word, text};
-use crate::syntax::Severity;
 
 const MAX_LINKS: usize = 40;
 const MAX_STEPS: usize = 200;
@@ -168,7 +167,12 @@ fn axioms(outline: &Outline<'_>, reader: &Reader<'_>, declared: &Declared<'_>, u
     module.axioms.iter().enumerate().filter_map(card).collect()
 }
 
-fn declaration<'a>(outline: &Outline<'a>, reader: &Reader<'_>, declared: &Declared<'a>) -> Vec<Block<'a>> {
+fn declaration<'a>(
+    outline: &Outline<'a>,
+    reader: &Reader<'_>,
+    declared: &Declared<'a>,
+    tops: &Set<usize>,
+) -> Vec<Block<'a>> {
     let (findings, (first, module), units) = (outline.findings, declared.units[0], outline.units());
     let title = if module.name.is_empty() {
         findings.sources.files[module.span.file].name.as_str().into()
@@ -198,7 +202,7 @@ fn declaration<'a>(outline: &Outline<'a>, reader: &Reader<'_>, declared: &Declar
     };
     blocks.extend(module.notation.charts.iter().map(chart));
     let mut signals = with_defs(reader.signals(module));
-    signals.extend(outline.tops().contains(&first).then(|| Block::Paragraph(list(environment(module, usize::MAX)))));
+    signals.extend(tops.contains(&first).then(|| Block::Paragraph(list(environment(module, usize::MAX)))));
     blocks.push(Block::Folded("The signals".into(), signals));
     for &(unit, module) in &declared.units {
         let mut own = Vec::new();
@@ -216,11 +220,10 @@ fn declaration<'a>(outline: &Outline<'a>, reader: &Reader<'_>, declared: &Declar
 }
 
 fn finding(findings: &Findings, at: usize, Remark { diagnostic, scenario }: &Remark) -> Block<'static> {
-    let word = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
     let place = Piece::Aside(format!(" {}{}", diagnostic.code, whereabouts(findings, diagnostic.span)));
     let blocks = vec![
         Block::Paragraph(text![
-            Piece::Badge(word),
+            badge(diagnostic.severity),
             prose(&diagnostic.message).sentence(),
             place,
             list(diagnostic.notes.iter().map(|note| prose(note)))
@@ -257,9 +260,9 @@ fn sources(outline: &Outline<'_>) -> Vec<Block<'static>> {
 }
 
 pub fn blocks<'a>(outline: &Outline<'a>, reader: &Reader<'_>) -> Vec<Block<'a>> {
-    let (findings, declared) = (outline.findings, declarations(outline));
+    let (findings, declared, tops) = (outline.findings, declarations(outline), outline.tops());
     let mut blocks = vec![Block::Heading(2, "details".into(), "Details".into())];
-    blocks.extend(declared.iter().flat_map(|declared| declaration(outline, reader, declared)));
+    blocks.extend(declared.iter().flat_map(|declared| declaration(outline, reader, declared, &tops)));
     let laws = outline.with_status(|_| true).into_iter().filter(|&id| findings.claim(id).1.kind == ClaimKind::Law);
     blocks.extend(Block::section("laws", "Laws", laws.map(|id| card(outline, reader, id)).collect()));
     let remarks = findings.remarks.iter().enumerate().map(|(at, remark)| finding(findings, at, remark));

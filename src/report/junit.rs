@@ -1,6 +1,6 @@
 //! The verdicts as JUnit XML, which CI servers show as tests.
 
-use super::{cause, escaped, table::table, whereabouts};
+use super::{cause, escaped, whereabouts};
 use crate::findings::{ClaimId, Findings, Status, Verdict};
 use crate::syntax::Severity;
 
@@ -17,11 +17,7 @@ pub fn report(findings: &Findings) -> String {
         let (module, claim) = findings.claim(id);
         let fault = verdict.outcome.as_ref().err().filter(|reason| !reason.status.is_good()).map(|reason| {
             let details = Vec::from_iter(
-                reason
-                    .scenario
-                    .iter()
-                    .flat_map(|own| [vec![table(own)], cause::notes(&findings.sources, own)].concat())
-                    .chain(reason.notes.clone()),
+                reason.scenario.iter().flat_map(|own| cause::notes(&findings.sources, own)).chain(reason.notes.clone()),
             )
             .join("\n");
             (

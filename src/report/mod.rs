@@ -19,7 +19,6 @@ mod text;
 pub mod vcd;
 
 pub use audit::strictly;
-pub use table::table;
 pub use text::{escaped, one_line, printable, printable_json};
 
 use crate::findings::{Findings, Status};

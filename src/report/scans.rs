@@ -3,6 +3,7 @@
 use crate::annotated::{Module, TIMER};
 use crate::findings::Scenario;
 use crate::logic::{Named, Rational, Run, Set, Term, Type, Value, decimal};
+use crate::reading::step_word;
 
 /// One scan, or a stretch of them in which only numbers change, and those evenly.
 pub struct Row {
@@ -25,6 +26,11 @@ pub fn is_internal(name: &str) -> bool {
 /// The signals of the run that a script can name, and that are not among these.
 pub fn left_out(scenario: &Scenario, shown: &Set<Term>) -> Vec<Term> {
     scenario.run.variables.iter().copied().filter(|signal| !signal.is_unnamed() && !shown.contains(signal)).collect()
+}
+
+/// What the states of the run are called.
+pub fn noun(scenario: &Scenario) -> &'static str {
+    if scenario.module.as_deref().map(step_word) == Some("scan") { "scan" } else { "state" }
 }
 
 pub fn shown(value: &Value) -> String {

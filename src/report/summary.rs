@@ -177,11 +177,14 @@ impl Claims<'_, '_> {
     }
 }
 
+pub fn badge(severity: Severity) -> Piece {
+    Piece::Badge(if severity == Severity::Error { "error" } else { "warning" })
+}
+
 fn finding(findings: &Findings, (at, Remark { diagnostic, .. }): (usize, &Remark)) -> Text {
-    let word = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
     let more = Piece::Link { anchor: format!("f{at}"), words: diagnostic.code.into() };
     text![
-        Piece::Badge(word),
+        badge(diagnostic.severity),
         prose(&diagnostic.message).sentence(),
         " ",
         more,

@@ -23,8 +23,7 @@ fn columns(scenario: &Scenario) -> Vec<Option<usize>> {
 
 /// A row for each scan or wait.
 fn by_scan(scenario: &Scenario, module: &Module) -> Vec<String> {
-    let heading = if module.dense_delay().is_some() { "state" } else { "scan" };
-    let mut rows = vec![["", heading, "time", "active steps", "what has changed"].map(String::from)];
+    let mut rows = vec![["", scans::noun(scenario), "time", "active steps", "what has changed"].map(String::from)];
     let found = scans::rows(scenario, module);
     for (at, row) in found.iter().enumerate() {
         let marks = [(scenario.run.loop_to, "↻"), (scenario.failure, "▲")];
@@ -102,7 +101,8 @@ pub fn heading(scenario: &Scenario, state: usize) -> String {
 }
 
 /// Where it goes wrong, where it waits, and where it loops.
-pub fn legend(scenario: &Scenario, noun: &str) -> Vec<String> {
+pub fn legend(scenario: &Scenario) -> Vec<String> {
+    let noun = scans::noun(scenario);
     let (run, number) = (&scenario.run, |state: usize| heading(scenario, state));
     let what = if scenario.wanted { "gets there" } else { "goes wrong" };
     let mut lines = Vec::from_iter(scenario.failure.map(|state| format!("▲ it {what} in {noun} {}", number(state))));
@@ -127,9 +127,9 @@ pub fn legend(scenario: &Scenario, noun: &str) -> Vec<String> {
 }
 
 pub fn table(scenario: &Scenario) -> String {
-    let (rows, noun) = match scenario.module.as_ref().filter(|module| module.has_programs()) {
-        Some(module) => (by_scan(scenario, module), if module.dense_delay().is_some() { "state" } else { "scan" }),
-        None => (by_signal(scenario), "state"),
+    let rows = match scenario.module.as_ref().filter(|module| module.has_programs()) {
+        Some(module) => by_scan(scenario, module),
+        None => by_signal(scenario),
     };
-    [vec![format!("{}:", scenario.title)], rows, legend(scenario, noun)].concat().join("\n")
+    [vec![format!("{}:", scenario.title)], rows, legend(scenario)].concat().join("\n")
 }

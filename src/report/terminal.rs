@@ -1,6 +1,5 @@
 //! The findings as text: a line for each claim, a message for each failure, and a summary.
 
-use super::table::table;
 use super::text::{Guarded, one_line};
 use super::{audit, cause, counted, list};
 use crate::annotated::ClaimKind;
@@ -148,9 +147,7 @@ impl<'a, W: WriteColor> Printer<'a, W> {
         scenario: Option<&Scenario>,
     ) -> io::Result<()> {
         message.message = one_line(&message.message);
-        let shown =
-            scenario.into_iter().flat_map(|own| [vec![table(own)], cause::notes(&self.findings.sources, own)].concat());
-        message.notes.splice(0..0, shown);
+        message.notes.splice(0..0, scenario.into_iter().flat_map(|own| cause::notes(&self.findings.sources, own)));
         if let Some(span) = span {
             let (source, (line, column)) =
                 (&self.findings.sources.files[span.file], self.findings.sources.position(span));

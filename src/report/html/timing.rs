@@ -262,17 +262,15 @@ fn by_scan(scenario: &Scenario, module: &Module, id: &str) -> String {
 /// `id` is a name for it that nothing else on the page has.
 pub fn scenario(scenario: &Scenario, id: &str) -> String {
     let program = scenario.module.as_deref().filter(|module| module.has_programs());
-    let noun = if program.is_some_and(|module| module.dense_delay().is_none()) { "scan" } else { "state" };
     // The red of the fault hides a loop of that one state.
     let is_hidden =
         scenario.run.loop_to == scenario.failure && scenario.failure == scenario.run.states.len().checked_sub(1);
-    let legend =
-        Vec::from_iter(table::legend(scenario, noun).into_iter().chain(not_drawn(scenario)).map(|line| line + "."))
-            .join(" ")
-            .replace("▲ it", "It")
-            .replace("where states", "Where states")
-            .replace("↻ after", if is_hidden { "After" } else { "The green stretch repeats: after" })
-            .replace('`', "");
+    let legend = Vec::from_iter(table::legend(scenario).into_iter().chain(not_drawn(scenario)).map(|line| line + "."))
+        .join(" ")
+        .replace("▲ it", "It")
+        .replace("where states", "Where states")
+        .replace("↻ after", if is_hidden { "After" } else { "The green stretch repeats: after" })
+        .replace('`', "");
     let scans = program.map_or(String::new(), |module| by_scan(scenario, module, id));
     format!(
         r#"<p>{}</p>{}<p class="soft">{}</p>{scans}"#,
