@@ -185,6 +185,11 @@ impl Module {
         if self.name.is_empty() { "main" } else { &self.name }
     }
 
+    /// Its title without its constants, and without what marks a variant.
+    pub fn declared_name(&self) -> &str {
+        self.title().split(['(', ' ']).next().unwrap_or_default()
+    }
+
     pub fn claim_name(&self, claim: &Claim) -> String {
         if self.name.is_empty() { claim.name.clone() } else { format!("{}.{}", self.name, claim.name) }
     }

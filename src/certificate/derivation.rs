@@ -72,8 +72,8 @@ impl Safety {
     ) -> Checked<Arc<Safety>> {
         let below: Vec<&RangeSafe> = parts.iter().map(|part| &part.proof).collect();
         let scope = Scope::of(module, &Vec::from_iter(below.iter().map(|part| part.scope())))?;
-        let goal = range_goal(module, &premises);
-        let entailment = evidence.as_ref().map(|evidence| Entailment::prove(&[], goal, evidence)).transpose()?;
+        let entail = |evidence: &Arc<Evidence>| Entailment::prove(&[], range_goal(module, &premises), evidence);
+        let entailment = evidence.as_ref().map(entail).transpose()?;
         let proof = RangeSafe::prove(scope, &below, &premises, entailment.as_ref())?;
         Ok(Arc::new(Safety { proof, parts, premises, evidence }))
     }

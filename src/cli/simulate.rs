@@ -6,7 +6,7 @@ use super::spreadsheet::guarded;
 use crate::annotated::{Module, TIMER};
 use crate::elaborate::Sources;
 use crate::engine::stepper::State;
-use crate::logic::{Map, Role, Term, Value, decimal};
+use crate::logic::{Map, Term, Value, decimal};
 use crate::report::one_line;
 use std::path::PathBuf;
 
@@ -66,8 +66,7 @@ impl Simulate {
         let Some(path) = &self.inputs else { return Ok(vec![usual; self.steps as usize]) };
         let (mut sources, guesses) = (Sources::default(), module.guesses());
         sources.add_root(path)?;
-        let is_input =
-            |signal: &Term| (signal.has_role(Role::Input) || signal.has_role(Role::Param)) && !guesses.contains(signal);
+        let is_input = |signal: &Term| signal.is_given() && !guesses.contains(signal);
         let inputs: Vec<Term> = module.variables().into_iter().filter(is_input).collect();
         let rows = super::scans::read(&sources.files[0], &inputs, is_program)?.into_iter();
         let rows = Vec::from_iter(rows.map(|given| Map::from_iter(usual.clone().into_iter().chain(given))));

@@ -270,11 +270,7 @@ impl<'a> Elaborator<'a> {
     /// A term of a part, as the parent sees it: what `Part::instantiate` gives once all wires are known.
     fn lift(&self, parent: &ModuleScope<'a>, index: usize, term: Term, span: Span) -> Fallible<Term> {
         let part = parent.parts.borrow()[index].clone();
-        for signal in variables([term])
-            .into_iter()
-            .filter(|term| term.has_role(Role::Input) || term.has_role(Role::Param))
-            .map(root_of)
-        {
+        for signal in variables([term]).into_iter().filter(|term| term.is_given()).map(root_of) {
             if part.built.scope.get(signal).as_ref().is_some_and(is_bound) {
                 self.wire(parent, index, signal)?;
             }

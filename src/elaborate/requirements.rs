@@ -3,7 +3,7 @@
 use super::scope::ModuleScope;
 use super::{Elaborator, Fallible, Reported};
 use crate::annotated::{Claim, ClaimKind, Duty, Module};
-use crate::logic::{Requirement, Role, Set, Span, Term};
+use crate::logic::{Requirement, Set, Span, Term};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Expr, Ident, Segment};
 
@@ -30,7 +30,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn on_a_step(&self, condition: Term, span: Span) -> Fallible<Term> {
-        let is_set_here = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
+        let is_set_here = |signal: &Term| !signal.is_given();
         let (message, hint) = match condition.primed_variables().into_iter().find(is_set_here) {
             _ if condition.has_future() => (
                 "a requirement cannot speak of the far future".into(),

@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
     fn read(&self, at: Context<'a, '_>, expr: &Expr) -> Fallible<Meaning> {
         let meaning = self.without_time(self.partial(at, expr)?, expr, 1, "a rule")?;
         let mut primed = meaning.terms().into_iter().flat_map(Term::primed_variables);
-        match primed.find(|term| !term.has_role(Role::Input) && !term.has_role(Role::Param)) {
+        match primed.find(|term| !term.is_given()) {
             Some(term) => {
                 self.fail("temporal", expr.span, format!("a rule may prime inputs only, and `{term}` is none"))
             }

@@ -3,7 +3,7 @@
 use super::Fallible;
 use super::meaning::Meaning;
 use crate::annotated::Module;
-use crate::logic::{Map, Role, Set, Span, Term};
+use crate::logic::{Map, Set, Span, Term};
 use crate::plc::Cycle;
 use crate::syntax::tree::{self, Def, Ident};
 use std::cell::RefCell;
@@ -149,9 +149,7 @@ impl<'a> ModuleScope<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<Declared<'a>> {
-        let is_own_input = |term: &Term| {
-            (term.has_role(Role::Input) || term.has_role(Role::Param)) && self.key(root_of(*term)) == self.key(name)
-        };
+        let is_own_input = |term: &Term| term.is_given() && self.key(root_of(*term)) == self.key(name);
         let imported = || {
             let is_bound = |meaning: &Meaning| {
                 self.wires.contains_key(&self.key(name)) || meaning.terms().iter().all(is_own_input)

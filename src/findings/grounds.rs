@@ -38,10 +38,8 @@ pub fn models<'a>(derivations: impl Iterator<Item = &'a Arc<Derivation>>) -> BTr
     while let Some((step, mut path)) = open.pop() {
         match step.rule {
             _ if !seen.insert((Arc::as_ptr(step), path.clone())) => continue,
-            // A law is about a module of its own, which has no model.
-            Rule::Law(_) => continue,
-            // So is a theorem of an abstract module.
-            Rule::Refine(_) => {
+            // A law is about a module of its own, and so is a theorem of an abstract module.
+            Rule::Law(_) | Rule::Refine(_) => {
                 open.extend(step.own_premises().iter().map(|premise| (premise, path.clone())));
                 continue;
             }

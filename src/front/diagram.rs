@@ -99,7 +99,7 @@ pub fn block(module: &mut Module, diagram: &Diagram) -> Read<()> {
         .signals
         .iter()
         .map(|signal| signal.variable)
-        .filter(|signal| !signal.has_role(Role::Input) && !signal.has_role(Role::Param))
+        .filter(|signal| !signal.is_given())
         .map(|signal| (signal, if signal.has_role(Role::Event) { Term::truth(false) } else { signal }))
         .collect();
     for place in &diagram.places {
@@ -309,7 +309,7 @@ pub fn automaton(module: &mut Module, diagram: &Diagram, delay: Term) -> Read<()
 /// is to `send` has no enabled edge, or an invariant fails. Of several enabled edges it takes the first.
 pub fn specification(module: &mut Module, diagram: &Diagram, delay: Term) -> Read<()> {
     let (ok, span, delay) = (Term::variable("ok", Type::Bool, Role::Output), module.span, delay.next());
-    let is_own = |signal: Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
+    let is_own = |signal: Term| !signal.is_given();
     let first = diagram.start(module);
     set_first(module, ok, diagram.by_place(first, |place| place.invariant));
     let own: Vec<Term> =

@@ -46,10 +46,6 @@ pub struct Placement<'a> {
     added: Vec<Added>,
 }
 
-fn declared_name(module: &Module) -> &str {
-    module.name.split(['(', ' ']).next().unwrap_or_default()
-}
-
 /// The text with a name in place of a number, wherever that is no index.
 fn with_constant(text: &str, name: &str, value: &str) -> String {
     let words = text.split_inclusive([' ', '(', ')']);
@@ -153,7 +149,7 @@ impl<'a> Placement<'a> {
 
     /// A name that the file does not have, and that the module has not gained.
     fn fresh(&self, module: &Module, stem: &str) -> String {
-        let gained = self.added.iter().filter(|added| added.module == declared_name(module)).map(|added| &*added.name);
+        let gained = self.added.iter().filter(|added| added.module == module.declared_name()).map(|added| &*added.name);
         let own = module.claims.iter().map(|claim| &*claim.name).chain(module.citable().map(|each| each.0));
         let taken = Set::from_iter(own.chain(gained));
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
@@ -178,7 +174,7 @@ impl<'a> Placement<'a> {
         };
         let known = gains.names.entry(formula.clone()).or_insert_with(|| {
             gains.lines.push(format!("{word} {name}: {formula};"));
-            self.added.push(Added { module: declared_name(home.module).into(), name: name.clone(), formula });
+            self.added.push(Added { module: home.module.declared_name().into(), name: name.clone(), formula });
             name
         });
         (home.qualify(""), known.clone())

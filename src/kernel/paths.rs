@@ -5,7 +5,7 @@
 //! `trans` and axioms need not allow that: they count only up to the failing step, and only where the requirements of
 //! their own module are met.
 
-use crate::logic::{Assignment, Module, Op, Requirement, Role, Rule, Term, conjuncts, variables};
+use crate::logic::{Assignment, Module, Op, Requirement, Rule, Term, conjuncts, variables};
 
 /// True before the step in which the condition first fails.
 pub fn before_failure(condition: Term) -> Term {
@@ -91,7 +91,7 @@ impl Conditions {
     pub fn under<C, N>(self, module: &Module<C, N>, requirements: &[Requirement]) -> Conditions {
         let required = || requirements.iter().map(|each| each.condition);
         let read = variables(self.start.iter().copied().chain([module.first_state()]));
-        let is_open = read.iter().any(|signal| signal.has_role(Role::Input) || signal.has_role(Role::Param));
+        let is_open = read.iter().any(|signal| signal.is_given());
         let at_first = Term::all(required().filter(|condition| is_open && condition.lookahead() == 0));
         let under = |met: Term, all: Vec<Term>| all.into_iter().map(|own| Term::any([met.negated(), own])).collect();
         Conditions { start: under(at_first, self.start), steps: under(Term::all(required()), self.steps) }

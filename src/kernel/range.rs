@@ -3,7 +3,7 @@
 //! Types always hold, so a step that overflows would simply not exist, and its absence would prove things.
 
 use super::{Checked, Entailment, Scope, lenient_start, require};
-use crate::logic::{Assignment, Module, Op, Role, Rule, Signal, Term};
+use crate::logic::{Assignment, Module, Op, Rule, Signal, Term};
 use std::sync::Arc;
 
 /// What range safety is shown from.
@@ -45,8 +45,7 @@ impl RangeSafe {
             _ => Term::truth(true),
         };
         require(proved == range_goal(module, from), "the range safety of the module is not proved")?;
-        let is_given = |signal: &Signal| signal.variable.has_role(Role::Input) || signal.variable.has_role(Role::Param);
-        let is_free = module.signals.iter().all(|signal| signal.first.is_none() || !is_given(signal));
+        let is_free = module.signals.iter().all(|signal| signal.first.is_none() || !signal.variable.is_given());
         let has_rules_alone = is_free && module.inits.is_empty() && module.transitions.is_empty();
         let is_unconditional =
             from.requirements.is_empty() && (!from.with_parts || parts.iter().all(|part| part.is_wholly_total));

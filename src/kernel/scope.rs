@@ -96,8 +96,7 @@ impl Scope {
             value(rule.guard, &Type::Bool, 1)?;
             for assignment in &rule.assignments {
                 let target = assignment.target;
-                let is_set_here =
-                    own.contains(&target) && !target.has_role(Role::Input) && !target.has_role(Role::Param);
+                let is_set_here = own.contains(&target) && !target.is_given();
                 require(is_set_here, "a rule assigns what is not the module's to set")?;
                 value(assignment.selected, &Type::Bool, 1)?;
                 assignment.value.map_or(Ok(()), |term| value(term, target.ty(), 1))?;

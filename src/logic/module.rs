@@ -233,7 +233,12 @@ impl<C, N> Module<C, N> {
 
     /// Whether a part, at any depth, has a requirement.
     pub fn has_requirements_below(&self) -> bool {
-        self.parts.iter().any(|part| !part.module.requirements.is_empty() || part.module.has_requirements_below())
+        self.parts.iter().any(|part| part.module.has_requirements())
+    }
+
+    /// Whether it has one itself, or a part has.
+    pub fn has_requirements(&self) -> bool {
+        !self.requirements.is_empty() || self.has_requirements_below()
     }
 
     /// The length of the last step, if time is dense here.

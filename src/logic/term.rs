@@ -202,6 +202,11 @@ impl Term {
         self.as_variable().is_some_and(|variable| variable.role == role)
     }
 
+    /// Whether it is an input or a `param`: its module does not set it.
+    pub fn is_given(self) -> bool {
+        self.has_role(Role::Input) || self.has_role(Role::Param)
+    }
+
     /// Whether it is a variable that a reader has added for itself. No script can spell its name.
     pub fn is_unnamed(self) -> bool {
         self.as_variable().is_some_and(|variable| variable.name.contains('#'))

@@ -6,7 +6,7 @@ use crate::certificate::{Derivation, Rule, Safety};
 use crate::elaborate::Script;
 use crate::findings::ClaimId;
 use crate::kernel::{Checked, Rejected};
-use crate::logic::{Map, Role, Set, Term, conjuncts, variables};
+use crate::logic::{Map, Set, Term, conjuncts, variables};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl Fact {
         let (name, formula) = (module.name_of(item), module.said_by(item));
         let (formula, origin) =
             (instance.lift(formula), Origin::Item { path: instance.path.clone(), unit: script.unit_of(module), item });
-        let is_set_here = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
+        let is_set_here = |signal: &Term| !signal.is_given();
         let own = || {
             module
                 .signals

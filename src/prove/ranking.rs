@@ -11,7 +11,7 @@ use crate::certificate::{Derivation, Rule};
 use crate::engine::Effort;
 use crate::findings::{Reason, Scenario, Status};
 use crate::front::terms::{at_most, below, number_of, real};
-use crate::logic::{Op, Rational, Role, Set, Term, conjuncts, subterms, variables};
+use crate::logic::{Op, Rational, Set, Term, conjuncts, decimal, subterms, variables};
 use dashu_base::Abs;
 use std::sync::Arc;
 
@@ -36,6 +36,11 @@ fn pending(goal: Term) -> Option<Term> {
         _ => Term::new(Op::Historically, &[awaited(goal)?]),
     };
     (!open.has_future()).then_some(open)
+}
+
+/// The states in which some promise of the goal is still to be kept.
+fn any_pending(goal: Term) -> Term {
+    Term::any(conjuncts([goal]).into_iter().filter_map(pending))
 }
 
 /// The least bound and the least amount that the constants of a proof suggest.
@@ -95,17 +100,19 @@ impl Attempt<'_> {
 
     /// A step in which the promise is open, and the ranks do what they must not.
     fn fault(&self, setting: Setting<'_>, goal: Term, ranks: &[Term], scale: &Scale) -> Option<Reason> {
-        let open = Term::any(conjuncts([goal]).into_iter().filter_map(pending));
+        let open = any_pending(goal);
         let (mut same_so_far, mut faults) = (Term::all([open, open.next()]), Vec::new());
         for &rank in ranks {
             let (later, step) = (rank.next(), Term::new(Op::Sub, &[rank, real(scale.amount.clone())]));
-            let shown = |number: &Rational| crate::logic::decimal::shown(number);
             let kinds = [
                 (below(rank, later), format!("`{rank}` can rise, while no rank before it falls")),
-                (below(rank, real(scale.floor.clone())), format!("`{rank}` can fall below {}", shown(&scale.floor))),
+                (
+                    below(rank, real(scale.floor.clone())),
+                    format!("`{rank}` can fall below {}", decimal::shown(&scale.floor)),
+                ),
                 (
                     Term::all([below(later, rank), below(step, later)]),
-                    format!("`{rank}` can fall by less than {}", shown(&scale.amount)),
+                    format!("`{rank}` can fall by less than {}", decimal::shown(&scale.amount)),
                 ),
             ];
             faults.extend(kinds.map(|(condition, what)| (Term::all([same_so_far, condition]), what)));
@@ -126,8 +133,7 @@ impl Attempt<'_> {
 
     /// The differences between the two sides of the comparisons around the goal, where they can take many values.
     fn guesses(&self, setting: Setting<'_>, goal: Term) -> Vec<Term> {
-        let moves =
-            |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param) && !signal.is_unnamed();
+        let moves = |signal: &Term| !signal.is_given() && !signal.is_unnamed();
         let is_wide = |rank: &Term| rank.ty().values(1024).is_none() && variables([*rank]).iter().any(moves);
         let differences = |comparison: Term| match comparison.view() {
             (Op::Eq | Op::Lt | Op::Le, &[a, b]) if a.ty().is_number() && comparison.is_within(0) => {
@@ -156,10 +162,7 @@ impl Attempt<'_> {
             decided => return decided.ok(),
         }
         // A guess is worth a search only if it can fall, and has the bound.
-        let (scale, open) = (
-            Scale::of(self.near(setting, goal).into_iter()),
-            Term::any(conjuncts([goal]).into_iter().filter_map(pending)),
-        );
+        let (scale, open) = (Scale::of(self.near(setting, goal).into_iter()), any_pending(goal));
         let can_be = |condition: Term| {
             let never = Term::all([open, condition]).negated().always();
             matches!(

@@ -98,11 +98,10 @@ fn at_rest(module: &Module, run: &Run, restarts: bool) -> Option<Run> {
 
 /// Where some inputs cannot really occur, first states must say how they go on: the last inputs stay for ever.
 fn with_inputs_held(module: &Module, run: &Run) -> Option<Run> {
-    let has_requirements = !module.requirements.is_empty() || module.has_requirements_below();
-    if (module.enclosures().is_empty() && !has_requirements) || module.dense_delay().is_some() {
+    if (module.enclosures().is_empty() && !module.has_requirements()) || module.dense_delay().is_some() {
         return None;
     }
-    let is_driven = |signal: &Term| !signal.has_role(Role::Input) && !signal.has_role(Role::Param);
+    let is_driven = |signal: &Term| !signal.is_given();
     let drifting = run.variables.iter().copied().filter(is_driven).collect();
     Some(Run { loop_to: Some(run.states.len() - 1), drifting, ..run.clone() })
 }

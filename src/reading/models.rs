@@ -44,7 +44,7 @@ fn member(name: &tree::Ident, index: &Option<tree::Index>) -> String {
 fn kind_of<'m>(module: &'m Module, part: &'m tree::Part) -> &'m str {
     let built =
         module.parts.iter().find(|own| own.span == part.name.span).filter(|_| module.notation.has_module_constants());
-    built.and_then(|own| own.module.name.split(['(', ' ']).next()).unwrap_or(&part.module.text)
+    built.map_or(&part.module.text, |own| own.module.declared_name())
 }
 
 /// On one line if they are few and have no lists of their own.

@@ -48,14 +48,11 @@ pub fn declarations<'a>(outline: &Outline<'a>) -> Vec<Declared<'a>> {
 impl Declared<'_> {
     /// "Tank with cap=2; with cap=3".
     pub fn title(&self) -> Text {
-        let name = self.units[0].1.title();
-        let name = name.split(['(', ' ']).next().unwrap_or(name);
-        let others = Set::from_iter(self.units.iter().filter_map(|(_, module)| module.name.split(['(', ' ']).next()));
-        let name = if others.len() > 1 { &Vec::from_iter(others).join(", ") } else { name };
+        let names = Set::from_iter(self.units.iter().map(|(_, module)| module.declared_name()));
         let constants = self.units.iter().filter_map(|(_, module)| module.name.split_once('(')?.1.rsplit_once(')'));
         let constants = Set::from_iter(constants.map(|each| each.0.replace(',', ", ")));
         let with = constants.into_iter().map(|own| text![" with ", code(own)]).reduce(|all, one| text![all, ";", one]);
-        text![Piece::Strong(name.into()), with]
+        text![Piece::Strong(Vec::from_iter(names).join(", ")), with]
     }
 }
 

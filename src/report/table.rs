@@ -3,7 +3,7 @@
 use super::scans;
 use crate::annotated::Module;
 use crate::findings::Scenario;
-use crate::logic::{Role, Term, decimal};
+use crate::logic::{Term, decimal};
 
 const MAX_SIGNALS: usize = 16;
 /// A longer run shows this many states at its start, around its failure and its loop, and at its end.
@@ -63,7 +63,7 @@ fn by_signal(scenario: &Scenario) -> Vec<String> {
         [name.to_string()].into_iter().chain(columns.iter().map(|time| time.map_or("…".into(), cell))).collect()
     };
     let signal = |(name, term): &(String, Term)| {
-        let (values, outside) = (run.values(*term), term.has_role(Role::Input) || term.has_role(Role::Param));
+        let (values, outside) = (run.values(*term), term.is_given());
         let exists = |time: usize| outside || scenario.inputs_only_from.is_none_or(|from| time < from);
         row(name, &|time| values[time].as_ref().filter(|_| exists(time)).map_or("-".into(), scans::shown))
     };

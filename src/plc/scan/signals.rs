@@ -281,7 +281,7 @@ impl<'a> Scan<'a> {
             let Some((&cell, state)) = self.states.get_index(at) else { break };
             let (Some(signal), targets) = (state.signal, state.targets.clone()) else { continue };
             self.outcome.of_cells.insert(cell, signal);
-            if signal.has_role(Role::Input) || signal.has_role(Role::Param) {
+            if signal.is_given() {
                 continue;
             }
             let (value, traits) = (self.peek(cell), self.traits(cell));

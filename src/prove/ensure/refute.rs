@@ -5,7 +5,7 @@ use crate::annotated::{Instance, Module};
 use crate::engine::Effort;
 use crate::findings::{Reason, Scenario, Status};
 use crate::kernel::{Conditions, lenient_start, lenient_step};
-use crate::logic::{Op, Role, Run, Set, Term, variables};
+use crate::logic::{Op, Run, Set, Term, variables};
 use crate::prove::runs::{completed, shortest_prefix};
 use crate::prove::search::Outcome;
 use std::sync::Arc;
@@ -24,12 +24,7 @@ impl Paths<'_> {
         let (mut read, mut found) = (condition.primed_variables(), Set::default());
         loop {
             let sets_some = |at: &&Instance<'_>| {
-                let own = at
-                    .module
-                    .signals
-                    .iter()
-                    .map(|signal| signal.variable)
-                    .filter(|own| !own.has_role(Role::Input) && !own.has_role(Role::Param));
+                let own = at.module.signals.iter().map(|signal| signal.variable).filter(|own| !own.is_given());
                 own.map(|own| at.lift(own))
                     .any(|own| read.contains(&own) || (present.contains(&own) && at.path.first() != Some(&part)))
             };

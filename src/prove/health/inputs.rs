@@ -24,7 +24,7 @@ const MAX_VARIABLES: usize = 40;
 /// `has_wires`, a definition must not read an input of the same state, which could depend on it.
 fn only_define(module: &Module, has_wires: bool) -> bool {
     let mut taken = module.driven();
-    let is_input = |term: &Term| term.has_role(Role::Input) || term.has_role(Role::Param);
+    let is_input = |term: &Term| term.is_given();
     let mut defines = |side: Term, value: Term| {
         let (signal, now) = if *side.op() == Op::Next { (side.operands()[0], false) } else { (side, true) };
         let free = |own: &crate::logic::Signal| own.variable == signal && !(now && own.first.is_some());
@@ -184,8 +184,7 @@ impl Prover<'_> {
         {
             return None;
         }
-        let excused = (!module.requirements.is_empty() || module.has_requirements_below())
-            .then(|| excused(module, self.pool(unit)));
+        let excused = module.has_requirements().then(|| excused(module, self.pool(unit)));
         let (groups, clock) = (groups(excused.as_ref().unwrap_or(self.pool(unit))), &mut self.searcher.clock());
         let mut open = Vec::from_iter(groups.iter().flat_map(|facts| self.trials(facts)));
         for effort in (Effort::PEEK.0..=Effort::GLANCE.0).map(Effort) {

@@ -192,12 +192,12 @@ impl Prover<'_> {
         let parts = of_parts.into_iter().flatten().cloned().collect();
         let from = |with_parts: bool| RangePremises { with_parts, requirements: requirements.into() };
         let goal = |with_parts: bool| range_goal(module.plain(), &from(with_parts));
-        let has_parts = !module.parts.is_empty();
-        let attempt = || match self.find_path(goal(false), if has_parts { Effort::GLANCE } else { most }) {
+        let (alone, has_parts) = (goal(false), !module.parts.is_empty());
+        let attempt = || match self.find_path(alone, if has_parts { Effort::GLANCE } else { most }) {
             outcome if !has_parts || matches!(outcome, Outcome::Proved(_)) => (false, outcome),
             _ => (true, self.find_path(goal(true), most)),
         };
-        let (with_parts, evidence) = match (goal(false) != Term::truth(true)).then(attempt) {
+        let (with_parts, evidence) = match (alone != Term::truth(true)).then(attempt) {
             None => (false, None),
             Some((with_parts, Outcome::Proved((_, evidence)))) => (with_parts, Some(evidence)),
             Some((with_parts, Outcome::Run(run))) => return Err(overflow(module, &run, goal(with_parts))),

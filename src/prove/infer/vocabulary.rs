@@ -67,9 +67,7 @@ pub fn interface(module: &Module, is_top: bool) -> Set<Term> {
 }
 
 pub fn is_set_by(module: &Module, signal: Term) -> bool {
-    !signal.has_role(Role::Input)
-        && !signal.has_role(Role::Param)
-        && module.signals.iter().any(|own| own.variable == signal)
+    !signal.is_given() && module.signals.iter().any(|own| own.variable == signal)
 }
 
 /// How a script says that a comparison fails, and that it holds. A constant stands on the right.

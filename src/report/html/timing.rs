@@ -3,7 +3,7 @@
 use super::{diagrams, picture};
 use crate::annotated::Module;
 use crate::findings::Scenario;
-use crate::logic::{Op, Rational, Role, Set, Term, Value, decimal, subterms};
+use crate::logic::{Op, Rational, Set, Term, Value, decimal, subterms};
 use crate::reading::Text;
 use crate::report::{escaped, scans, table};
 
@@ -145,7 +145,7 @@ fn diagram(scenario: &Scenario) -> String {
     for ((name, term), mut values) in
         signals.iter().zip(run.values_of(&Vec::from_iter(signals.iter().map(|signal| signal.1))))
     {
-        if !term.has_role(Role::Input) && !term.has_role(Role::Param) {
+        if !term.is_given() {
             values[scenario.inputs_only_from.unwrap_or(usize::MAX).min(run.states.len())..].fill(None);
         }
         let (drawn, height) = row(&values, &limits(scenario, *term), &x, top, times.is_some() || !run.waits.is_empty());
