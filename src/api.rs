@@ -92,7 +92,7 @@ pub use checking::{Options, check};
 #[cfg(feature = "engines")]
 mod checking {
     use super::Report;
-    use crate::engine::{Engines, smt::Workers};
+    use crate::engine::{Engines, z3::Workers};
     use crate::prove::{self, Settings};
     use std::path::{Path, PathBuf};
     use std::time::Duration;

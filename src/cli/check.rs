@@ -4,7 +4,7 @@ use super::output::{deliver, emit, show};
 use super::read_sources;
 use super::reports::Reports;
 use crate::elaborate::{Sources, Unsaved, sha256};
-use crate::engine::{Engines, smt::Workers};
+use crate::engine::{Engines, z3::Workers};
 use crate::findings::Findings;
 use crate::prove::{self, Progress, Settings};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};

@@ -127,7 +127,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         #[cfg(feature = "engines")]
         Command::Simulate(simulate) => simulate.run(),
         #[cfg(feature = "engines")]
-        Command::Z3Worker => u8::from(crate::engine::smt::serve().is_err()),
+        Command::Z3Worker => u8::from(crate::engine::z3::serve().is_err()),
     }))
 }
 

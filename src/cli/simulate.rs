@@ -5,7 +5,7 @@ use super::output::{complain, emit};
 use super::spreadsheet::guarded;
 use crate::annotated::{Module, TIMER};
 use crate::elaborate::Sources;
-use crate::engine::stepper::State;
+use crate::engine::simulation::stepper::State;
 use crate::logic::{Map, Term, Value, decimal};
 use crate::report::one_line;
 use std::path::PathBuf;

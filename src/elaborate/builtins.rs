@@ -2,8 +2,8 @@
 
 use super::meaning::Meaning;
 use super::{Elaborator, Fallible, each};
-use crate::front::terms::{at_most_one, real};
 use crate::front::timers;
+use crate::logic::terms::{at_most_one, real};
 use crate::logic::{MAX_DEPTH, Op, Rational, Role, Span, Term, conjuncts, variables};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{Expr, Ident};

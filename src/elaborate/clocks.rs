@@ -3,13 +3,13 @@
 use super::Elaborator;
 use super::scope::{Template, Timing};
 use crate::annotated::{Choice, Module};
-use crate::front::terms::{at_most, choose, number_of, plus, real};
-use crate::logic::{Clock, Constraint, Op, Rational, Role, Set, Signal, Term, Type, subterms};
+use crate::logic::terms::{at_most, choose, number_of, plus, real};
+use crate::logic::{Clock, Constraint, DELAY, Op, Rational, Role, Set, Signal, Term, Type, subterms};
 use crate::syntax::tree::{self, Item, Origin};
 
 /// The input from which all the timed parts of a module take the length of a step. No script can spell its name.
 pub fn delay() -> Term {
-    Term::variable(crate::front::DELAY, Type::Real, Role::Input)
+    Term::variable(DELAY, Type::Real, Role::Input)
 }
 
 impl<'a> Elaborator<'a> {

@@ -6,7 +6,7 @@
 
 use crate::annotated::{Instance, Module, Place};
 use crate::front::diagram::is_convex;
-use crate::front::terms::{at_most, below, comparison, equal, real};
+use crate::logic::terms::{at_most, below, comparison, equal, real};
 use crate::logic::{Op, Role, Set, Term, Type, subterms, variables};
 
 /// The reals that change while time passes.

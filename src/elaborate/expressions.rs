@@ -134,7 +134,7 @@ impl<'a> Elaborator<'a> {
         if text.contains('#') {
             let wrong = || self.fail("syntax", span, "the units of a time are `d`, `h`, `m`, `s`, `ms`, `us` and `ns`");
             return crate::plc::duration(text)
-                .map_or_else(wrong, |seconds| Ok(crate::front::terms::real(seconds).into()));
+                .map_or_else(wrong, |seconds| Ok(crate::logic::terms::real(seconds).into()));
         }
         let Some(number) = (text.len() <= MAX_DIGITS).then(|| decimal::parse(text)).flatten() else {
             return self.fail("limit", span, format!("this number has more than {MAX_DIGITS} digits"));

@@ -5,7 +5,7 @@ use super::scope::{Context, Declared, ModuleScope};
 use super::{Elaborator, Fallible, clocks, each};
 use crate::annotated::{Diagram, Edge, Module, Place};
 use crate::front::diagram;
-use crate::front::terms::literal;
+use crate::logic::terms::literal;
 use crate::logic::{Map, Role, Set, Span, Term, Type, variables};
 use crate::syntax::tree::{self, Expr, Flow, Item, Label, Line, Origin};
 
@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
                 return self.fail("type", target.span, "time passes only in an `automaton` or a `specification`");
             }
             let rates = [self.rate(at, low)?, self.rate(at, high.as_ref().unwrap_or(low))?];
-            if crate::front::terms::below(rates[1], rates[0]) == Term::truth(true) {
+            if crate::logic::terms::below(rates[1], rates[0]) == Term::truth(true) {
                 return self.fail("type", low.span, "this range of rates is empty");
             }
             let real = |signal: Term| {

@@ -3,8 +3,8 @@
 use super::scope::{ModuleScope, Timing};
 use super::{Elaborator, Fallible, crossings};
 use crate::annotated::{Cite, Instance, Item, Module, Proof};
-use crate::front::terms::real;
 use crate::front::timers::{Pace, Timers, has_marks};
+use crate::logic::terms::real;
 use crate::logic::{Map, Role, Set, Term, Type, variables};
 use crate::syntax::tree::Expr;
 

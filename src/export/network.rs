@@ -6,7 +6,7 @@
 use super::{Spelling, is_within};
 use crate::annotated::{Claim, Diagram, Instance, Module};
 use crate::front::diagram::after_resets;
-use crate::front::terms::number_of;
+use crate::logic::terms::number_of;
 use crate::logic::{Map, Op, Rational, Role, Set, Signal, Term, Type, Value, conjuncts, decimal, variables};
 use std::cell::RefCell;
 

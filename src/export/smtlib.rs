@@ -100,7 +100,7 @@ pub fn write(flat: &Flat<'_>) -> Exported {
             Term::new(Op::Le, &[Term::int(low.clone()), *signal]),
             Term::new(Op::Le, &[*signal, Term::int(high.clone())]),
         ]),
-        Type::Enum(names) => Term::any(names.iter().map(|name| signal.equals(crate::front::terms::literal(name)))),
+        Type::Enum(names) => Term::any(names.iter().map(|name| signal.equals(crate::logic::terms::literal(name)))),
         _ => Term::truth(true),
     };
     let (types, fixed) = (

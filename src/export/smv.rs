@@ -24,7 +24,7 @@ struct Writer {
 
 /// A number as an integer over a positive constant. NuSMV has no fractions.
 fn fraction(term: Term) -> (Term, Integer) {
-    let times = crate::front::terms::times;
+    let times = crate::logic::terms::times;
     match term.view() {
         _ if *term.ty() != Type::Real => (term, Integer::ONE),
         (Op::Real(number), _) => (Term::int(number.numerator().clone()), number.denominator().clone().into()),
@@ -42,7 +42,7 @@ fn over_one_denominator(operands: &[Term]) -> (Vec<Term>, Integer) {
     let fractions: Vec<(Term, Integer)> = operands.iter().copied().map(fraction).collect();
     let below: Integer = fractions.iter().map(|each| &each.1).product();
     let scaled = |(above, own): &(Term, Integer)| {
-        if above.ty().is_number() { crate::front::terms::times(*above, Term::int(&below / own)) } else { *above }
+        if above.ty().is_number() { crate::logic::terms::times(*above, Term::int(&below / own)) } else { *above }
     };
     (fractions.iter().map(scaled).collect(), below)
 }

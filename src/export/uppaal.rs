@@ -3,7 +3,7 @@
 use super::network::{Automaton, Edge, Network, constant};
 use super::{Exported, Outcome, goal_of, is_within, step_of};
 use crate::annotated::ClaimKind;
-use crate::front::terms::{number_of, real};
+use crate::logic::terms::{number_of, real};
 use crate::logic::{Map, Rational, Role, Set, Term, Type, Value, conjuncts, decimal, subterms, variables};
 use crate::report::escaped;
 

@@ -18,7 +18,7 @@ pub use verdict::{Reason, Status, Suggestion, Verdict};
 use crate::annotated::{Claim, Module};
 use crate::certificate::{Audit, HasRun, Writer, audit};
 use crate::elaborate::{Script, Sources, sha256};
-use crate::logic::{Map, Rational, Span, Term};
+use crate::logic::{Map, Regions, Span};
 use crate::syntax::Diagnostic;
 use serde::Serialize;
 use std::sync::Arc;
@@ -34,16 +34,6 @@ impl From<Diagnostic> for Remark {
     fn from(diagnostic: Diagnostic) -> Remark {
         Remark { diagnostic, scenario: None }
     }
-}
-
-/// The values that some reals can have together, as a union of convex sets.
-#[derive(Clone, Debug)]
-pub struct Regions {
-    pub axes: Vec<Term>,
-    /// Each as a formula, and as sums that are at most 0: a factor for each axis, then a constant.
-    pub sets: Vec<(Term, Vec<Vec<Rational>>)>,
-    /// No reachable state lies outside them.
-    pub complete: bool,
 }
 
 /// How many obligations an engine was asked about, and how many came from the cache instead.

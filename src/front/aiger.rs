@@ -1,8 +1,8 @@
 //! AIGER 1.9, in ASCII and in binary. The latches are one rule.
 
-use super::terms::and;
 use super::{Imported, Read, Record, fail};
 use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::terms::and;
 use crate::logic::{Assignment, Axiom, MAX_DEPTH, Map, Op, Role, Rule, Set, Signal, Span, Term, Type};
 use flussab_aiger::aig::{Aig, SymbolTarget};
 use flussab_aiger::{InnerParseError, ascii, binary};

@@ -1,8 +1,8 @@
 //! Claims in computation tree logic. Five forms say what the kernel can state, and become ordinary claims.
 
-use super::terms::truth_of;
 use super::{Read, fail};
 use crate::annotated::{Claim, ClaimKind, Module};
+use crate::logic::terms::truth_of;
 use crate::logic::{Map, Op, Role, Set, Span, Term, Value, conjuncts, subterms, variables};
 
 /// How many kinds of first state `EF p` may have, for the kernel to replay a run from each.

@@ -1,8 +1,8 @@
 //! Transition diagrams as rules: condition/event blocks, linear hybrid automata, and the tests of specifications.
 
-use super::terms::{and, at_most, below, choose, equal, first_of, or, plus, real};
 use super::{Read, fail};
 use crate::annotated::{Diagram, Edge, Module, Place};
+use crate::logic::terms::{and, at_most, below, choose, equal, first_of, or, plus, real};
 use crate::logic::{Assignment, Constraint, Map, Op, Role, Rule, Set, Signal, Span, Term, Type};
 
 fn replaced(term: Term, replacement: impl Fn(Term) -> Option<Term>) -> Term {

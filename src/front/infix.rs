@@ -1,8 +1,8 @@
 //! The linear formulas that stand in the XML of SpaceEx models and of conditional differential equations.
 
-use super::terms::{number_of, real};
 use super::words::{Kind, Scanned, Words, run_of, sign};
 use super::{Read, fail};
+use crate::logic::terms::{number_of, real};
 use crate::logic::{Op, Rational, Span, Term, decimal};
 
 /// Loosest first.

@@ -7,7 +7,6 @@ mod infix;
 pub mod odes;
 pub mod smv;
 pub mod spaceex;
-pub mod terms;
 pub mod timers;
 pub mod words;
 pub mod xml;
@@ -16,9 +15,6 @@ use crate::annotated::Module;
 use crate::logic::{Integer, Map, Role, Set, Span, Term, Type};
 use crate::syntax::Diagnostic;
 use std::rc::Rc;
-
-/// The name of the input that has the length of the last step.
-pub const DELAY: &str = "Δt";
 
 /// The names of signals that readers add. No script can spell them. With the last, a promise in dense time assumes that
 /// time goes on.

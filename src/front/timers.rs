@@ -4,8 +4,8 @@
 //! A `def` can be used from another module, so they are first written as marked terms, which pass through wires like any
 //! other. `Timers::lower` replaces them once the module that makes the claim is known.
 
-use super::terms::{and, at_most, below, choose, or, plus, real, times};
 use crate::annotated::{Module, Part, TIMER, Timed, Timer};
+use crate::logic::terms::{and, at_most, below, choose, or, plus, real, times};
 use crate::logic::{Assignment, Map, Op, Rational, Role, Rule, Set, Signal, Term, Type, renamed, subterms, variables};
 use std::sync::Arc;
 
@@ -201,7 +201,7 @@ impl<'a> Timers<'a> {
             let [a, b] = [0, 1].map(|side| comparison.operands()[side]);
             or(and(below(a, b), at_the_end(below(b, a))), and(below(b, a), at_the_end(below(a, b))))
         };
-        let comparisons = subterms(conditions.iter().copied()).into_iter().filter_map(super::terms::comparison);
+        let comparisons = subterms(conditions.iter().copied()).into_iter().filter_map(crate::logic::terms::comparison);
         let crossing = Term::any(comparisons.filter(|&own| !variables([own]).is_disjoint(moving)).map(crosses));
         let guess = Term::variable(format!("{part}.guess"), Type::Bool, Role::Input);
         (crossing != Term::truth(false)).then(|| {

@@ -10,7 +10,7 @@ mod waits;
 
 use super::{Checked, Entailment, Evidence, RangePremises, RangeSafe, Rejected, Scope, range_goal};
 use crate::elaborate::{Sources, elaborate};
-use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, Engines, Obligation, smt::Workers};
+use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, Engines, Obligation, z3::Workers};
 use crate::logic::{Assertion, Module, Term};
 use std::sync::Arc;
 use std::time::{Duration, Instant};

@@ -8,9 +8,11 @@ mod loops;
 mod module;
 mod print;
 mod refinement;
+mod regions;
 mod run;
 mod table;
 mod term;
+pub mod terms;
 mod types;
 mod value;
 
@@ -18,8 +20,9 @@ pub use claim::{Assertion, Claim};
 pub use conjuncts::conjuncts;
 pub use loops::{Dependency, Loop, algebraic_loop, in_a_step, in_first_state, may_loop_in_a_step};
 pub use module::{
-    Assignment, Axiom, Clock, Constraint, Instance, Module, Named, Part, Requirement, Rule, Signal, renamed,
+    Assignment, Axiom, Clock, Constraint, DELAY, Instance, Module, Named, Part, Requirement, Rule, Signal, renamed,
 };
+pub use regions::Regions;
 pub use run::Run;
 pub use table::{TermRow, TermTable};
 pub use term::{IllTyped, Op, Role, Term, Variable, subterms, variables};

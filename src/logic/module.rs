@@ -50,6 +50,9 @@ impl<C, N: Default> Default for Module<C, N> {
     }
 }
 
+/// The name of the input that has the length of the last step.
+pub const DELAY: &str = "Δt";
+
 /// How time passes in a module.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {

@@ -3,38 +3,21 @@
 //! The verdict of a claim and the health of a module are each worked out once, by the first thread that needs them.
 //! A claim needs only earlier claims and those of parts, so no two threads can wait for each other.
 
-mod branching;
-mod cache;
-mod claims;
-mod deduce;
-mod drift;
+mod advice;
 mod ensure;
-mod exact;
-mod explain;
-mod explored;
 mod facts;
 mod health;
-mod induction;
 mod infer;
-mod invariants;
-mod pieces;
-mod ranking;
-mod refine;
-mod regions;
-mod rewrite;
+mod methods;
 mod runs;
 mod search;
-mod select;
-mod simulate;
-mod slice;
-mod suggest;
 
 #[cfg(test)]
 mod tests;
 
 pub use infer::{Citation, HERE, Inferred, Promise, Source};
-pub use simulate::simulate;
-pub use slice::essentials;
+pub use runs::simulate::simulate;
+pub use search::slice::essentials;
 
 use crate::annotated::Item;
 use crate::certificate::Derivation;
@@ -44,10 +27,10 @@ use crate::findings::{ClaimId, Findings, Remark, Verdict};
 use crate::logic::{Map, Run, Set, Span, Term};
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::threads;
-use cache::Cache;
 use facts::{Fact, Pool};
 use health::Health;
 use search::Searcher;
+use search::cache::Cache;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -172,7 +155,7 @@ struct UnitState {
     constrained_inputs: OnceLock<Option<Remark>>,
     lenient: OnceLock<health::Lenient>,
     pool: OnceLock<Pool>,
-    replies: OnceLock<Result<branching::Replies, String>>,
+    replies: OnceLock<Result<methods::ctl::Replies, String>>,
     /// For the runs that are hoped for, and for those that are feared.
     explored: [OnceLock<Map<Term, Run>>; 2],
     /// The theorems for the items of the module and its parts, by the path of parts.
@@ -191,7 +174,7 @@ struct Prover<'a> {
     settings: &'a Settings,
     searcher: Searcher<'a>,
     units: Vec<UnitState>,
-    suggesting: suggest::Budget,
+    suggesting: advice::suggest::Budget,
 }
 
 impl<'a> Prover<'a> {

@@ -2,7 +2,7 @@
 
 use super::{Settings, check};
 use crate::elaborate::Sources;
-use crate::engine::{Allowance, Answer, Engine, Engines, Obligation, Trace, smt::Workers};
+use crate::engine::{Allowance, Answer, Engine, Engines, Obligation, Trace, z3::Workers};
 use crate::findings::{Findings, Status};
 use crate::logic::Term;
 

@@ -7,7 +7,7 @@ use super::written::bare;
 use super::{Piece, Reader, Reading, Text, code, joined, list, text};
 use crate::annotated::{Edge, Module, System};
 use crate::elaborate::{Language, Sources};
-use crate::front::terms::number_of;
+use crate::logic::terms::number_of;
 use crate::logic::{Map, Op, Role, Span, Term, decimal};
 use crate::syntax::tree::{self, Expr, Flow, Item, Kind, Label, Line, Origin, Setting};
 

@@ -4,7 +4,7 @@
 use super::phrase::{Phrase, Relation};
 use super::{Text, code, text};
 use crate::annotated::{Module, Timed, Timer};
-use crate::front::terms::number_of;
+use crate::logic::terms::number_of;
 use crate::logic::{Map, Op, Set, Term, Type, decimal, subterms};
 
 /// A term shares its subterms, and words cannot.

@@ -3,7 +3,8 @@
 use super::outline::Outline;
 use super::{details, summary};
 use crate::annotated::{Chart, Diagram, Module};
-use crate::findings::{ClaimId, Findings, Regions, Scenario};
+use crate::findings::{ClaimId, Findings, Scenario};
+use crate::logic::Regions;
 use crate::reading::{Reader, Text, Trees};
 
 pub enum Block<'a> {

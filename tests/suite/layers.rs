@@ -24,7 +24,7 @@ const ORDER: [&str; 18] = [
 ];
 
 #[test]
-fn no_folder_uses_one_below_it_and_the_kernel_uses_the_logic_alone() {
+fn no_folder_uses_one_below_it_and_the_kernel_and_the_engines_know_no_notation() {
     let mut count = 0;
     for (level, folder) in ORDER.iter().enumerate().skip(1) {
         for file in files_in(&in_project(&format!("src/{folder}")), ".rs")
@@ -37,10 +37,12 @@ fn no_folder_uses_one_below_it_and_the_kernel_uses_the_logic_alone() {
                 .skip(1)
                 .filter_map(|rest| rest.split(|character: char| !character.is_alphabetic()).next())
             {
-                assert!(
-                    ORDER[..=level].contains(&used) && (*folder != "kernel" || used == "logic"),
-                    "{file:?} uses `{used}`"
-                );
+                let allowed = match *folder {
+                    "kernel" => &["logic"][..],
+                    "engine" => &["threads", "logic", "kernel", "engine"],
+                    _ => &ORDER[..=level],
+                };
+                assert!(allowed.contains(&used), "{file:?} uses `{used}`");
                 count += 1;
             }
         }

@@ -1,7 +1,7 @@
 //! Computation tree logic over fair paths (Clarke, Emerson and Sistla), with a run that shows each answer.
 
+use super::coroutine::{Coroutine, Going, Halted, Meter};
 use super::diagrams::Bdd;
-use super::errand::{Errand, Going, Halted, Pace};
 use super::fair::{Core, Fairness};
 use super::space::{Space, State};
 use crate::engine::{Deadline, Obligation, Trace};
@@ -132,7 +132,7 @@ impl Checker {
 }
 
 impl Questions {
-    fn work_out(&self, pace: Rc<Pace>, found: &dyn Fn(Reply)) -> Going<()> {
+    fn work_out(&self, meter: Rc<Meter>, found: &dyn Fn(Reply)) -> Going<()> {
         let formulas: Vec<Term> = self.formulas.iter().copied().map(existential).collect();
         let is_branching = |term: &Term| {
             term.has_future() && !term.op().is_future() && *term.op() != Op::Next || *term.op() == Op::Exists
@@ -149,7 +149,7 @@ impl Questions {
             [&self.justice[..], self.compassion.as_flattened(), &Vec::from_iter(atoms.iter().copied())].concat();
         let observing = System::observing(&self.model.facts, Term::truth(false), &Set::default(), &watched);
         let (mut system, lits) = observing.map_err(|_| Halted::Ended)?;
-        let mut space = Space::new(&mut system, &lits, pace)?;
+        let mut space = Space::new(&mut system, &lits, meter)?;
         let mut sets = space.observed.clone().into_iter();
         let justice = sets.by_ref().take(self.justice.len()).collect();
         let compassion = self.compassion.iter().filter_map(|_| Some([sets.next()?, sets.next()?])).collect();
@@ -164,13 +164,14 @@ impl Questions {
 
     /// For each formula its reply, or `None` if the time that it is given, or the memory, does not suffice.
     pub fn replies(mut self, deadline: impl Fn() -> Deadline) -> Vec<Option<Reply>> {
-        let (mut replies, mut errand) = (Vec::new(), None);
+        let (mut replies, mut coroutine) = (Vec::new(), None);
         while !self.formulas.is_empty() {
             let (rest, deadline) = (self.clone(), deadline());
-            let running = errand.get_or_insert_with(|| Errand::start(move |pace, found| rest.work_out(pace, found)));
+            let running =
+                coroutine.get_or_insert_with(|| Coroutine::start(move |meter, found| rest.work_out(meter, found)));
             let reply = std::iter::repeat_with(|| running.advance(1_000_000, &deadline)).find_map(Result::transpose);
             let reply = reply.and_then(Result::ok);
-            errand = errand.filter(|_| reply.is_some());
+            coroutine = coroutine.filter(|_| reply.is_some());
             replies.push(reply);
             self.formulas.remove(0);
         }

@@ -1,7 +1,7 @@
 //! Fair paths: the states that have one (Emerson and Lei), and a lasso from such a state.
 
+use super::coroutine::Going;
 use super::diagrams::Bdd;
-use super::errand::Going;
 use super::space::{Space, State};
 use crate::engine::{Obligation, Trace};
 use crate::kernel::System;

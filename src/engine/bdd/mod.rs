@@ -4,9 +4,9 @@
 //! comes out empty, the sets together are the invariant. If one comes out as the one before, there is a fair loop.
 
 mod backtrack;
+mod coroutine;
 pub mod ctl;
 mod diagrams;
-mod errand;
 mod fair;
 mod plain;
 mod sift;
@@ -15,11 +15,11 @@ mod space;
 mod tests;
 
 use super::machine::Machine;
-use super::portfolio::Search;
-use super::sat::Distiller;
+use super::pdr::Distiller;
+use super::portfolio::schedule::Search;
 use super::{Answer, Deadline, Obligation};
 use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
-use errand::{Errand, Going, Pace};
+use coroutine::{Coroutine, Going, Meter};
 use oxidd::BooleanFunction;
 use plain::Plain;
 use space::Space;
@@ -32,7 +32,7 @@ pub const MAX_VARIABLES: u32 = 400;
 pub const FEW_VARIABLES: u32 = 128;
 
 pub struct Symbolic {
-    errand: Errand<Answer<Invariant>>,
+    coroutine: Coroutine<Answer<Invariant>>,
     deadline: Deadline,
     has_given_up: bool,
     /// How many times its work counts.
@@ -43,21 +43,21 @@ impl Symbolic {
     pub fn new(obligation: &Obligation, system: &System, deadline: &Deadline) -> Symbolic {
         let weight = if system.variables <= FEW_VARIABLES { 1 } else { 8 };
         let (obligation, system, until) = (obligation.clone(), system.clone(), deadline.clone());
-        let errand = Errand::start(move |pace, found| decide(&obligation, &system, pace, &until).map(found));
-        Symbolic { errand, deadline: deadline.clone(), has_given_up: false, weight }
+        let coroutine = Coroutine::start(move |meter, found| decide(&obligation, &system, meter, &until).map(found));
+        Symbolic { coroutine, deadline: deadline.clone(), has_given_up: false, weight }
     }
 }
 
 impl Search for Symbolic {
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
-        self.errand.advance(work / self.weight, &self.deadline).unwrap_or_else(|_| {
+        self.coroutine.advance(work / self.weight, &self.deadline).unwrap_or_else(|_| {
             self.has_given_up = true;
             None
         })
     }
 
     fn work(&self) -> u64 {
-        self.weight * self.errand.work
+        self.weight * self.coroutine.work
     }
 
     fn weight(&self) -> u64 {
@@ -73,7 +73,7 @@ impl Search for Symbolic {
 fn distilled(
     mut sets: Vec<Plain>,
     mut machine: Machine,
-    pace: &Pace,
+    meter: &Meter,
     work: u64,
     deadline: &Deadline,
 ) -> Going<Option<Fragment>> {
@@ -93,15 +93,20 @@ fn distilled(
             ended => return Ok(ended.ok().flatten()),
         }
         let total = distiller.work() + sets.iter().map(|set| set.work / 16).sum::<u64>();
-        pace.spend(total - std::mem::replace(&mut spent, total))?;
+        meter.spend(total - std::mem::replace(&mut spent, total))?;
     }
     Ok(None)
 }
 
-fn decide(obligation: &Obligation, tableau: &System, pace: Rc<Pace>, deadline: &Deadline) -> Going<Answer<Invariant>> {
+fn decide(
+    obligation: &Obligation,
+    tableau: &System,
+    meter: Rc<Meter>,
+    deadline: &Deadline,
+) -> Going<Answer<Invariant>> {
     let mut system = tableau.clone();
     let mut monitor = Monitor::new(&mut system, true);
-    let mut space = Space::new(&mut system, &[monitor.round], pace.clone())?;
+    let mut space = Space::new(&mut system, &[monitor.round], meter.clone())?;
     let (round, first) = (space.observed[0].clone(), space.first.clone());
     let mut sets = vec![space.closure(&first)?];
     loop {
@@ -140,7 +145,7 @@ fn decide(obligation: &Obligation, tableau: &System, pace: Rc<Pace>, deadline: &
         let found = distilled(
             sets.iter().map(|set| Plain::of(set, &space.diagrams)).collect(),
             Machine::new(&whole, &Default::default(), true),
-            &pace,
+            &meter,
             100 * cost,
             deadline,
         )?;
@@ -148,6 +153,6 @@ fn decide(obligation: &Obligation, tableau: &System, pace: Rc<Pace>, deadline: &
             return Ok(Answer::Proof(Invariant { formula, ahead: u32::from(space.later != Lit::TRUE), ..invariant }));
         }
     }
-    pace.spend(cost)?;
+    meter.spend(cost)?;
     Ok(Answer::Proof(invariant))
 }

@@ -2,7 +2,7 @@
 
 use super::Symbolic;
 use crate::elaborate::{Sources, elaborate};
-use crate::engine::portfolio::Search;
+use crate::engine::portfolio::schedule::Search;
 use crate::engine::{Answer, Deadline, Obligation, certify::certify};
 use crate::kernel::Entailment;
 use std::time::{Duration, Instant};

@@ -5,7 +5,7 @@
 //! ("cuts from proofs", by Dillig, Dillig and Aiken).
 
 use crate::engine::Deadline;
-use crate::engine::simplex::{self, Point, Solution, factor_of};
+use crate::engine::regions::simplex::{self, Point, Solution, factor_of};
 use crate::kernel::{Bound, Case, Circuit, Factor, Lit, Sum};
 use crate::logic::{Map, Rational, Set};
 use dashu_base::Abs;

@@ -7,8 +7,8 @@ mod integers;
 
 mod tracer;
 
-use super::sat::{Lifter, configured};
 use super::solver::conjuncts;
+use super::solver::{Lifter, configured};
 use super::{Deadline, OUT_OF_TIME, Obligation};
 use crate::kernel::{Bound, Case, Circuit, Clauses, Evidence, Factor, Invariant, Lit, Node, Refutation, Sum};
 use crate::logic::{Map, Rational, Set};

@@ -29,7 +29,7 @@ impl Reach<'_> {
             circuit.atom(&steps.minus(&whole), false)
         };
         let mut roots: Vec<Lit> = self.grid.iter().map(on_grid).collect();
-        states.extend(self.havens.iter().map(|haven| circuit.and(haven.iter().copied())));
+        states.extend(self.traps.iter().map(|trap| circuit.and(trap.iter().copied())));
         roots.push(circuit.or(states));
         let (formula, found_by) = (circuit.extract(&roots), "a search of the reachable regions".into());
         Answer::Proof(Invariant { rounds: self.machine.rounds(), depth: 1, formula, found_by, ..blank })

@@ -1,13 +1,14 @@
 //! Exact reachability on polyhedra (Alur, Courcoubetis, Halbwachs, Henzinger and others). A region is a value for each
 //! bit, with a convex set of values for the numbers. When no step leads out of the regions, they are the invariant.
 
+mod acceleration;
+mod cases;
 mod evidence;
-mod idle;
-mod paths;
+mod inactive;
 mod polyhedron;
+pub mod projections;
 mod reach;
-mod repeats;
-pub mod shadows;
+pub(super) mod simplex;
 #[cfg(test)]
 mod tests;
 pub mod timelock;
@@ -68,18 +69,21 @@ pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<I
     if machine.fair.len() > 1 {
         return is_dense.then(|| by_rounds(machine, count, blank, allowance))?;
     }
-    let unit = |(signal, paces): (&Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
-        Slot::Number { variable, integer: false } => Some((machine.latches.get(variable)?.now, common_unit(paces))),
+    let unit = |(signal, increments): (&Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
+        Slot::Number { variable, integer: false } => {
+            Some((machine.latches.get(variable)?.now, common_unit(increments)))
+        }
         _ => None,
     };
-    let grid: Map<Lit, Rational> = super::paces::paces(obligation).iter().filter_map(unit).collect();
+    let grid: Map<Lit, Rational> =
+        super::obligation::increments::increments(obligation).iter().filter_map(unit).collect();
     // Each attempt is less coarse than the one before, and less sure to end.
     for attempt in 0..3 {
-        let mut reach = Reach { widens: attempt == 0, repeats: attempt < 2, ..Reach::new(&machine, count, &[]) };
-        reach = if is_dense { reach.with_havens() } else { reach };
+        let mut reach = Reach { widens: attempt == 0, accelerates: attempt < 2, ..Reach::new(&machine, count, &[]) };
+        reach = if is_dense { reach.with_traps() } else { reach };
         // A path through regions that leave numbers open is seldom a run, so easy goals do without.
-        if attempt == 0 && is_dense && allowance.effort > Effort::STUDY {
-            reach.idle = reach.idle_numbers(allowance).unwrap_or_default();
+        if attempt == 0 && is_dense && allowance.effort > Effort::LARGE {
+            reach.inactive = reach.inactive_numbers(allowance).unwrap_or_default();
         }
         reach.grid = grid
             .iter()

@@ -1,6 +1,6 @@
 //! Convex sets of points, as lists of linear bounds, in exact arithmetic.
 
-use crate::engine::simplex::{self, Point, WORK, factor_of, is_solvable};
+use super::simplex::{self, Point, WORK, factor_of, is_solvable};
 use crate::kernel::{Bound, Lit, Sum, common_unit};
 use crate::logic::{Map, Rational, Set};
 
@@ -100,7 +100,7 @@ impl Polyhedron {
         self
     }
 
-    /// Its shadow on the nodes that are kept: by equations where there are some, else by Fourier and Motzkin's method.
+    /// Its projection on the nodes that are kept: by equations where there are some, else by Fourier and Motzkin's method.
     pub fn projected(mut self, is_kept: impl Fn(Lit) -> bool) -> Polyhedron {
         loop {
             let solved = |sum: &Sum| {

@@ -1,10 +1,10 @@
 //! The regions, and the search that adds those that one step leads to.
 
-use super::paths::{Goal, Paths};
+use super::cases::{Cases, Goal};
 use super::polyhedron::{Polyhedron, admits, solve, substituted};
+use super::simplex::{Solution, WORK};
 use crate::engine::Allowance;
 use crate::engine::machine::{Machine, Sort, fixed_bits};
-use crate::engine::simplex::{Solution, WORK};
 use crate::kernel::{Bound, Lit, Slot, Sum};
 use crate::logic::{Map, Rational, Set};
 use std::ops::ControlFlow;
@@ -47,12 +47,12 @@ pub struct Reach<'a> {
     pub bad: Vec<(usize, Case)>,
     /// Whether a step may be taken many times at once, and whether bounds that keep moving may be dropped. Either lets
     /// in states that may not be reachable.
-    pub repeats: bool,
+    pub accelerates: bool,
     pub widens: bool,
     /// Conjunctions of bits that stay true once they are, and rule a bad step out. Their states are not explored.
-    pub havens: Vec<Vec<Lit>>,
+    pub traps: Vec<Vec<Lit>>,
     /// For some values of the bits, the numbers that their regions leave open.
-    pub idle: Map<Vec<Lit>, Set<Lit>>,
+    pub inactive: Map<Vec<Lit>, Set<Lit>>,
 }
 
 impl<'a> Reach<'a> {
@@ -68,7 +68,7 @@ impl<'a> Reach<'a> {
                         .filter(move |latch| (latch.sort == Sort::Bit) == bits)
                         .map(|latch| (latch.now, latch.next))
                 };
-                let (grid, regions, by_bits, bad, idle) = Default::default();
+                let (grid, regions, by_bits, bad, inactive) = Default::default();
                 return Reach {
                     machine,
                     bits: of_sort(true).collect(),
@@ -78,10 +78,10 @@ impl<'a> Reach<'a> {
                     regions,
                     by_bits,
                     bad,
-                    repeats: true,
+                    accelerates: true,
                     widens: true,
-                    havens: Vec::new(),
-                    idle,
+                    traps: Vec::new(),
+                    inactive,
                 };
             }
             roots.extend(read.iter().map(|latch| latch.next));
@@ -89,8 +89,8 @@ impl<'a> Reach<'a> {
     }
 
     /// Tries each bit, together with those of the tableau that are set at first. An assumption that has failed is such
-    /// a haven.
-    pub fn with_havens(mut self) -> Reach<'a> {
+    /// a trap.
+    pub fn with_traps(mut self) -> Reach<'a> {
         let (machine, circuit) = (self.machine, self.machine.circuit());
         let is_signal = |variable: u32| {
             machine
@@ -118,18 +118,18 @@ impl<'a> Reach<'a> {
                     .chain([way_out])
                     .map(Goal::Hold)
                     .collect();
-                Paths::new(circuit, &is_over).cases(goals, &mut |_| ControlFlow::Break(())).is_break()
+                Cases::new(circuit, &is_over).each(goals, &mut |_| ControlFlow::Break(())).is_break()
             };
             if !cube.iter().rev().map(|latch| !latch.1).chain([machine.bad]).any(can_be) {
-                self.havens.push(cube.iter().map(|latch| latch.0).collect());
+                self.traps.push(cube.iter().map(|latch| latch.0).collect());
             }
         }
         self
     }
 
     fn add(&mut self, bits: Vec<Lit>, numbers: Polyhedron, origin: (Option<usize>, Option<Case>)) {
-        let numbers = match self.idle.get(&bits) {
-            Some(idle) => self.tightened(&numbers.projected(|lit| !idle.contains(&lit)).0),
+        let numbers = match self.inactive.get(&bits) {
+            Some(inactive) => self.tightened(&numbers.projected(|lit| !inactive.contains(&lit)).0),
             None => self.tightened(&numbers.0),
         };
         let (Some(point), index) = (solve(&numbers.0), self.regions.len()) else { return };
@@ -198,19 +198,19 @@ impl<'a> Reach<'a> {
         self.bits.iter().filter_map(needed).collect()
     }
 
-    /// The first or the next values that a case gives the bits, unless those are in a haven.
-    pub fn bits_in(&self, paths: &mut Paths<'_>, is_first: bool) -> Option<Vec<Lit>> {
+    /// The first or the next values that a case gives the bits, unless those are in a trap.
+    pub fn bits_in(&self, cases: &mut Cases<'_>, is_first: bool) -> Option<Vec<Lit>> {
         let pick =
-            |&(now, next): &(Lit, Lit)| now.negated_if(paths.value(if is_first { now } else { next }) == Some(false));
+            |&(now, next): &(Lit, Lit)| now.negated_if(cases.value(if is_first { now } else { next }) == Some(false));
         let bits = Vec::from_iter(self.bits.iter().map(pick));
-        (!self.havens.iter().any(|haven| haven.iter().all(|lit| bits.contains(lit)))).then_some(bits)
+        (!self.traps.iter().any(|trap| trap.iter().all(|lit| bits.contains(lit)))).then_some(bits)
     }
 
     /// Takes in a case that gives the latches these values: their next ones, or their first.
-    fn follow(&mut self, paths: &mut Paths<'_>, from: Option<usize>) -> ControlFlow<()> {
-        let Some(bits) = self.bits_in(paths, from.is_none()) else { return ControlFlow::Continue(()) };
+    fn follow(&mut self, cases: &mut Cases<'_>, from: Option<usize>) -> ControlFlow<()> {
+        let Some(bits) = self.bits_in(cases, from.is_none()) else { return ControlFlow::Continue(()) };
         let before = from.map(|from| self.regions[from].numbers.clone());
-        let step = self.tightened(&paths.bounds[before.as_ref().map_or(0, |before| before.0.len())..]);
+        let step = self.tightened(&cases.bounds[before.as_ref().map_or(0, |before| before.0.len())..]);
         let keeps_grid = |(&now, unit): (&Lit, &Rational)| {
             Reach::change(&step, now, from.map_or(now, |_| self.numbers[&now]))
                 .is_some_and(|change| (change.1 / unit).is_int())
@@ -219,14 +219,15 @@ impl<'a> Reach<'a> {
             return ControlFlow::Break(());
         }
         let case = Case {
-            bits: paths.bits(),
+            bits: cases.bits(),
             bounds: Polyhedron::new(before.iter().flat_map(|before| before.0.clone()).chain(step.0.clone())),
         };
         let reached = match (from, before) {
             _ if !self.grid.is_empty() && case.bounds.is_empty() => return ControlFlow::Continue(()),
             (Some(from), Some(before)) => {
-                if let Some(further) =
-                    (self.repeats && self.regions[from].bits == bits).then(|| self.repeated(&before, &step)).flatten()
+                if let Some(further) = (self.accelerates && self.regions[from].bits == bits)
+                    .then(|| self.accelerated(&before, &step))
+                    .flatten()
                 {
                     self.add(bits.clone(), further, (Some(from), None));
                 }
@@ -253,21 +254,21 @@ impl<'a> Reach<'a> {
     pub fn run(&mut self, allowance: &Allowance, go_on: bool) -> bool {
         let (machine, limit) = (self.machine, WORK.get() + allowance.effort.work());
         let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
-        let mut paths = Paths::new(machine.circuit(), &is_over);
-        let mut flow = paths.cases(self.first_goals(), &mut |paths| self.follow(paths, None));
+        let mut cases = Cases::new(machine.circuit(), &is_over);
+        let mut flow = cases.each(self.first_goals(), &mut |cases| self.follow(cases, None));
         let (lasting, mut at) = (self.lasting_goals(), 0);
         while flow.is_continue() && at < self.regions.len() && (go_on || self.bad.is_empty()) {
             if !self.regions[at].covered {
                 let given = self.step_goals(&self.regions[at].bits);
-                paths.bounds.clone_from(&self.regions[at].numbers.0);
+                cases.bounds.clone_from(&self.regions[at].numbers.0);
                 let bad =
                     Vec::from_iter(self.regions[at].bits.iter().chain([&machine.bad]).map(|&lit| Goal::Hold(lit)));
-                let may_be_bad = paths.cases(bad, &mut |_| ControlFlow::Break(())).is_break();
-                let _ = paths.cases(
+                let may_be_bad = cases.each(bad, &mut |_| ControlFlow::Break(())).is_break();
+                let _ = cases.each(
                     [&given[..], &[Goal::Hold(if may_be_bad { machine.bad } else { Lit::FALSE })]].concat(),
-                    &mut |paths| {
-                        let bounds = self.tightened(&paths.bounds);
-                        self.bad.extend((!bounds.is_empty()).then(|| (at, Case { bits: paths.bits(), bounds })));
+                    &mut |cases| {
+                        let bounds = self.tightened(&cases.bounds);
+                        self.bad.extend((!bounds.is_empty()).then(|| (at, Case { bits: cases.bits(), bounds })));
                         if go_on || self.bad.is_empty() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
                     },
                 );
@@ -279,17 +280,15 @@ impl<'a> Reach<'a> {
                         .map(|(latch, bit)| latch.1.negated_if(bit.is_negated())),
                 );
                 let goals = |goals: Vec<Goal>| [&goals[..], &given, &lasting, &[Goal::Hold(!machine.bad)]].concat();
-                flow = paths.cases(goals(same.iter().map(|&lit| Goal::Hold(lit)).collect()), &mut |paths| {
-                    self.follow(paths, Some(at))
+                flow = cases.each(goals(same.iter().map(|&lit| Goal::Hold(lit)).collect()), &mut |cases| {
+                    self.follow(cases, Some(at))
                 });
                 if flow.is_continue() && !self.regions[at].covered {
-                    flow = paths.cases(
-                        goals(same.iter().map(|&lit| Goal::Decide(lit)).collect()),
-                        &mut |paths| match () {
-                            () if same.iter().all(|&lit| paths.value(lit) == Some(true)) => ControlFlow::Continue(()),
-                            () => self.follow(paths, Some(at)),
-                        },
-                    );
+                    flow =
+                        cases.each(goals(same.iter().map(|&lit| Goal::Decide(lit)).collect()), &mut |cases| match () {
+                            () if same.iter().all(|&lit| cases.value(lit) == Some(true)) => ControlFlow::Continue(()),
+                            () => self.follow(cases, Some(at)),
+                        });
                 }
             }
             at += 1;

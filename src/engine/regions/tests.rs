@@ -1,6 +1,6 @@
 //! What keeps the regions few. The other tests see only the answers, which are the same without it.
 
-use super::paths::{Goal, Paths};
+use super::cases::{Cases, Goal};
 use super::{Reach, machine};
 use crate::elaborate::{Sources, elaborate};
 use crate::engine::{Allowance, Deadline, Effort, Obligation};
@@ -19,9 +19,9 @@ fn a_bound_that_hangs_on_a_location_comes_in_that_location_only_and_each_case_co
         locations.push(location);
     }
     let mut cases = 0;
-    let _ = Paths::new(&circuit, &|| false).cases(goals, &mut |paths| {
-        let bounded = locations.iter().filter(|&&location| paths.value(location) == Some(true)).count();
-        assert_eq!(paths.bounds.len(), bounded);
+    let _ = Cases::new(&circuit, &|| false).each(goals, &mut |cases| {
+        let bounded = locations.iter().filter(|&&location| cases.value(location) == Some(true)).count();
+        assert_eq!(cases.bounds.len(), bounded);
         cases += 1;
         ControlFlow::Continue(())
     });
@@ -33,9 +33,9 @@ fn explore(script: &str, forgets: bool) -> (bool, usize) {
     let module = elaborate(&mut Sources::from_text("test.proof", script)).unwrap().units.pop().unwrap().module;
     let (machine, count, _) = machine(&Obligation::new(vec![module.own_model()], module.claims[0].formula)).unwrap();
     let allowance = Allowance::one_thread(Effort::UNLIMITED, Deadline::at(Instant::now() + Duration::from_secs(600)));
-    let mut reach = Reach { repeats: false, widens: false, ..Reach::new(&machine, count, &[]) };
+    let mut reach = Reach { accelerates: false, widens: false, ..Reach::new(&machine, count, &[]) };
     if forgets {
-        reach.idle = reach.idle_numbers(&allowance).unwrap();
+        reach.inactive = reach.inactive_numbers(&allowance).unwrap();
     }
     assert!(reach.run(&allowance, true));
     (!reach.bad.is_empty(), reach.regions.len())

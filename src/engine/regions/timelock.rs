@@ -1,9 +1,9 @@
 //! Looks for a reachable state from which time cannot go on, neither at once nor after any number of jumps.
 
-use super::paths::{Goal, Paths};
+use super::cases::{Cases, Goal};
 use super::polyhedron::{Polyhedron, equation, substituted};
+use super::simplex::WORK;
 use super::{Case, Reach, machine_of_states};
-use crate::engine::simplex::WORK;
 use crate::engine::{Allowance, Obligation, Trace};
 use crate::kernel::{Bound, Lit, Slot, Sum};
 use crate::logic::{Map, Term};
@@ -35,11 +35,11 @@ impl Search<'_> {
         bits: &[Lit],
         from: &Polyhedron,
         more: Vec<Goal>,
-        visit: &mut dyn FnMut(&mut Paths<'_>) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(&mut Cases<'_>) -> ControlFlow<()>,
     ) {
-        let mut paths = Paths::new(self.reach.machine.circuit(), self.is_over);
-        paths.bounds.clone_from(&from.0);
-        let _ = paths.cases([more, self.reach.step_goals(bits)].concat(), &mut |paths| visit(paths));
+        let mut cases = Cases::new(self.reach.machine.circuit(), self.is_over);
+        cases.bounds.clone_from(&from.0);
+        let _ = cases.each([more, self.reach.step_goals(bits)].concat(), &mut |cases| visit(cases));
     }
 
     /// The part of a set of states for which no way on was found.
@@ -49,15 +49,15 @@ impl Search<'_> {
             let able = Polyhedron::new(step).projected(|lit| numbers.contains_key(&lit));
             *rest = rest.iter().flat_map(|piece| piece.without(&able)).collect();
         };
-        self.cases(bits, set, vec![Goal::Hold(self.waits)], &mut |paths| {
-            free(&mut rest, paths.bounds.clone());
+        self.cases(bits, set, vec![Goal::Hold(self.waits)], &mut |cases| {
+            free(&mut rest, cases.bounds.clone());
             if rest.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         self.was_cut |= self.trail.len() >= MAX_JUMPS || (self.is_over)();
         for piece in if self.was_cut { Vec::new() } else { rest.clone() } {
             let mut jumps = Vec::new();
-            self.cases(bits, &piece, [self.reach.next_goals(), vec![Goal::Hold(!self.waits)]].concat(), &mut |paths| {
-                jumps.extend(self.reach.bits_in(paths, false).map(|target| (target, paths.bounds.clone())));
+            self.cases(bits, &piece, [self.reach.next_goals(), vec![Goal::Hold(!self.waits)]].concat(), &mut |cases| {
+                jumps.extend(self.reach.bits_in(cases, false).map(|target| (target, cases.bounds.clone())));
                 ControlFlow::Continue(())
             });
             self.trail.push((bits.to_vec(), piece));

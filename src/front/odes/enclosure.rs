@@ -4,7 +4,7 @@
 //! a time within h of m, each entry of Ψ(d) lies within that of |exp(A m)| · Ψ'(h) of Ψ(m), where Ψ' is Ψ for |A|.
 //! The series are cut off where a geometric series bounds the rest.
 
-use crate::front::terms::{at_most, number_of, or, real};
+use crate::logic::terms::{at_most, number_of, or, real};
 use crate::logic::{Map, Op, Rational, Term, subterms};
 use dashu_base::Abs;
 

@@ -6,10 +6,10 @@
 mod enclosure;
 
 use super::diagram::over;
-use super::terms::{and, at_most, plus};
 use super::xml::{self, Element};
 use super::{Read, fail, infix, unknown};
 use crate::annotated::{Attached, Module, System, Watch};
+use crate::logic::terms::{and, at_most, plus};
 use crate::logic::{Axiom, Map, Op, Rational, Role, Span, Term, Type, conjuncts};
 
 /// Into how many pieces the range of cycle times is cut, for each enclosure in turn.

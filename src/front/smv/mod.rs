@@ -5,9 +5,9 @@ mod operators;
 mod parse;
 mod values;
 
-use super::terms::{and, first_of};
 use super::{Imported, Read, Record, ctl, fail};
 use crate::annotated::{Claim, ClaimKind, Gap, Module};
+use crate::logic::terms::{and, first_of};
 use crate::logic::{Assignment, Axiom, Constraint, Op, Role, Rule, Set, Signal, Span, Term, subterms, variables};
 use names::{Entity, Names};
 use parse::Item;
@@ -169,7 +169,7 @@ fn lower<'a>(names: &Names<'a>, constrained: &Set<String>, as_is: bool, span: Sp
         });
     }
     for name in &names.constants {
-        record.members.entry((*name).into()).or_insert(super::Member::Value(super::terms::literal(name)));
+        record.members.entry((*name).into()).or_insert(super::Member::Value(crate::logic::terms::literal(name)));
     }
     Ok((Imported { module, names: record, ..Imported::default() }, specs))
 }

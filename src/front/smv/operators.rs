@@ -1,6 +1,6 @@
 //! The operators of SMV on terms, and its sets.
 
-use crate::front::terms::{self, and, at_most, below, first_of, literal, one_if};
+use crate::logic::terms::{self, and, at_most, below, first_of, literal, one_if};
 use crate::logic::{IllTyped, Integer, Name, Op, Term, Type};
 
 /// How many values a number may have where it meets a symbol, and how far the bounds of an operator may reach.

@@ -9,9 +9,9 @@
 use super::names::{Entity, Names, Written};
 use super::operators::{Choices, apply, as_symbol, choose};
 use super::parse::Expr;
-use crate::front::terms::{and, equal, literal, number_of, or};
 use crate::front::words::Kind;
 use crate::front::{Read, fail};
+use crate::logic::terms::{and, equal, literal, number_of, or};
 use crate::logic::{IllTyped, Integer, MAX_DEPTH, Map, Role, Set, Span, Term, Type};
 
 /// The state that an expression is about.

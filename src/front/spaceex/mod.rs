@@ -5,11 +5,13 @@
 
 mod network;
 
-use super::terms::{and, below, equal, literal, number_of, real};
 use super::xml::{self, Element};
-use super::{DELAY, Imported, Read, Record, fail, infix, unknown};
+use super::{Imported, Read, Record, fail, infix, unknown};
 use crate::annotated::{Claim, ClaimKind, Module};
-use crate::logic::{Clock, Constraint, Map, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms, variables};
+use crate::logic::terms::{and, below, equal, literal, number_of, real};
+use crate::logic::{
+    Clock, Constraint, DELAY, Map, Op, Role, Set, Signal, Span, Term, Type, conjuncts, subterms, variables,
+};
 use network::{Automaton, Network, formula};
 
 /// The formula in a child of an element. It may have primes if it `moves`.

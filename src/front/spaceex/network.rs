@@ -1,9 +1,9 @@
 //! The instances of the components of a SpaceEx model, and what each of their names is bound to.
 
-use crate::front::terms::{equal, literal};
 use crate::front::xml::Element;
-use crate::front::{DELAY, Read, fail, infix, unknown};
-use crate::logic::{Map, Op, Role, Set, Span, Term, Type, variables};
+use crate::front::{Read, fail, infix, unknown};
+use crate::logic::terms::{equal, literal};
+use crate::logic::{DELAY, Map, Op, Role, Set, Span, Term, Type, variables};
 
 const MAX_AUTOMATA: usize = 10_000;
 const MAX_NESTING: usize = 100;

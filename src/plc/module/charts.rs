@@ -2,7 +2,7 @@
 
 use super::structure::Game;
 use crate::annotated::{Chart, ChartStep, ChartTransition, Claim, ClaimKind, Method, Module};
-use crate::front::terms::at_most_one;
+use crate::logic::terms::at_most_one;
 use crate::logic::{Op, Term};
 use crate::plc::resolve::ChartCells;
 use crate::plc::scan::Outcome;

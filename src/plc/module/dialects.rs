@@ -1,8 +1,8 @@
 //! One model for several dialects: each is resolved and scanned by itself, and a `param` chooses among the results.
 
 use crate::annotated::Watch;
-use crate::front::terms::{choose, or};
 use crate::front::{Read, fail};
+use crate::logic::terms::{choose, or};
 use crate::logic::{Map, Role, Term, Type};
 use crate::plc::scan::Outcome;
 

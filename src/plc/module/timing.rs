@@ -1,9 +1,8 @@
 //! The clock of a module: how long a scan takes, and when one is due.
 
 use crate::annotated::Module;
-use crate::front::DELAY;
-use crate::front::terms::{and, at_most, below, choose, plus, real};
-use crate::logic::{Clock, Constraint, Rational, Role, Signal, Term, Type};
+use crate::logic::terms::{and, at_most, below, choose, plus, real};
+use crate::logic::{Clock, Constraint, DELAY, Rational, Role, Signal, Term, Type};
 use crate::plc::{Cycle, Purpose};
 
 /// When the program scans, and how long ago the scan before was.

@@ -7,7 +7,7 @@
 
 use super::Scan;
 use crate::front::Read;
-use crate::front::terms::{choose, first_of, or};
+use crate::logic::terms::{choose, first_of, or};
 use crate::logic::{Map, Set, Span, Term, Type, subterms};
 use crate::plc::program::{Address, Place, RoutineId, Scalar};
 use crate::plc::tree::Name;

@@ -3,7 +3,7 @@
 use super::Scan;
 use super::pointers::NULL;
 use crate::front::Read;
-use crate::front::terms::{and, choose, equal, first_of, or, real, truth_of};
+use crate::logic::terms::{and, choose, equal, first_of, or, real, truth_of};
 use crate::logic::{Op, Span, Term};
 use crate::plc::program::{Connective, Conversion, Expr, Node, Scalar};
 

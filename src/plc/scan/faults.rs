@@ -3,7 +3,7 @@
 use super::Scan;
 use super::memory::FINDINGS;
 use crate::annotated;
-use crate::front::terms::or;
+use crate::logic::terms::or;
 use crate::logic::{Span, Term};
 use crate::plc::program::{Address, Flag, Watch};
 

@@ -3,10 +3,10 @@
 use super::Scan;
 use super::expressions::connect;
 use super::faults::cell_of;
-use crate::front::terms::{
+use crate::front::{Read, fail};
+use crate::logic::terms::{
     and, at_most, below, choose, ends, equal, first_of, minus, one_if, plus, times, truncated, wrapped,
 };
-use crate::front::{Read, fail};
 use crate::logic::{Integer, Op, Span, Term};
 use crate::plc::dialect::Quirk;
 use crate::plc::program::{Arithmetic, Connective, Flag, Int, Scalar, Shift};

@@ -2,7 +2,7 @@
 
 use super::Scan;
 use crate::front::Read;
-use crate::front::terms::{choose, literal, real, truth_of};
+use crate::logic::terms::{choose, literal, real, truth_of};
 use crate::logic::{Map, Term, Type};
 use crate::plc::program::{Address, Cell, Scalar};
 

@@ -162,8 +162,8 @@ impl Scan<'_> {
             let count = self.read_spots(&spots, 0, Scalar::Opaque, free.span).1;
             let cell = self.targets_of(address).first().map(|first| &self.known.targets[first.1]);
             version = match cell.filter(|_| spots.len() == 1) {
-                Some(Target::At(cell, ..)) => crate::front::terms::plus(
-                    crate::front::terms::times(count, Term::int(1_u64 << 40)),
+                Some(Target::At(cell, ..)) => crate::logic::terms::plus(
+                    crate::logic::terms::times(count, Term::int(1_u64 << 40)),
                     Term::int(*cell),
                 ),
                 _ => version,

@@ -22,8 +22,8 @@ pub use state::Before;
 
 use super::dialect::Dialect;
 use super::program::{Address, Program, Ranges, RoutineId, TypeId, Watch};
-use crate::front::terms::literal;
 use crate::front::{Read, fail};
+use crate::logic::terms::literal;
 use crate::logic::{Map, Set, Span, Term, Type};
 use pointers::Target;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -3,8 +3,8 @@
 use super::Scan;
 use super::faults::{STRAYED, cell_of};
 use super::integers::bit_field;
-use crate::front::terms::{and, at_most, below, choose, ends, equal, minus, one_if, or, plus, times, wrapped};
 use crate::front::{Read, fail};
+use crate::logic::terms::{and, at_most, below, choose, ends, equal, minus, one_if, or, plus, times, wrapped};
 use crate::logic::{Integer, MAX_DEPTH, Span, Term};
 use crate::plc::program::{Address, Cell, Flag, Index, Place, RecordKind, Root, Scalar, Usage};
 use std::ops::Range;

@@ -4,7 +4,7 @@ use super::Scan;
 use super::faults::STOPPED;
 use super::places::{Spot, Spots};
 use crate::front::Read;
-use crate::front::terms::{and, choose, equal, first_of, number_of, or};
+use crate::logic::terms::{and, choose, equal, first_of, number_of, or};
 use crate::logic::{Map, Op, Span, Term};
 use crate::plc::program::{Address, Expr, Index, Int, Place, Scalar, Shape, TypeId};
 use std::ops::Range;

@@ -5,7 +5,7 @@
 
 use super::Scan;
 use super::expressions::map_values;
-use crate::front::terms::{and, at_most, below, choose, ends, equal, minus, number_of, one_if, or, plus, real, times};
+use crate::logic::terms::{and, at_most, below, choose, ends, equal, minus, number_of, one_if, or, plus, real, times};
 use crate::logic::{Integer, Op, Rational, Span, Term, Type};
 use crate::plc::dialect::Quirk;
 use crate::plc::program::{Arithmetic, Int, Relation, Scalar};

@@ -5,7 +5,7 @@ use super::state::Traits;
 use super::{Before, Scan};
 use crate::annotated::{Stores, Watch};
 use crate::front::Read;
-use crate::front::terms::{choose, or};
+use crate::logic::terms::{choose, or};
 use crate::logic::{Map, Op, Role, Set, Signal, Span, Term, Type};
 use crate::plc::dialect::{Answer, Quirk};
 use crate::plc::program::{Address, Flag, Program, Scalar, Shape, TypeId, Usage, Visibility};

@@ -2,7 +2,7 @@
 
 use super::Scan;
 use super::pointers::FOREIGN;
-use crate::front::terms::{at_most, below, choose, equal, first_of, or, plus, real, wrapped};
+use crate::logic::terms::{at_most, below, choose, equal, first_of, or, plus, real, wrapped};
 use crate::logic::{Role, Set, Span, Term, Type, variables};
 use crate::plc::dialect::Quirk;
 use crate::plc::program::{Address, Field, RecordKind, Scalar, Usage, Visibility};

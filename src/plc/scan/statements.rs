@@ -4,8 +4,8 @@ use super::faults::cell_of;
 use super::places::Spot;
 use super::pointers::Target;
 use super::{Frame, Scan};
-use crate::front::terms::{or, truth_of};
 use crate::front::{Read, fail};
+use crate::logic::terms::{or, truth_of};
 use crate::logic::{Set, Span, Term};
 use crate::plc::program::{Address, Call, Expr, Flag, Place, RoutineId, Scalar, Stmt};
 

@@ -11,8 +11,8 @@ use crate::engine::{Effort, Task};
 use crate::findings::{ClaimId, Reason, Status};
 use crate::kernel::{Rejected, before_failure, guarded, through_failure};
 use crate::logic::{Map, Op, Run, Set, Term, conjuncts, variables};
+use crate::prove::facts::select::{Decision, Setting};
 use crate::prove::facts::{Fact, Pool};
-use crate::prove::select::{Decision, Setting};
 use crate::prove::{ItemPath, lock};
 use std::sync::Arc;
 
@@ -84,7 +84,7 @@ impl<'a> Failing<'a> {
             let mut forms = self.forms(conjunct).into_iter().enumerate();
             let shown = loop {
                 let Some((weakness, goal)) = forms.next() else { break None };
-                match self.show(at, proof, &steps, goal, Effort::STUDY) {
+                match self.show(at, proof, &steps, goal, Effort::LARGE) {
                     Ok(derivation) => break Some((weakness, derivation)),
                     Err(Failure::Other(reason)) if reason.status != Status::Unknown => {
                         return Err(Failure::Other(reason));
@@ -213,7 +213,7 @@ impl<'a> Failing<'a> {
             for supply in chosen {
                 facts.extend(self.facts(supply)?);
             }
-            match self.decide(facts, goal, if is_complete { most } else { Effort::GLANCE }) {
+            match self.decide(facts, goal, if is_complete { most } else { Effort::SMALL }) {
                 Err(_) if !is_complete => radius *= 2,
                 outcome => return outcome,
             }
@@ -236,7 +236,7 @@ impl<'a> Failing<'a> {
         match prover.decide(setting, goal) {
             Decision::Proved(facts, proof) => {
                 let is_assumed = |fact: &Fact| self.paths.assumed.contains(&fact.name) || self.is_proved_anew(fact);
-                Ok(prover.cut(safety, prover.trim(setting, (facts, proof), Effort::GLANCE, is_assumed))?.derivation)
+                Ok(prover.cut(safety, prover.trim(setting, (facts, proof), Effort::SMALL, is_assumed))?.derivation)
             }
             Decision::Run(run) => Err(Failure::Allowed(run.into())),
             Decision::Unknown(why) => Err(Failure::Other(prover.unknown(why))),

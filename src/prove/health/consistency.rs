@@ -9,8 +9,8 @@ use crate::findings::{Reason, Remark, Status};
 use crate::logic::{Run, Set, Term};
 use crate::prove::Prover;
 use crate::prove::facts::Fact;
+use crate::prove::facts::select::Setting;
 use crate::prove::search::Outcome;
-use crate::prove::select::Setting;
 use crate::syntax::Diagnostic;
 use std::sync::Arc;
 
@@ -38,25 +38,25 @@ impl Prover<'_> {
         let has_axioms = facts.iter().any(|fact| !fact.is_model());
         let has_promise = module.claims.iter().any(|claim| claim.needs_time);
         let most = match (has_axioms, facts.iter().all(|fact| fact.formula.is_finite())) {
-            _ if module.notation.as_is => Effort::PEEK,
-            _ if has_promise => Effort::STUDY,
-            (false, _) => Effort::PEEK,
+            _ if module.notation.as_is => Effort::TINY,
+            _ if has_promise => Effort::LARGE,
+            (false, _) => Effort::TINY,
             (true, true) => Effort::UNLIMITED,
-            (true, false) => Effort::LOOK,
+            (true, false) => Effort::MEDIUM,
         };
         let setting = self.bare(unit, most);
         let lasting = |most: Effort| {
             let run = self.lasting_run(Setting { most, ..setting }, safety, module.dense_delay()?)?;
             Some(Consistency { run: Some(run), against_promises: None })
         };
-        if let Some(found) = lasting(Effort::PEEK) {
+        if let Some(found) = lasting(Effort::TINY) {
             return Ok(found);
         }
         let any_run = self.obligation(setting, &facts, Term::truth(false));
         let run = match self.searcher.insist(&any_run, most, &mut self.searcher.clock()) {
             Outcome::Run(run) => self.replayed(unit, safety, &run, Term::truth(true)),
             Outcome::Proved(proof) => {
-                return Err(clash(module, &self.trim(setting, (facts, proof), Effort::LOOK, |_| true).0));
+                return Err(clash(module, &self.trim(setting, (facts, proof), Effort::MEDIUM, |_| true).0));
             }
             _ => None,
         };
@@ -65,7 +65,7 @@ impl Prover<'_> {
         }
         let stops = (has_axioms || has_promise) && self.stops_time(setting);
         if !stops
-            && most > Effort::PEEK
+            && most > Effort::TINY
             && let Some(found) = lasting(most)
         {
             return Ok(found);

@@ -8,13 +8,13 @@ use crate::annotated::Instance;
 use crate::certificate::{HasRun, Safety};
 use crate::engine::{Effort, Obligation};
 use crate::front::ctl::read_at_once;
-use crate::front::terms::{at_most, below, choose, number_of, plus, real};
+use crate::logic::terms::{at_most, below, choose, number_of, plus, real};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, subterms};
 use crate::prove::Prover;
 use crate::prove::facts::Fact;
+use crate::prove::facts::select::Setting;
 use crate::prove::runs::{completed, is_stopwatch, shortest_prefix};
 use crate::prove::search::{Clock, Outcome};
-use crate::prove::select::Setting;
 use dashu_base::Abs;
 use std::sync::Arc;
 
@@ -139,8 +139,8 @@ impl Prover<'_> {
         let (least, most) = (sizes.clone().min()?, sizes.max()?);
         let long = Rational::from((&most / least * Rational::from(1000)).ceil());
         let (unit, clock) = (setting.unit, self.searcher.clock());
-        let mut search = Search { prover: self, unit, safety, delay, effort: Effort::PEEK, clock };
-        (Effort::PEEK.0..=setting.most.0).find_map(|effort| {
+        let mut search = Search { prover: self, unit, safety, delay, effort: Effort::TINY, clock };
+        (Effort::TINY.0..=setting.most.0).find_map(|effort| {
             search.effort = Effort(effort);
             let may_rest = effort > 0 || !self.script.units[unit].module.instances().iter().any(is_always_bounded);
             let at_rest = may_rest.then(|| search.by_a_long_delay(long.clone())).flatten();
@@ -157,7 +157,7 @@ impl Prover<'_> {
         let counts = watch.next().equals(plus(choose(is_up, real(0), watch), delay.next())).always();
         let facts = facts.iter().map(|fact| fact.formula).chain([watch.equals(real(0)), counts]).collect();
         let obligation = Obligation::new(facts, is_up.eventually().always().negated());
-        let outcome = self.searcher.insist(&obligation, setting.most.min(Effort::GLANCE), &mut self.searcher.clock());
+        let outcome = self.searcher.insist(&obligation, setting.most.min(Effort::SMALL), &mut self.searcher.clock());
         matches!(outcome, Outcome::Proved(_))
     }
 }

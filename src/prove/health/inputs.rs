@@ -6,13 +6,13 @@
 use crate::annotated::{Instance, Module, Part};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Remark, Scenario};
-use crate::front::terms::{folded, or, truth_of};
 use crate::kernel::lenient_model;
+use crate::logic::terms::{folded, or, truth_of};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, conjuncts, variables};
 use crate::prove::Prover;
-use crate::prove::drift::drifting;
 use crate::prove::facts::{Fact, Origin, Pool};
 use crate::prove::search::Outcome;
+use crate::prove::search::drift::drifting;
 use crate::syntax::Diagnostic;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -187,7 +187,7 @@ impl Prover<'_> {
         let excused = module.has_requirements().then(|| excused(module, self.pool(unit)));
         let (groups, clock) = (groups(excused.as_ref().unwrap_or(self.pool(unit))), &mut self.searcher.clock());
         let mut open = Vec::from_iter(groups.iter().flat_map(|facts| self.trials(facts)));
-        for effort in (Effort::PEEK.0..=Effort::GLANCE.0).map(Effort) {
+        for effort in (Effort::TINY.0..=Effort::SMALL.0).map(Effort) {
             for trial in std::mem::take(&mut open) {
                 match self.searcher.solve(&self.obligation_of(unit, &trial), effort, clock) {
                     Outcome::Proved(_) => return Some(self.forbidden(module, trial, effort)),
@@ -215,7 +215,7 @@ impl Prover<'_> {
             (inputs_of(facts), facts.iter().partition::<Vec<&Fact>, _>(|fact| fact.is_model()));
         let breaking = |axiom: &&Fact| {
             let obligation = Obligation::new(models.iter().map(|fact| fact.formula).collect(), axiom.formula);
-            let Outcome::Run(run) = self.searcher.solve(&obligation, Effort::PEEK, &mut self.searcher.clock()) else {
+            let Outcome::Run(run) = self.searcher.solve(&obligation, Effort::TINY, &mut self.searcher.clock()) else {
                 return None;
             };
             let columns = run.values_of(&Vec::from_iter(inputs.iter().copied()));

@@ -10,9 +10,9 @@ mod warnings;
 mod watches;
 
 use super::ensure::Ensured;
+use super::facts::select::Setting;
 use super::runs::{completed, shortest_prefix};
 use super::search::{Outcome, rejected};
-use super::select::Setting;
 use super::{ItemPath, Prover};
 use crate::annotated::{BAD_DIVISOR, BAD_INDEX, ClaimKind, Module};
 use crate::certificate::{HasRun, Safety};
@@ -105,7 +105,7 @@ impl Prover<'_> {
                 return Err(Ailment::Inherited(Reason::of_resting("rests on", &name, reason.status)));
             }
             if !module.notation.as_is {
-                self.freedom_from_timelock(unit, Effort::STUDY, &mut remarks)?;
+                self.freedom_from_timelock(unit, Effort::LARGE, &mut remarks)?;
                 consistency = self.consistency(unit, &safety, &mut remarks)?;
             }
             Ok(safety)
@@ -141,13 +141,13 @@ impl Prover<'_> {
             Ok(safety)
         };
         let count = module.requirements.len();
-        if let Some(safety) = (count > 0).then(|| under(&[], Effort::LOOK).ok()).flatten() {
+        if let Some(safety) = (count > 0).then(|| under(&[], Effort::MEDIUM).ok()).flatten() {
             return Ok(safety);
         }
         let mut safety = under(&Vec::from_iter(0..count), Effort::UNLIMITED)?;
         for left_out in (0..count).filter(|_| count > 1) {
             let fewer = Vec::from_iter(safety.premises.requirements.iter().copied().filter(|&index| index != left_out));
-            safety = under(&fewer, Effort::LOOK).unwrap_or(safety);
+            safety = under(&fewer, Effort::MEDIUM).unwrap_or(safety);
         }
         Ok(safety)
     }
@@ -193,7 +193,7 @@ impl Prover<'_> {
         let from = |with_parts: bool| RangePremises { with_parts, requirements: requirements.into() };
         let goal = |with_parts: bool| range_goal(module.plain(), &from(with_parts));
         let (alone, has_parts) = (goal(false), !module.parts.is_empty());
-        let attempt = || match self.find_path(alone, if has_parts { Effort::GLANCE } else { most }) {
+        let attempt = || match self.find_path(alone, if has_parts { Effort::SMALL } else { most }) {
             outcome if !has_parts || matches!(outcome, Outcome::Proved(_)) => (false, outcome),
             _ => (true, self.find_path(goal(true), most)),
         };
@@ -210,7 +210,7 @@ impl Prover<'_> {
     fn freedom_from_gaps(&self, unit: usize, met: Term, most: Effort) -> Result<(), Ailment> {
         let module = &self.script.units[unit].module;
         let gap = Term::any(module.notation.gaps.iter().map(|gap| gap.condition));
-        if gap == Term::truth(false) || matches!(self.find_path(gap.negated(), Effort::GLANCE), Outcome::Proved(_)) {
+        if gap == Term::truth(false) || matches!(self.find_path(gap.negated(), Effort::SMALL), Outcome::Proved(_)) {
             return Ok(());
         }
         let goal = Term::all([
@@ -252,8 +252,8 @@ impl Prover<'_> {
             let (Ok(safety), true) = (&self.health(unit).safety, module.notation.as_is) else { return found };
             let examined = self.consistency(unit, safety, &mut found.remarks).and_then(|consistency| {
                 found.run = consistency.run;
-                self.freedom_from_deadlock(unit, Assuming::default(), Effort::PEEK)?;
-                self.freedom_from_timelock(unit, Effort::LOOK, &mut found.remarks)
+                self.freedom_from_deadlock(unit, Assuming::default(), Effort::TINY)?;
+                self.freedom_from_timelock(unit, Effort::MEDIUM, &mut found.remarks)
             });
             found.remarks.extend(examined.err().and_then(|ailment| ailment.remark(module)));
             found.remarks.iter_mut().for_each(|remark| remark.diagnostic.severity = Severity::Warning);

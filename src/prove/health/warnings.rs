@@ -5,8 +5,8 @@ use crate::engine::{Effort, Obligation};
 use crate::findings::{ClaimId, Remark};
 use crate::logic::{Integer, Op, Role, Set, Signal, Term, Type, conjuncts, subterms, variables};
 use crate::prove::Prover;
+use crate::prove::facts::select::{Decision, Setting};
 use crate::prove::search::Outcome;
-use crate::prove::select::{Decision, Setting};
 use crate::syntax::Diagnostic;
 use dashu_base::Abs;
 
@@ -73,7 +73,7 @@ impl Prover<'_> {
         }
         let not_then = (0..later).fold(trigger.negated(), |formula, _| formula.next());
         let never = if always { not_then.always() } else { not_then };
-        let setting = Setting { before: id.1, takes_prefix: true, ..self.bare(id.0, Effort::GLANCE) };
+        let setting = Setting { before: id.1, takes_prefix: true, ..self.bare(id.0, Effort::SMALL) };
         let clock = &mut self.searcher.clock();
         let decision = match self.is_small(setting) {
             true => self.globally(setting, never, Vec::new(), clock),
@@ -105,7 +105,7 @@ impl Prover<'_> {
         let ranged: Vec<Term> = signals.into_iter().filter(|signal| assumed.contains(signal)).collect();
         let is_valid = |goal: Term| {
             let outcome =
-                self.searcher.solve(&Obligation::new(Vec::new(), goal), Effort::GLANCE, &mut self.searcher.clock());
+                self.searcher.solve(&Obligation::new(Vec::new(), goal), Effort::SMALL, &mut self.searcher.clock());
             matches!(outcome, Outcome::Proved(_))
         };
         if ranged.is_empty() || !is_valid(claim.formula) {

@@ -6,7 +6,7 @@ use crate::engine::Effort;
 use crate::findings::Remark;
 use crate::logic::Term;
 use crate::prove::Prover;
-use crate::prove::select::{Decision, Setting};
+use crate::prove::facts::select::{Decision, Setting};
 use crate::syntax::Diagnostic;
 
 impl Prover<'_> {
@@ -15,7 +15,7 @@ impl Prover<'_> {
         let warning = Diagnostic::warning(watch.code, watch.span, &watch.message);
         let is_fault = matches!(watch.code, "division-by-zero" | "index-out-of-bounds");
         let setting =
-            Setting { takes_prefix: true, ..self.bare(unit, if is_fault { Effort::LOOK } else { Effort::GLANCE }) };
+            Setting { takes_prefix: true, ..self.bare(unit, if is_fault { Effort::MEDIUM } else { Effort::SMALL }) };
         let decision = match self.explored(unit, happens) {
             _ if watch.condition == Term::truth(false) => return watch.wanted.then(|| warning.into()),
             Some(run) => Decision::Run(run.clone()),

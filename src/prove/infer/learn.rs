@@ -10,9 +10,9 @@ use crate::annotated::Instance;
 use crate::engine::Effort;
 use crate::logic::{Run, Set, Term, Value};
 use crate::prove::Prover;
+use crate::prove::facts::select::{Decision, Setting};
+use crate::prove::runs::simulate::samples;
 use crate::prove::runs::{shortest_prefix, whole_loop, written_out};
-use crate::prove::select::{Decision, Setting};
-use crate::prove::simulate::samples;
 
 const SIMULATIONS: u64 = 8;
 /// Among up to so many conditions, all triples are tried.
@@ -53,8 +53,16 @@ fn subsets<T: Copy>(items: &[T], size: usize, chosen: &mut Vec<T>, visit: &mut i
 impl<'a> Learner<'a> {
     pub fn new(prover: &'a Prover<'a>, unit: usize, atoms: Vec<Atom>) -> Learner<'a> {
         let (seen, module) = (vec![Default::default(); atoms.len()], &prover.script.units[unit].module);
-        let mut learner =
-            Learner { prover, unit, atoms, seen, steps: 0, lassos: Vec::new(), effort: Effort::LOOK, fuel: usize::MAX };
+        let mut learner = Learner {
+            prover,
+            unit,
+            atoms,
+            seen,
+            steps: 0,
+            lassos: Vec::new(),
+            effort: Effort::MEDIUM,
+            fuel: usize::MAX,
+        };
         samples(module, SIMULATIONS).for_each(|run| learner.observe(&run));
         learner
     }

@@ -10,8 +10,8 @@ pub use promise::Promise;
 pub use vocabulary::{HERE, has_a_name};
 
 use super::facts::Origin;
+use super::facts::select::Setting;
 use super::runs::written_out;
-use super::select::Setting;
 use super::{Fact, Prover};
 use crate::annotated::{Instance, Item, Module, Part};
 use crate::engine::Effort;
@@ -163,7 +163,7 @@ impl Prover<'_> {
                 continue;
             };
             let mut learner = Learner::new(self, *unit, vocabulary);
-            (learner.effort, learner.fuel) = (Effort::PEEK, fuel);
+            (learner.effort, learner.fuel) = (Effort::TINY, fuel);
             found.extend(learner.against(at, run).into_iter().map(|promise| (at, promise)));
             fuel = learner.fuel.saturating_sub(1);
         }

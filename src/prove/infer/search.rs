@@ -11,9 +11,9 @@ use crate::elaborate::is_liveness;
 use crate::engine::{Effort, Obligation};
 use crate::findings::{ClaimId, Reason, Scenario, Status};
 use crate::logic::{Map, Run, Set, Term, conjuncts, variables};
+use crate::prove::facts::select::{Decision, Setting};
 use crate::prove::runs::{completed, written_out};
 use crate::prove::search::Outcome;
-use crate::prove::select::{Decision, Setting};
 use crate::prove::{Fact, Prover};
 use std::sync::Arc;
 
@@ -91,7 +91,7 @@ impl<'a> Search<'a> {
             .filter(|each| variables([each.1]) == variables([goal]));
         alike
             .find(|each| {
-                matches!(self.solve(&Facts::from_iter([each.clone()]), goal, Effort::GLANCE), Outcome::Proved(_))
+                matches!(self.solve(&Facts::from_iter([each.clone()]), goal, Effort::SMALL), Outcome::Proved(_))
             })
             .map(|each| each.0)
     }
@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
                 own.as_variable().map(|own| Term::variable(&own.name[prefix.len()..], own.ty.clone(), own.role))
             };
             let formula = goal.substitute(inside).ok().filter(|_| !signals.is_empty())?;
-            let setting = Setting { takes_prefix: true, ..self.prover.bare(unit, Effort::STUDY) };
+            let setting = Setting { takes_prefix: true, ..self.prover.bare(unit, Effort::LARGE) };
             matches!(self.prover.decide(setting, formula), Decision::Proved(..))
                 .then(|| (at.path, Source::Promised(self.enter(Promise::of_goal(unit, formula)))))
         })
@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
     fn solve(&self, facts: &Facts, goal: Term, most: Effort) -> Outcome {
         let (searcher, obligation) = (&self.prover.searcher, Obligation::new(facts.values().copied().collect(), goal));
         let clock = &mut searcher.clock();
-        match searcher.solve(&obligation, Effort::GLANCE, clock) {
+        match searcher.solve(&obligation, Effort::SMALL, clock) {
             Outcome::Undecided(Some(path)) => Outcome::Run(path),
             Outcome::Undecided(None) => searcher.insist(&obligation, most, clock),
             decided => decided,
@@ -273,7 +273,7 @@ impl<'a> Search<'a> {
         for source in sources.into_iter().rev() {
             let mut fewer = facts.clone();
             fewer.retain(|citation, _| citation.1 != source);
-            if matches!(self.solve(&fewer, goal, Effort::STUDY), Outcome::Proved(_)) {
+            if matches!(self.solve(&fewer, goal, Effort::LARGE), Outcome::Proved(_)) {
                 facts = fewer;
             }
         }

@@ -1,7 +1,7 @@
 //! The conditions that the promises of a module are made of. They speak of its inputs and outputs alone.
 
 use crate::annotated::Module;
-use crate::front::terms::number_of;
+use crate::logic::terms::number_of;
 use crate::logic::{Map, Op, Role, Set, Term, Type, Value, subterms, variables};
 
 /// Stands before each signal in the text of a promise, for the path to its module.

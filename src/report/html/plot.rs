@@ -1,7 +1,7 @@
 //! Reachable regions, drawn in the plane of two reals.
 
 use super::picture;
-use crate::findings::Regions;
+use crate::logic::Regions;
 use crate::report::escaped;
 
 type Point = [f64; 2];

@@ -1,0 +1,4 @@
+//! Runs that are worked out step by step, with no solver.
+
+pub mod stepper;
+pub mod walk;

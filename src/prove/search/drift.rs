@@ -1,0 +1,70 @@
+//! Which signals a run need not loop on. A counter that only ever grows is in no loop, yet its module has runs.
+
+use crate::annotated::Module;
+use crate::logic::{Map, Op, Set, Term, conjuncts, variables};
+use crate::prove::facts::{Fact, Origin};
+
+/// Whether some first states of a run can show that the formula holds, or that it fails if `holds` is false.
+pub fn is_settled_by_a_prefix(formula: Term, holds: bool) -> bool {
+    let (mut open, mut done) = (Set::from_iter([(formula, holds)]), 0);
+    while let Some(&(term, holds)) = open.get_index(done) {
+        done += 1;
+        match term.view() {
+            _ if !term.has_future() => {}
+            (Op::Until | Op::Eventually, _) if !holds => return false,
+            (Op::Always | Op::Unless | Op::Release | Op::Outlasts, _) if holds => return false,
+            (Op::Not, &[p]) => open.extend([(p, !holds)]),
+            (Op::Implies | Op::Outlasts, &[p, q]) => open.extend([(p, !holds), (q, holds)]),
+            (op, operands) if op.is_future() || op.is_past() || matches!(op, Op::And | Op::Or | Op::Next) => {
+                open.extend(operands.iter().map(|&operand| (operand, holds)));
+            }
+            _ => return false,
+        }
+    }
+    true
+}
+
+fn unsettled(formula: Term) -> Set<Term> {
+    variables(conjuncts([formula]).into_iter().filter(|&conjunct| !is_settled_by_a_prefix(conjunct, true)))
+}
+
+/// The signals of the facts and the goal that may drift in a run that breaks the goal. If the facts are
+/// `consequences` of the models and axioms among them, the theorems hold of any run by themselves.
+pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool) -> Set<Term> {
+    let mut looping = unsettled(goal.negated());
+    // What the guards of each instance read; and for each signal, its instance and what its assignments read.
+    let mut guards: Map<&[usize], Set<Term>> = Map::default();
+    let mut needs: Map<Term, (&[usize], Set<Term>)> = Map::default();
+    for fact in facts {
+        match &fact.origin {
+            // A model may come in many pieces.
+            Origin::Item { path, .. } if fact.is_model() && guards.contains_key(&path[..]) => {}
+            Origin::Item { path, .. } if fact.is_model() => {
+                let instance = module.instance(path);
+                let lifted = |terms: Set<Term>| variables(terms.into_iter().map(|term| instance.lift(term)));
+                looping.extend(lifted(variables(instance.module.transitions.iter().map(|trans| trans.formula))));
+                let rules = &instance.module.rules;
+                guards.insert(path, lifted(variables(rules.iter().map(|rule| rule.guard))));
+                for assignment in rules.iter().flat_map(|rule| &rule.assignments) {
+                    let read = lifted(variables(assignment.value.into_iter().chain([assignment.selected])));
+                    needs.entry(instance.lift(assignment.target)).or_insert((path, Set::default())).1.extend(read);
+                }
+                for event in instance.module.driven() {
+                    needs.entry(instance.lift(event)).or_insert((path, Set::default()));
+                }
+            }
+            _ if consequences && fact.claim().is_some() => {}
+            _ => looping.extend(unsettled(fact.formula)),
+        }
+    }
+    let mut done = 0;
+    while let Some(signal) = looping.get_index(done) {
+        done += 1;
+        if let Some((path, read)) = needs.get(signal) {
+            looping.extend(read);
+            looping.extend(std::mem::take(&mut guards[path]));
+        }
+    }
+    let all = facts.iter().flat_map(|fact| &fact.variables).copied().chain(variables([goal]));
+    all.filter(|signal| !looping.contains(signal)).collect()
+}
