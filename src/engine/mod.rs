@@ -4,6 +4,7 @@
 //! All of them work on the kernel's tableau of the obligation. They count their work in steps of the solvers, not in
 //! seconds, so that the same obligation gets the same answer on any machine that is fast enough to give one.
 
+mod arithmetic;
 pub mod bdd;
 mod budget;
 pub mod certify;
@@ -19,7 +20,7 @@ mod unrolling;
 pub mod z3;
 
 pub use budget::{Allowance, Deadline, Effort, OUT_OF_TIME, memory};
-pub use obligation::{Answer, Obligation, Task, Trace};
+pub use obligation::{Answer, Obligation, Takes, Task, Trace};
 pub use portfolio::Engines;
 
 pub fn versions() -> String {
@@ -28,4 +29,9 @@ pub fn versions() -> String {
 
 pub trait Engine: Sync {
     fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer;
+}
+
+pub fn knob(name: &str, default: u64) -> u64 {
+    static ALL: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.into(), v.parse().ok()?))).collect());
+    ALL.iter().find(|each| each.0 == name).map_or(default, |each| each.1)
 }

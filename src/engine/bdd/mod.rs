@@ -60,10 +60,6 @@ impl Search for Symbolic {
         self.weight * self.coroutine.work
     }
 
-    fn weight(&self) -> u64 {
-        self.weight
-    }
-
     fn has_given_up(&self) -> bool {
         self.has_given_up
     }

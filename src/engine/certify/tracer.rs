@@ -1,91 +1,65 @@
-//! Records how CaDiCaL derives its clauses, and keeps those that the empty clause needs.
+//! A refutation by CaDiCaL, which tells how it derives each clause.
 
-use super::Lemma;
-use crate::kernel::{Inference, Lit, Refutation};
-use cadical_sys::ProofTracer;
-use std::ops::Range;
+use crate::engine::Deadline;
+use crate::engine::arithmetic::Unrefuted;
+use crate::engine::solver::{ProofLog, configured};
+use crate::kernel::{Clauses, Lit};
+use crate::logic::Set;
+use cadical_sys::{ProofTracer, Status};
+use std::cell::RefCell;
+use std::rc::Rc;
 
-#[derive(Clone, Default)]
-enum Origin {
-    #[default]
-    Unknown,
-    /// The n-th clause that was given to the solver.
-    Given(usize),
-    Derived {
-        clause: Range<usize>,
-        premises: Range<usize>,
-    },
+/// It rules the cases out first, one by one.
+pub fn refute(clauses: &Clauses, cases: &[Lit], deadline: &Deadline) -> Result<ProofLog, Unrefuted> {
+    let all = || (0..clauses.count()).filter_map(|index| clauses.get(index));
+    let (nodes, mut log) = (Set::from_iter(all().flatten().map(|lit| lit.node())), ProofLog::default());
+    let literal = |lit: &Lit| Some((nodes.get_index_of(&lit.node())? as i32 + 1) * if lit.is_negated() { -1 } else { 1 });
+    let given = Vec::from_iter(all().map(|clause| log.given(clause.iter().copied()))).into_iter();
+    let tracer = Tracer { log, given, nodes: nodes.iter().copied().collect(), numbers: Vec::new() };
+    let (tracer, mut solver) = (Rc::new(RefCell::new(tracer)), configured(deadline));
+    solver.connect_proof_tracer1(tracer.clone(), true, false);
+    all().flat_map(|clause| clause.iter().filter_map(literal).chain([0])).for_each(|literal| solver.add(literal));
+    for case in cases.iter().filter_map(literal).map(Some).chain([None]) {
+        case.into_iter().for_each(|literal| solver.assume(literal));
+        match solver.solve() {
+            Status::UNSATISFIABLE => {}
+            Status::SATISFIABLE => return Err(Unrefuted::Solvable),
+            Status::UNKNOWN => return Err(Unrefuted::TooHard),
+        }
+    }
+    Ok(tracer.take().log)
 }
 
 #[derive(Default)]
-pub struct Tracer {
-    /// By the solver's number for the clause. A clause is numbered after its premises.
-    origins: Vec<Origin>,
-    given: usize,
-    literals: Vec<i32>,
-    premises: Vec<u32>,
-    empty: Option<usize>,
+struct Tracer {
+    log: ProofLog,
+    /// The numbers in the log of the clauses that the solver has yet to be given.
+    given: std::vec::IntoIter<u32>,
+    /// The node of each of the solver's variables.
+    nodes: Vec<usize>,
+    /// For the solver's number of a clause, that in the log.
+    numbers: Vec<u32>,
 }
 
 impl Tracer {
-    fn record(&mut self, id: i64, is_empty: bool, origin: Origin) {
-        let id = id as usize;
-        if self.origins.len() <= id {
-            self.origins.resize(id + 1, Origin::Unknown);
-        }
-        self.origins[id] = origin;
-        self.empty = self.empty.or(is_empty.then_some(id));
-    }
-
-    /// The refutation. The solver was given the kernel's clauses, this many, and then the lemmas.
-    pub fn trimmed(self, kernel_clauses: usize, lemmas: &[Lemma], lit: impl Fn(i32) -> Lit) -> Option<Refutation> {
-        let mut needed = vec![false; self.empty? + 1];
-        needed[self.empty?] = true;
-        for id in (0..needed.len()).rev() {
-            if let (true, Origin::Derived { premises, .. }) = (needed[id], &self.origins[id]) {
-                for &premise in &self.premises[premises.clone()] {
-                    *needed[..id].get_mut(premise as usize)? = true;
-                }
-            }
-        }
-        let (mut numbers, mut inferences) = (vec![0; needed.len()], Vec::new());
-        for id in (0..needed.len()).filter(|&id| needed[id]) {
-            let number = kernel_clauses + inferences.len();
-            numbers[id] = number;
-            match &self.origins[id] {
-                Origin::Unknown => return None,
-                &Origin::Given(index) if index < kernel_clauses => numbers[id] = index,
-                Origin::Given(index) => {
-                    let (clause, cases) = lemmas.get(index - kernel_clauses)?.clone();
-                    inferences.push(Inference::Arithmetic { clause, cases });
-                }
-                Origin::Derived { clause, premises } => inferences.push(Inference::Propagation {
-                    clause: self.literals[clause.clone()].iter().map(|&literal| lit(literal)).collect(),
-                    premises: self.premises[premises.clone()]
-                        .iter()
-                        .map(|&id| (number - numbers[id as usize]) as u32)
-                        .collect(),
-                }),
-            }
-        }
-        Some(Refutation(inferences))
+    fn record(&mut self, id: i64, number: u32) {
+        self.numbers.resize(self.numbers.len().max(id as usize + 1), u32::MAX);
+        self.numbers[id as usize] = number;
     }
 }
 
 impl ProofTracer for Tracer {
-    fn add_original_clause(&mut self, id: i64, _: bool, clause: &[i32], restored: bool) {
-        if !restored {
-            self.record(id, clause.is_empty(), Origin::Given(self.given));
-            self.given += 1;
+    fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], restored: bool) {
+        if let Some(number) = (!restored).then(|| self.given.next()).flatten() {
+            self.record(id, number);
         }
     }
 
     fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, literals: &[i32], antecedents: &[i64]) {
-        let clause = self.literals.len()..self.literals.len() + literals.len();
-        let premises = self.premises.len()..self.premises.len() + antecedents.len();
-        self.literals.extend(literals);
-        self.premises.extend(antecedents.iter().map(|&id| id as u32));
-        self.record(id, literals.is_empty(), Origin::Derived { clause, premises });
+        let lit = |&literal: &i32| Lit::of(self.nodes[literal.unsigned_abs() as usize - 1]).negated_if(literal < 0);
+        let premises = antecedents.iter().map(|&id| self.numbers.get(id as usize).copied().unwrap_or(u32::MAX));
+        let number = self.log.derived(literals.iter().map(lit), premises);
+        self.record(id, number);
     }
 
     fn delete_clause(&mut self, _: i64, _: bool, _: &[i32]) {}

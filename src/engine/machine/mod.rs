@@ -1,9 +1,13 @@
 //! A system in the form that searches like best: where a step says `x' ↔ f`, the next value of `x` is the function
 //! `f`, and only the rest of the step is a constraint.
 
+mod path;
+
+pub use path::Path;
+
 use super::solver::{as_iff, conjuncts};
-use crate::kernel::{Circuit, Fragment, Lit, Monitor, Node, Slot, Sum, System};
-use crate::logic::{Map, Set, Term};
+use crate::kernel::{Bound, Circuit, Lit, Monitor, Node, Slot, Sum, System};
+use crate::logic::{Map, Rational, Role, Set, Term};
 use rustc_hash::FxHashMap;
 
 /// What a variable of the system holds.
@@ -63,7 +67,17 @@ pub struct Machine {
 }
 
 impl Machine {
+    /// The next value of each number is a leaf, which the constraints bound.
     pub fn new(system: &System, drifting: &Set<Term>, ordered: bool) -> Machine {
+        Machine::build(system, drifting, ordered, |_| ())
+    }
+
+    /// Where a step says `x' = e` of a number, its next value is the function `e` too.
+    pub fn with_numeric_functions(system: &System, drifting: &Set<Term>) -> Machine {
+        Machine::build(system, drifting, true, Machine::define_numbers)
+    }
+
+    fn build(system: &System, drifting: &Set<Term>, ordered: bool, prepare: fn(&mut Machine)) -> Machine {
         let (mut system, own) = (system.clone(), system.variables);
         let monitor = Monitor::new(&mut system, ordered);
         let chain = |first: u32| std::iter::successors(Some(first), |variable| system.previews.get(variable).copied());
@@ -79,6 +93,7 @@ impl Machine {
         let bad = monitor.bad;
         let mut machine =
             Machine { system, monitor, latches, constraints, fair, bad, ahead, absorbed, resolved, definitions };
+        prepare(&mut machine);
         machine.absorb();
         machine
             .latches
@@ -98,6 +113,37 @@ impl Machine {
     pub fn allow_another_round(&mut self) {
         self.monitor.allow_another(&mut self.system);
         self.absorb();
+    }
+
+    /// A sum stands for a node as the choice with `true` for its condition.
+    fn define_numbers(&mut self) {
+        let System { circuit, trans, signals, .. } = &mut self.system;
+        let number = |slot: &Slot| if let Slot::Number { variable, .. } = slot { Some(*variable) } else { None };
+        let inputs = Set::from_iter(signals.iter().filter(|each| each.0.has_role(Role::Input)).filter_map(|each| number(each.1)));
+        let stated = Set::from_iter(conjuncts(circuit, *trans));
+        for &conjunct in stated.iter().filter(|conjunct| !conjunct.is_negated()) {
+            let Some(Bound { sum, strict: false }) = Bound::of(circuit, conjunct) else { continue };
+            if !stated.contains(&!circuit.atom(&sum, true)) {
+                continue;
+            }
+            let solved = |(lit, factor): (Lit, &Rational)| {
+                let (variable, _, sort) = Sort::of(circuit.node(lit.node())).filter(|leaf| leaf.1 == 1)?;
+                let value = Sum::of(lit).plus(&(Rational::NEG_ONE / factor), &sum);
+                let suits = sort == Sort::Real || circuit.is_integer(&value);
+                (suits && !self.definitions.contains_key(&lit.node())).then_some((inputs.contains(&variable), lit, value))
+            };
+            if let Some((_, next, value)) = sum.summands().filter_map(solved).min_by_key(|each| each.0) {
+                self.definitions.insert(next.node(), circuit.choice(Lit::TRUE, value.clone(), value));
+            }
+        }
+    }
+
+    /// A number as a sum, which is its function if it stands for one.
+    pub fn as_sum(&self, number: Lit) -> Sum {
+        match self.circuit().node(number.node()) {
+            Node::Choice(Lit::TRUE, cases) => cases[0].clone(),
+            _ => Sum::of(number),
+        }
     }
 
     /// Takes in what is new in the system.
@@ -177,66 +223,16 @@ impl Machine {
     }
 
     fn resolve_sum(&mut self, sum: &Sum) -> Sum {
-        Sum::new(
-            sum.constant.clone(),
-            sum.summands().map(|(lit, factor)| (self.resolve(lit), factor.clone())).collect::<Vec<_>>(),
-        )
+        let mut plain = Vec::new();
+        let mut total = Sum::constant(sum.constant.clone());
+        for (lit, factor) in sum.summands() {
+            match self.resolve(lit) {
+                resolved if resolved == lit => plain.push((lit, factor.clone())),
+                resolved => total = total.plus(factor, &self.as_sum(resolved)),
+            }
+        }
+        total.plus(&Rational::ONE, &Sum::new(0, plain))
     }
-}
-
-/// The steps of a machine, one after the other, in a circuit of their own.
-pub struct Path {
-    pub circuit: Circuit,
-    /// For each state, what each Boolean latch is.
-    bits: Vec<FxHashMap<u32, Lit>>,
-    pub steps: Vec<Step>,
-    step: Fragment,
-    latches: Vec<u32>,
-}
-
-pub struct Step {
-    pub constraint: Lit,
-    pub bad: Lit,
-    pub fair: Vec<Lit>,
-}
-
-impl Path {
-    /// A path from a state in which the Boolean variables of `known` have these values.
-    pub fn new(machine: &mut Machine, known: impl IntoIterator<Item = (u32, bool)>) -> Path {
-        let bits = machine.latches.iter().filter(|(_, latch)| latch.sort == Sort::Bit);
-        let (latches, next): (Vec<u32>, Vec<Lit>) = bits.map(|(&variable, latch)| (variable, latch.next)).unzip();
-        let constraint = machine.system.circuit.and(machine.constraints.iter().copied());
-        let step = machine.circuit().extract(&[&[constraint, machine.bad], &next[..], &machine.fair].concat());
-        let first = known.into_iter().map(|(variable, truth)| (variable, Lit::FALSE.negated_if(truth))).collect();
-        Path { circuit: Circuit::default(), bits: vec![first], steps: Vec::new(), step, latches }
-    }
-
-    /// The roots of a fragment of the machine, at this step of the path.
-    pub fn place(&mut self, fragment: &Fragment, time: usize) -> Vec<Lit> {
-        place(&mut self.circuit, &self.bits, fragment, time)
-    }
-
-    pub fn extend(&mut self) -> &Step {
-        let roots = place(&mut self.circuit, &self.bits, &self.step, self.steps.len());
-        let (next, fair) = roots[2..].split_at(self.latches.len());
-        self.bits.push(self.latches.iter().copied().zip(next.iter().copied()).collect());
-        self.steps.push(Step { constraint: roots[0], bad: roots[1], fair: fair.to_vec() });
-        &self.steps[self.steps.len() - 1]
-    }
-
-    pub fn variable(&mut self, variable: u32, sort: Sort, time: usize) -> Lit {
-        let known = self.bits.get(time).and_then(|bits| bits.get(&variable));
-        known.copied().unwrap_or_else(|| sort.at(&mut self.circuit, variable, time as u32))
-    }
-}
-
-fn place(circuit: &mut Circuit, bits: &[FxHashMap<u32, Lit>], fragment: &Fragment, time: usize) -> Vec<Lit> {
-    let bit = |circuit: &mut Circuit, variable: u32, time: u32| {
-        bits.get(time as usize)
-            .and_then(|bits| bits.get(&variable).copied())
-            .unwrap_or_else(|| circuit.bit(variable, time))
-    };
-    circuit.insert_with(fragment, time as u32, bit).expect("an extracted fragment is well-formed")
 }
 
 /// The Boolean variables that a formula about one state fixes, by being a conjunction with their literals.
@@ -246,4 +242,24 @@ pub fn fixed_bits(circuit: &Circuit, formula: Lit) -> Vec<(u32, bool)> {
         _ => None,
     };
     conjuncts(circuit, formula).into_iter().filter_map(fixed).collect()
+}
+
+impl Machine {
+    /// The sums that the system compares with 0, where they are made of latches at one time; moved to the present.
+    pub fn mentioned_bounds(&self) -> Set<Sum> {
+    let system = &self.system;
+    let cone = system.circuit.cone(&[&[system.init, system.trans], &system.fair[..]].concat(), false);
+    let in_the_present = |node: usize| {
+        let Node::Atom { sum, .. } = system.circuit.node(node) else { return None };
+        let mut times = Set::default();
+        let latch = |(lit, factor): (Lit, &Rational)| {
+            let (variable, time, _) = Sort::of(system.circuit.node(lit.node()))?;
+            times.insert(time);
+            Some((self.latches.get(&variable)?.now, factor.clone()))
+        };
+        let summands: Vec<(Lit, Rational)> = sum.summands().map(latch).collect::<Option<_>>()?;
+        (times.len() == 1).then(|| Sum::new(sum.constant.clone(), summands))
+    };
+    cone.into_iter().filter_map(in_the_present).collect()
+}
 }

@@ -19,8 +19,16 @@ pub struct Obligation {
     pub task: Task,
     /// The signals on which a run need not loop.
     pub drifting: Set<Term>,
-    /// First states that break the goal will do: they are known to go on.
-    pub takes_path: bool,
+    pub takes: Takes,
+}
+
+/// What will do as a counterexample. A path is the first states of one, with no loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Takes {
+    Run,
+    /// A path, if a search of medium effort finds no run.
+    RunOrPath,
+    Path,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +43,7 @@ pub enum Task {
 
 impl Obligation {
     pub fn new(facts: Vec<Term>, goal: Term) -> Obligation {
-        Obligation { facts, goal, task: Task::Decide, drifting: Set::default(), takes_path: false }
+        Obligation { facts, goal, task: Task::Decide, drifting: Set::default(), takes: Takes::Run }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = Term> {
@@ -48,6 +56,11 @@ impl Obligation {
 
     pub fn is_finite(&self) -> bool {
         self.formulas().all(Term::is_finite)
+    }
+
+    /// Otherwise it has no comparisons of integers or reals, or they count as free Booleans.
+    pub fn needs_arithmetic(&self) -> bool {
+        self.task != Task::Check && !self.is_finite()
     }
 
     /// Whether its steps are delays and jumps.
@@ -66,7 +79,7 @@ impl Obligation {
                 term.operands().iter().for_each(|&operand| numbers(operand, found));
             }
         }
-        if self.is_finite() || self.task == Task::Check {
+        if !self.needs_arithmetic() {
             return Set::default();
         }
         let compared = |comparison: Term| {
@@ -98,7 +111,7 @@ impl Obligation {
         let system = System::new(&self.facts, self.goal, &numeric).map_err(|rejected| rejected.0)?;
         let variables = if numeric.is_empty() { Set::default() } else { self.variables() };
         let numeric = (0..variables.len() as u32).filter(|&at| numeric.contains(&variables[at as usize])).collect();
-        let found_by = if self.is_finite() || self.task == Task::Check { "the embedded model checker" } else { "Z3" };
-        Ok((system, Invariant { numeric, found_by: format!("{found_by}, with induction"), ..Invariant::default() }))
+        let found_by = "the embedded model checker, with induction".into();
+        Ok((system, Invariant { numeric, found_by, ..Invariant::default() }))
     }
 }

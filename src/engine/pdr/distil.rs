@@ -3,7 +3,8 @@
 //! A state that stands in the way of the induction cannot be reachable. It is widened as far as that stays so, and
 //! excluded; and then the same is done for the states that lead to it.
 
-use super::frames::{Cube, Frames, Stopped};
+use super::cubes::Cube;
+use super::frames::{Frames, Stopped};
 use crate::engine::Deadline;
 use crate::engine::machine::Machine;
 use crate::kernel::{Fragment, Lit, Node};
@@ -20,7 +21,7 @@ pub type Oracle<'a> = dyn FnMut(&[(u32, bool)]) -> bool + 'a;
 
 impl Distiller {
     pub fn new(machine: Machine, deadline: &Deadline) -> Distiller {
-        let mut frames = Frames::new(machine, deadline);
+        let mut frames = Frames::new(machine, false, deadline);
         frames.add_frame();
         Distiller { frames, open: Vec::new() }
     }
@@ -42,18 +43,13 @@ impl Distiller {
                 None => self.exclude_predecessor(Some(cube), meets)?,
             },
             None if self.frames.has_bad_step()? => self.exclude_predecessor(None, meets)?,
-            None => {
-                let circuit = &mut self.frames.machine.system.circuit;
-                let clauses =
-                    Vec::from_iter(self.frames.excluded[1].iter().map(|cube| !circuit.and(cube.iter().copied())));
-                return Ok(Some(circuit.extract(&clauses)));
-            }
+            None => return Ok(Some(self.frames.invariant(1))),
         }
         Ok(None)
     }
 
     fn exclude_predecessor(&mut self, target: Option<&[Lit]>, meets: &mut Oracle<'_>) -> Result<(), Stopped> {
-        let mut cube = self.frames.predecessor(target).0;
+        let mut cube = self.frames.predecessor(target);
         let value = |lit: &Lit| match self.frames.machine.circuit().node(lit.node()) {
             Node::Bit { variable, .. } => Some((*variable, !lit.is_negated())),
             _ => None,

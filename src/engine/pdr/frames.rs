@@ -1,62 +1,119 @@
 //! The frames of PDR. Frame i holds every state that can be reached in at most i steps, and is described by the cubes
 //! that it excludes. A cube is kept at the last frame that excludes it.
 
-use crate::engine::Deadline;
+use super::cubes::{Cube, Cubes};
+use crate::engine::arithmetic::{Linear, Number};
 use crate::engine::machine::Machine;
-use crate::engine::solver::Lifter;
-use crate::engine::solver::Sat;
-use crate::engine::solver::{Solver, conjuncts};
-use crate::kernel::{Lit, Node};
+use crate::engine::solver::{Cdcl, Solver, Valuation, conjuncts};
+use crate::engine::{Deadline, Obligation};
+use crate::kernel::{Fragment, Lit, Node, System};
+use rustc_hash::FxHashMap;
 
-/// A conjunction of latches or their negations, in order.
-pub type Cube = Vec<Lit>;
+/// The work for one question with numbers. Over the integers a question need not end.
+const MAX_QUESTION: u64 = 20_000_000;
 
-/// The deadline passed in the middle of a question.
+/// A question was left open: the deadline passed, or its arithmetic is too hard.
 pub struct Stopped;
-
-fn subsumes(small: &[Lit], large: &[Lit]) -> bool {
-    let mut rest = large.iter();
-    small.len() <= large.len() && small.iter().all(|lit| rest.find(|other| *other >= lit) == Some(lit))
-}
 
 pub struct Frames {
     pub machine: Machine,
+    /// Otherwise an atom counts as a free Boolean.
+    pub knows_arithmetic: bool,
+    pub cubes: Cubes,
     pub excluded: Vec<Vec<Cube>>,
     /// Assuming the switch of a frame turns on its clauses, and those of all later frames.
     switches: Vec<Lit>,
-    steps: Sat,
-    starts: Sat,
-    /// For each node that is a latch, its next value.
-    next: Vec<Option<Lit>>,
+    /// What every frame has.
+    lemmas: Vec<Lit>,
+    /// What is supposed of each step that leads on.
+    supposed: Lit,
+    steps: Cdcl,
+    starts: Cdcl,
+    /// How many clauses of `steps` stand for cubes that are excluded no longer, or later.
+    stale: usize,
     /// The literals that hold in every first state, and whether that is all there is to say of those.
     first: Vec<Lit>,
     first_is_cube: bool,
     constraints: usize,
-    lifter: Lifter,
-    /// How often each latch has stood in a lemma lately.
-    activity: Vec<f32>,
+    /// How often each literal's node has stood in a lemma lately, and what the next time counts for.
+    activity: FxHashMap<usize, f64>,
+    increment: f64,
+    /// The sums that the system compares with 0, with either sign.
+    pub thresholds: Vec<Linear>,
+    /// The combinations of primed bounds that have refuted the last questions.
+    pub combinations: Vec<Vec<(Lit, Number)>>,
+    deadline: Deadline,
+    /// The work of solvers that were given up.
+    spent: u64,
+}
+
+fn clause(switch: Lit, cube: &[Lit]) -> Vec<Lit> {
+    cube.iter().map(|&lit| !lit).chain([!switch]).collect()
 }
 
 impl Frames {
-    pub fn new(machine: Machine, deadline: &Deadline) -> Frames {
-        let (steps, starts) = (Sat::for_small_questions(deadline), Sat::for_small_questions(deadline));
-        let (excluded, switches, next, first, lifter, activity) = Default::default();
+    pub fn of(obligation: &Obligation, system: &System, deadline: &Deadline) -> Frames {
+        match obligation.needs_arithmetic() {
+            true => Frames::new(Machine::with_numeric_functions(system, &obligation.drifting), true, deadline),
+            false => Frames::new(Machine::new(system, &obligation.drifting, true), false, deadline),
+        }
+    }
+
+    pub fn new(machine: Machine, knows_arithmetic: bool, deadline: &Deadline) -> Frames {
+        let mentioned = if knows_arithmetic { machine.mentioned_bounds() } else { Default::default() };
+        let both_ways = mentioned.iter().map(Linear::from).flat_map(|sum| [sum.times(&Number::MINUS_ONE), sum]);
         let mut frames = Frames {
             machine,
-            excluded,
-            switches,
-            steps,
-            starts,
-            next,
-            first,
+            knows_arithmetic,
+            cubes: Cubes::default(),
+            excluded: Vec::new(),
+            switches: Vec::new(),
+            lemmas: Vec::new(),
+            supposed: Lit::TRUE,
+            steps: Cdcl::new(knows_arithmetic, deadline),
+            starts: Cdcl::new(knows_arithmetic, deadline),
+            stale: 0,
+            first: Vec::new(),
             first_is_cube: false,
             constraints: 0,
-            lifter,
-            activity,
+            activity: FxHashMap::default(),
+            increment: 1.0,
+            thresholds: both_ways.collect(),
+            combinations: Vec::new(),
+            deadline: deadline.clone(),
+            spent: 0,
         };
         frames.add_frame();
         frames.follow_machine();
         frames
+    }
+
+    pub fn new_solver(&self) -> Cdcl {
+        Cdcl::new(self.knows_arithmetic, &self.deadline)
+    }
+
+    /// From now on the frames hold only the states that are reached before the first round, in which the lemmas hold.
+    pub fn suppose_no_round(&mut self, lemmas: &Fragment) {
+        self.supposed = !self.machine.bad;
+        self.lemmas = self.machine.system.circuit.insert(lemmas, 0).unwrap_or_default();
+        self.lemmas.iter().for_each(|&lemma| self.steps.assert(self.machine.circuit(), lemma));
+    }
+
+    pub fn supposes_no_round(&self) -> bool {
+        self.supposed != Lit::TRUE || !self.lemmas.is_empty()
+    }
+
+    /// Starts the solver afresh, without the clauses that are of no more use.
+    fn renew_solver(&mut self) {
+        let (mut solver, circuit) = (self.new_solver(), self.machine.circuit());
+        self.machine.constraints.iter().chain(&self.lemmas).for_each(|&formula| solver.assert(circuit, formula));
+        solver.add_clause(circuit, &[!self.switches[0], self.machine.system.init]);
+        self.switches.windows(2).for_each(|pair| solver.add_clause(circuit, &[!pair[0], pair[1]]));
+        for (&switch, cubes) in self.switches.iter().zip(&self.excluded) {
+            cubes.iter().for_each(|cube| solver.add_clause(circuit, &clause(switch, cube)));
+        }
+        self.spent += std::mem::replace(&mut self.steps, solver).work();
+        self.stale = 0;
     }
 
     /// Takes in what the machine has gained.
@@ -69,9 +126,7 @@ impl Frames {
         self.constraints = self.machine.constraints.len();
         self.steps.add_clause(circuit, &[!self.switches[0], init]);
         self.starts.assert(circuit, init);
-        self.next.resize(circuit.size(), None);
-        self.activity.resize(circuit.size(), 0.0);
-        self.machine.latches.values().for_each(|latch| self.next[latch.now.node()] = Some(latch.next));
+        self.cubes.follow(&self.machine);
         let first = conjuncts(circuit, init);
         self.first = first.iter().copied().filter(|lit| matches!(circuit.node(lit.node()), Node::Bit { .. })).collect();
         self.first.sort_unstable();
@@ -83,7 +138,7 @@ impl Frames {
     }
 
     pub fn work(&self) -> u64 {
-        self.steps.work() + self.starts.work() + self.lifter.work / 4
+        self.spent + self.steps.work() + self.starts.work() + self.cubes.lifter.work / 4
     }
 
     pub fn add_frame(&mut self) {
@@ -95,14 +150,29 @@ impl Frames {
         self.excluded.push(Vec::new());
     }
 
-    fn primed(&self, lit: Lit) -> Lit {
-        self.next[lit.node()].unwrap_or(lit).negated_if(lit.is_negated())
+    fn most_work(&self) -> u64 {
+        if self.knows_arithmetic { MAX_QUESTION } else { u64::MAX }
     }
 
     fn ask(&mut self, frame: usize, goal: &[Lit], clause: &[Lit]) -> Result<bool, Stopped> {
+        if self.stale > 500 && self.stale > self.excluded.iter().map(Vec::len).sum() {
+            self.renew_solver();
+        }
         let off = frame.checked_sub(1).map(|before| !self.switches[before]);
         let assumptions: Vec<Lit> = [self.switches[frame]].into_iter().chain(off).chain(goal.iter().copied()).collect();
-        self.steps.solve_with(self.machine.circuit(), &assumptions, clause, u64::MAX).ok_or(Stopped)
+        self.steps.solve_with(self.machine.circuit(), &assumptions, clause, self.most_work()).ok_or(Stopped)
+    }
+
+    /// What a step needs in order to lead into the cube; or to be bad, if there is no cube.
+    fn goal(&self, target: Option<&[Lit]>) -> Vec<Lit> {
+        target.map_or(vec![self.machine.bad], |cube| cube.iter().map(|&lit| self.cubes.primed(lit)).collect())
+    }
+
+    /// A step from these literals to the target, whatever the frames are. There must be one.
+    pub fn some_step(&mut self, from: &[Lit], target: Option<&[Lit]>) -> Result<Valuation, Stopped> {
+        let assumptions = [&[!self.switches[self.top()]], from, &self.goal(target)].concat();
+        self.steps.solve(self.machine.circuit(), &assumptions, self.most_work()).filter(|&found| found).ok_or(Stopped)?;
+        Ok(self.steps.solution(self.machine.circuit()))
     }
 
     /// Whether the last frame has a step that is bad.
@@ -110,18 +180,21 @@ impl Frames {
         self.ask(self.top(), &[self.machine.bad], &[])
     }
 
-    /// The states from which the step that was just found leads into the cube, or is bad if there is no cube; and the
-    /// other leaves of that step.
-    pub fn predecessor(&mut self, target: Option<&[Lit]>) -> (Cube, Vec<Lit>) {
-        let goal = target.map_or(vec![self.machine.bad], |cube| cube.iter().map(|&lit| self.primed(lit)).collect());
-        let is_input = |node: usize| self.next.get(node).is_none_or(Option::is_none);
-        let circuit = self.machine.circuit();
-        let free = |node: usize| is_input(node) && !matches!(circuit.node(node), Node::And(_));
-        let roots = [&self.machine.constraints[..], &goal].concat();
-        let leaves = self.lifter.justify(circuit, &roots, &mut |node| self.steps.leaf(node).unwrap_or(false), free);
-        let (inputs, mut cube): (Vec<Lit>, Cube) = leaves.into_iter().partition(|lit| is_input(lit.node()));
+    /// States like the one that was just found: each has a step into the cube, or a bad one if there is no cube.
+    pub fn predecessor(&mut self, target: Option<&[Lit]>) -> Cube {
+        let roots = [&self.machine.constraints[..], &self.goal(target)].concat();
+        let (mut cube, bounds) = self.cubes.around(&mut self.steps.model(self.machine.circuit()), &roots);
+        cube.extend(bounds.iter().map(|bound| self.cubes.literal(&mut self.machine, bound)));
         cube.sort_unstable();
-        (cube, inputs)
+        cube.dedup();
+        cube
+    }
+
+    /// Those of the literals that hold in the state that was just found.
+    pub fn holding(&mut self, cube: &[Lit]) -> Cube {
+        let mut model = self.steps.model(self.machine.circuit());
+        let is_set = |lit: Lit, model: &crate::engine::solver::Model<'_>| model.is_assigned(lit) || self.cubes.bound(lit).is_some();
+        cube.iter().copied().filter(|&lit| is_set(lit, &model) && model.holds(lit)).collect()
     }
 
     fn unlike_first(&self, cube: &[Lit]) -> Option<Lit> {
@@ -132,27 +205,21 @@ impl Frames {
         if self.unlike_first(cube).is_some() {
             return Ok(false);
         }
-        Ok(self.first_is_cube || self.starts.solve(self.machine.circuit(), cube, u64::MAX).ok_or(Stopped)?)
-    }
-
-    /// The latches that hold in some first state of the cube.
-    pub fn first_state(&mut self, cube: &[Lit]) -> Result<Vec<Lit>, Stopped> {
-        self.starts.solve(self.machine.circuit(), cube, u64::MAX).filter(|&found| found).ok_or(Stopped)?;
-        let latches = self.machine.latches.values().map(|latch| latch.now);
-        Ok(latches.filter(|lit| self.starts.leaf(lit.node()) == Some(true)).collect())
+        Ok((self.first_is_cube && !self.knows_arithmetic)
+            || self.starts.solve(self.machine.circuit(), cube, self.most_work()).ok_or(Stopped)?)
     }
 
     /// If no step from outside the cube in the frame before leads into it: a part of the cube of which that is true
     /// too, and that has no first state either.
     pub fn try_exclude(&mut self, frame: usize, cube: &[Lit]) -> Result<Option<Cube>, Stopped> {
-        let mut ordered = cube.to_vec();
-        ordered.sort_by(|a, b| self.activity[b.node()].total_cmp(&self.activity[a.node()]));
-        let goal: Vec<Lit> = ordered.iter().map(|&lit| self.primed(lit)).collect();
+        let most_active_first = self.least_active_first(cube).into_iter().rev();
+        let goal = Vec::from_iter([self.supposed].into_iter().chain(most_active_first.map(|lit| self.cubes.primed(lit))));
         if self.ask(frame - 1, &goal, &cube.iter().map(|&lit| !lit).collect::<Vec<_>>())? {
             return Ok(None);
         }
+        self.combinations.extend(self.steps.combinations.drain(..).rev().take(4));
         let mut core = cube.to_vec();
-        core.retain(|&lit| self.steps.needed(self.next[lit.node()].unwrap_or(lit).negated_if(lit.is_negated())));
+        core.retain(|&lit| self.steps.needed(self.cubes.primed(lit)));
         if core.len() < cube.len() && self.has_first_state(&core)? {
             match self.unlike_first(cube) {
                 Some(lit) => core.push(lit),
@@ -165,89 +232,45 @@ impl Frames {
         Ok(Some(core))
     }
 
-    /// Drops literals from an excluded cube, the least active first, as long as it stays excluded.
-    pub fn generalise(&mut self, frame: usize, mut cube: Cube, with_help: bool) -> Result<Cube, Stopped> {
-        let mut kept = Vec::new();
-        for lit in self.least_active_first(&cube) {
-            if cube.len() > 1 && cube.contains(&lit) {
-                let smaller = cube.iter().copied().filter(|&other| other != lit).collect();
-                match self.narrow(frame, smaller, &kept, with_help)? {
-                    Some(smaller) => cube = smaller,
-                    None => kept.push(lit),
-                }
-            }
-        }
-        Ok(cube)
-    }
-
-    /// Looks for an excluded cube within this one that has the `kept` literals. A state that stands in the way is
-    /// excluded first if it can be (a counterexample to generalisation, after Hassan, Bradley and Somenzi), and is
-    /// otherwise taken into the cube.
-    fn narrow(&mut self, frame: usize, mut cube: Cube, kept: &[Lit], with_help: bool) -> Result<Option<Cube>, Stopped> {
-        let mut helps = 0;
-        while !cube.is_empty() && !self.has_first_state(&cube)? {
-            if let Some(core) = self.try_exclude(frame, &cube)? {
-                return Ok(Some(core));
-            }
-            let mut shared = cube.clone();
-            shared.retain(|lit| self.steps.leaf(lit.node()) == Some(!lit.is_negated()));
-            if with_help && helps < 3 && frame > 1 {
-                let obstacle = self.predecessor(Some(&cube)).0;
-                if !self.has_first_state(&obstacle)?
-                    && let Some(core) = self.try_exclude(frame - 1, &obstacle)?
-                {
-                    let lemma = self.generalise(frame - 1, core, false)?;
-                    self.exclude_furthest(frame - 1, lemma)?;
-                    helps += 1;
-                    continue;
-                }
-            }
-            if shared.len() == cube.len() || kept.iter().any(|lit| cube.contains(lit) && !shared.contains(lit)) {
-                break;
-            }
-            (cube, helps) = (shared, 0);
-        }
-        Ok(None)
-    }
-
-    /// Excludes a cube from this frame and from as many later ones as it can. Gives the last of them.
-    pub fn exclude_furthest(&mut self, mut frame: usize, mut cube: Cube) -> Result<usize, Stopped> {
-        while frame < self.top()
-            && let Some(core) = self.try_exclude(frame + 1, &cube)?
-        {
-            (frame, cube) = (frame + 1, core);
-        }
-        self.note_activity(&cube);
-        self.exclude(frame, cube);
-        Ok(frame)
-    }
-
     pub fn note_activity(&mut self, lemma: &[Lit]) {
-        self.machine.latches.values().for_each(|latch| self.activity[latch.now.node()] *= 0.99);
-        lemma.iter().for_each(|lit| self.activity[lit.node()] += 1.0);
+        lemma.iter().for_each(|lit| *self.activity.entry(lit.node()).or_default() += self.increment);
+        self.increment /= 0.99;
+        if self.increment > 1e100 {
+            self.activity.values_mut().chain([&mut self.increment]).for_each(|activity| *activity *= 1e-100);
+        }
     }
 
     pub fn least_active_first(&self, cube: &[Lit]) -> Vec<Lit> {
         let mut order = cube.to_vec();
-        order.sort_by(|a, b| self.activity[a.node()].total_cmp(&self.activity[b.node()]));
+        order.sort_by_cached_key(|lit| self.activity.get(&lit.node()).map_or(0, |activity| activity.to_bits()));
         order
     }
 
     pub fn exclude(&mut self, frame: usize, cube: Cube) {
-        self.excluded[..=frame].iter_mut().for_each(|cubes| cubes.retain(|other| !subsumes(&cube, other)));
-        let clause: Vec<Lit> = cube.iter().map(|&lit| !lit).chain([!self.switches[frame]]).collect();
-        self.steps.add_clause(self.machine.circuit(), &clause);
+        for cubes in &mut self.excluded[..=frame] {
+            self.stale += cubes.extract_if(.., |other| self.cubes.subsumes(&cube, other)).count();
+            self.spent += cubes.len() as u64 / 16;
+        }
+        self.steps.add_clause(self.machine.circuit(), &clause(self.switches[frame], &cube));
         self.excluded[frame].push(cube);
+    }
+
+    /// The lemmas, and the clauses of this frame.
+    pub fn invariant(&mut self, frame: usize) -> Fragment {
+        let circuit = &mut self.machine.system.circuit;
+        let clauses = self.excluded[frame..].iter().flatten().map(|cube| !circuit.and(cube.iter().copied()));
+        let roots = Vec::from_iter(self.lemmas.iter().copied().chain(clauses));
+        circuit.extract(&roots)
     }
 
     /// The last frame, from this one on, that is known to exclude the cube.
     pub fn known_excluded(&self, frame: usize, cube: &[Lit]) -> Option<usize> {
-        (frame..=self.top()).rev().find(|&later| self.excluded[later].iter().any(|known| subsumes(known, cube)))
+        (frame..=self.top()).rev().find(|&later| self.excluded[later].iter().any(|known| self.cubes.subsumes(known, cube)))
     }
 
     /// Moves cubes to later frames where they can go. If a frame is left with none of its own, it equals the next
-    /// and is an invariant: its cubes are the answer.
-    pub fn propagate(&mut self, from: usize) -> Result<Option<Vec<Cube>>, Stopped> {
+    /// and is an invariant: it is the answer.
+    pub fn propagate(&mut self, from: usize) -> Result<Option<usize>, Stopped> {
         for frame in from.max(1)..self.top() {
             for cube in self.excluded[frame].clone() {
                 if self.excluded[frame].contains(&cube)
@@ -256,8 +279,9 @@ impl Frames {
                     self.exclude(frame + 1, core);
                 }
             }
+            self.combinations.clear();
             if self.excluded[frame].is_empty() {
-                return Ok(Some(self.excluded[frame..].concat()));
+                return Ok(Some(frame));
             }
         }
         Ok(None)

@@ -1,6 +1,6 @@
 //! Lets several searches take turns, or race on threads of their own.
 
-use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Trace};
+use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Takes, Trace};
 use crate::kernel::Invariant;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,15 +8,10 @@ use std::time::{Duration, Instant};
 
 /// A search that can be taken a little further at a time.
 pub trait Search {
-    /// Does about this much work, or less.
+    /// Does about this much work, or less. After `Answer::Failed` it is not asked again, and the others go on.
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>>;
 
     fn work(&self) -> u64;
-
-    /// How many times its time counts when it shares a thread in a race.
-    fn weight(&self) -> u64 {
-        1
-    }
 
     fn has_given_up(&self) -> bool {
         false
@@ -26,107 +21,166 @@ pub trait Search {
     fn prefix(&mut self) -> Option<Trace> {
         None
     }
-}
 
-/// Starts a search, on the thread that will run it.
-pub type Start<'a> = &'a (dyn Fn(&Deadline) -> Box<dyn Search + 'a> + Sync);
-
-/// Gives the next turn to the search that has done least. One starts only when those before it have had a go.
-pub fn take_turns(starts: &[Start<'_>], work: u64, deadline: &Deadline) -> Answer<Invariant> {
-    share_out(starts, work, deadline, |search, _| search.work(), |_| ())
-}
-
-/// `account` says how much a search has had, given the time that it has taken. `rest` follows each turn, and is told how
-/// long that took.
-fn share_out(
-    starts: &[Start<'_>],
-    work: u64,
-    deadline: &Deadline,
-    account: impl Fn(&dyn Search, Duration) -> u64,
-    rest: impl Fn(Duration),
-) -> Answer<Invariant> {
-    const HEAD_START: u64 = 20_000;
-    let (mut searches, mut times): (Vec<Box<dyn Search>>, _) = (Vec::new(), vec![Duration::ZERO; starts.len()]);
-    loop {
-        let done: u64 = searches.iter().map(|search| search.work()).sum();
-        let had_a_go = done >= HEAD_START * searches.len() as u64 || searches.iter().all(|each| each.has_given_up());
-        if deadline.has_passed() {
-            return Answer::Failed(OUT_OF_TIME.into());
-        } else if searches.len() < starts.len() && had_a_go {
-            searches.push(starts[searches.len()](deadline));
-            if searches.last().is_some_and(|new| new.has_given_up()) {
-                continue;
-            }
-        } else if done >= work {
-            return Answer::Undecided(searches.iter_mut().find_map(|search| search.prefix()));
-        }
-        let turn = (HEAD_START + done / 16).min(work);
-        let open = searches.iter_mut().zip(&mut times).filter(|each| !each.0.has_given_up());
-        let Some((next, time)) = open.min_by_key(|(search, time)| account(&***search, **time)) else {
-            return Answer::Undecided(None);
-        };
-        let (start, answer) = (Instant::now(), next.advance(turn));
-        *time += start.elapsed();
-        if let Some(answer) = answer {
-            return answer;
-        }
-        rest(start.elapsed());
+    /// How far it has come, in a few words.
+    fn progress(&self) -> Option<String> {
+        None
     }
+}
+
+/// Starts a search on the thread that will run it, unless it does not suit the obligation.
+pub type Start<'a> = &'a (dyn Fn(&Deadline) -> Option<Box<dyn Search + 'a>> + Sync);
+
+#[derive(Clone, Copy)]
+pub struct Entrant<'a> {
+    pub name: &'static str,
+    pub start: Start<'a>,
+    /// It starts once the others on its thread have done this much work, or have given up.
+    pub after: u64,
+    /// How many times its work counts when it shares a thread.
+    pub weight: u64,
 }
 
 /// Takes an invariant to its final form.
 pub type Finish<'a, P> = &'a (dyn Fn(Invariant, &Deadline) -> Answer<P> + Sync);
 
-/// Shares the searches out among the threads that are allowed, and calls all off at the first answer. The `quick` ones
-/// have a short go before that.
-///
-/// If the allowance tells when the cores are `crowded`, the second search is the favourite. It gets a thread in any
-/// case, and for a while the others rest between their turns so that it gets a core too.
-pub fn race<P: Send>(
-    quick: &[Start<'_>],
-    starts: &[Start<'_>],
+struct Running<'a> {
+    entrant: Entrant<'a>,
+    search: Box<dyn Search + 'a>,
+    time: Duration,
+    failure: Option<String>,
+}
+
+impl Running<'_> {
+    fn is_open(&self) -> bool {
+        self.failure.is_none() && !self.search.has_given_up()
+    }
+}
+
+/// The searches of one thread.
+struct Lane<'a, 'b, P> {
+    obligation: &'a Obligation,
+    entrants: &'b [Entrant<'a>],
+    finish: Finish<'b, P>,
+    deadline: &'b Deadline,
+    /// A race does not end the same way each time, so nothing is lost by a fairer measure than steps.
+    by_the_clock: bool,
+}
+
+impl<P> Lane<'_, '_, P> {
+    /// Gives each turn to the search that has had least. `rest` follows it, and is told how long it took.
+    fn run(&self, work: u64, rest: impl Fn(Duration)) -> Answer<P> {
+        const LEAST_TURN: u64 = 20_000;
+        let (mut waiting, mut running) = (self.entrants.iter().peekable(), Vec::<Running<'_>>::new());
+        let mut path_due = if self.obligation.takes == Takes::Path { 0 } else { Effort::MEDIUM.work() };
+        let answer = loop {
+            let done: u64 = running.iter().map(|each| each.search.work()).sum();
+            let is_idle = !running.iter().any(Running::is_open);
+            if self.deadline.has_passed() {
+                return Answer::Failed(OUT_OF_TIME.into());
+            } else if let Some(&entrant) = waiting.next_if(|next| is_idle || (next.after <= done && done < work)) {
+                let start = Instant::now();
+                let search = (entrant.start)(self.deadline);
+                running.extend(search.map(|search| Running { entrant, search, time: start.elapsed(), failure: None }));
+                continue;
+            } else if is_idle || done >= work {
+                break Answer::Undecided(self.path(&mut running));
+            }
+            let had = |each: &&mut Running<'_>| {
+                each.entrant.weight * if self.by_the_clock { each.time.as_micros() as u64 } else { each.search.work() }
+            };
+            let Some(next) = running.iter_mut().filter(|each| each.is_open()).min_by_key(had) else { continue };
+            let start = Instant::now();
+            let answer = next.search.advance((LEAST_TURN + done / 16).min(work));
+            next.time += start.elapsed();
+            if crate::engine::knob("TURNS", 0) > 0 && answer.is_some() { eprintln!("{} answers {:?} {}", next.entrant.name, next.time, next.search.work()); }
+            // An invariant can be harder to certify than another is to find, so the others go on if that fails.
+            match answer.map(|answer| answer.and_then(|invariant| (self.finish)(invariant, self.deadline))) {
+                Some(Answer::Failed(why)) => next.failure = Some(why),
+                Some(answer) => break answer,
+                None if self.obligation.takes != Takes::Run && done >= path_due => {
+                    path_due = done + done / 8;
+                    if let Some(path) = self.path(&mut running) {
+                        break Answer::Undecided(Some(path));
+                    }
+                }
+                None => rest(start.elapsed()),
+            }
+        };
+        if crate::engine::knob("TURNS", 0) > 0 { for r in &running { eprintln!("  {} {:?} {} {:?} {:?}", r.entrant.name, r.time, r.search.work(), r.search.progress(), r.failure); } }
+        match (answer, running.iter().any(Running::is_open)) {
+            (Answer::Undecided(None), false) => {
+                running.into_iter().find_map(|each| each.failure).map_or(Answer::Undecided(None), Answer::Failed)
+            }
+            (answer, _) => answer,
+        }
+    }
+
+    fn path(&self, running: &mut [Running<'_>]) -> Option<Trace> {
+        let breaks = |path: &Trace| path.run(self.obligation).is_some_and(|run| run.satisfies(self.obligation.goal) == Some(false));
+        running.iter_mut().filter_map(|each| each.search.prefix()).find(breaks)
+    }
+}
+
+/// The searches of an obligation.
+pub struct Field<'a> {
+    /// They have a short go before there is a race.
+    pub quick: Vec<Entrant<'a>>,
+    /// In the order in which they start. They are dealt out to the threads in turn.
+    pub all: Vec<Entrant<'a>>,
+    /// The second of them gets a thread even if the cores are crowded, and for a while the others rest between their
+    /// turns so that it gets a core too.
+    pub has_favourite: bool,
+}
+
+/// Shares the searches out among the threads that are allowed, and calls all off at the first answer.
+pub fn race<'a, P: Send>(
+    obligation: &'a Obligation,
+    field: &Field<'a>,
     allowance: &Allowance,
     finish: Finish<'_, P>,
 ) -> Answer<P> {
     const FAVOURED_FOR: Duration = Duration::from_secs(1);
-    let least = if allowance.crowded.is_some() { 2 } else { 1 };
-    let (threads, work) = (allowance.threads.max(least).min(starts.len()), allowance.effort.work());
-    let finished = |answer: Answer<Invariant>| answer.and_then(|invariant| finish(invariant, &allowance.deadline));
-    if allowance.effort <= Effort::SMALL || (threads < 2 && starts.len() == quick.len()) {
-        return finished(take_turns(starts, work, &allowance.deadline));
+    let crowded = allowance.crowded.as_ref().filter(|_| field.has_favourite);
+    let least = if crowded.is_some() { 2 } else { 1 };
+    let (threads, work) = (allowance.threads.max(least).min(field.all.len()), allowance.effort.work());
+    let in_turns = |entrants: &[Entrant<'a>], work: u64| {
+        Lane { obligation, entrants, finish, deadline: &allowance.deadline, by_the_clock: false }.run(work, |_| ())
+    };
+    if allowance.effort <= Effort::SMALL || threads < 2 {
+        return in_turns(&field.all, work);
     }
+    let is_final = |answer: &Answer<P>| match answer {
+        Answer::Undecided(path) => path.is_some() && obligation.takes != Takes::Run,
+        answer => !matches!(answer, Answer::Failed(_)),
+    };
     // Most obligations are easy. They need no threads, and get the same answer every time.
-    match take_turns(quick, Effort::TINY.work() / if least > 1 { 4 } else { 1 }, &allowance.deadline) {
-        Answer::Undecided(_) => {}
-        answer => return finished(answer),
+    match in_turns(&field.quick, Effort::TINY.work() / if least > 1 { 4 } else { 1 }) {
+        Answer::Undecided(_) if obligation.takes != Takes::Path => {}
+        answer if is_final(&answer) => return answer,
+        _ => {}
     }
     let called_off = Arc::new(AtomicBool::new(false));
-    let deadline = allowance.deadline.clone().or_when(&called_off);
-    // A race does not end the same way each time, so nothing is lost by a fairer measure than steps.
-    let by_the_clock = |search: &dyn Search, time: Duration| {
-        if threads < 2 { search.work() } else { time.as_micros() as u64 * search.weight() }
-    };
+    let deadline = &allowance.deadline.clone().or_when(&called_off);
     let favour = deadline.clone().or_at(Instant::now() + FAVOURED_FOR);
-    let is_crowded = || allowance.crowded.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
     let lane = |&first: &usize| {
-        let own: Vec<Start<'_>> = starts.iter().copied().skip(first).step_by(threads).collect();
+        let entrants = &Vec::from_iter(field.all.iter().copied().skip(first).step_by(threads));
         let rest = |turn: Duration| {
             let until = favour.clone().or_at(Instant::now() + 6 * turn);
-            while first != 1 && is_crowded() && !until.has_passed() {
+            while first != 1 && crowded.is_some_and(|flag| flag.load(Ordering::Relaxed)) && !until.has_passed() {
                 std::thread::sleep(Duration::from_millis(1));
             }
         };
-        // An invariant can be harder to certify than another is to find, so the race goes on until then.
-        let answer =
-            share_out(&own, work, &deadline, by_the_clock, rest).and_then(|invariant| finish(invariant, &deadline));
-        called_off.fetch_or(matches!(answer, Answer::Proof(_) | Answer::Run(_)), Ordering::Relaxed);
+        let answer = Lane { obligation, entrants, finish, deadline, by_the_clock: true }.run(work, rest);
+        called_off.fetch_or(is_final(&answer), Ordering::Relaxed);
         answer
     };
-    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
     let rank = |answer: &Answer<P>| match answer {
-        Answer::Failed(_) => 1,
-        Answer::Undecided(_) => 2,
+        Answer::Undecided(Some(_)) => 1,
+        Answer::Failed(_) => 2,
+        Answer::Undecided(None) => 3,
         _ => 0,
     };
+    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
     answers.into_iter().min_by_key(rank).unwrap_or(Answer::Undecided(None))
 }

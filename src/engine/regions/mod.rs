@@ -8,7 +8,7 @@ mod inactive;
 mod polyhedron;
 pub mod projections;
 mod reach;
-pub(super) mod simplex;
+mod simplex;
 #[cfg(test)]
 mod tests;
 pub mod timelock;

@@ -45,15 +45,6 @@ impl Sat {
         }
     }
 
-    /// A solver for very many easy questions, which simplifying the clauses would only slow down.
-    pub fn for_small_questions(deadline: &Deadline) -> Sat {
-        let mut sat = Sat::new(deadline);
-        for option in ["inprocessing", "stabilize", "rephase", "walk", "chrono", "shrink"] {
-            sat.solver.set(option, 0);
-        }
-        sat
-    }
-
     fn literal(&mut self, lit: Lit) -> i32 {
         let variable = &mut self.variables[lit.node()];
         if *variable == 0 {
@@ -100,44 +91,13 @@ impl Sat {
         }
     }
 
-    pub fn add_clause(&mut self, circuit: &Circuit, lits: &[Lit]) {
+    fn add_clause(&mut self, circuit: &Circuit, lits: &[Lit]) {
         self.encode(circuit, lits);
         self.clause(lits.iter().copied());
     }
 
-    /// Like `solve`, with a clause that holds for this question only.
-    pub fn solve_with(&mut self, circuit: &Circuit, assumptions: &[Lit], clause: &[Lit], work: u64) -> Option<bool> {
-        self.encode(circuit, assumptions);
-        self.encode(circuit, clause);
-        for &lit in assumptions {
-            let literal = self.literal(lit);
-            self.solver.assume(literal);
-        }
-        if !clause.is_empty() {
-            let literals: Vec<i32> = clause.iter().map(|&lit| self.literal(lit)).collect();
-            literals.into_iter().chain([0]).for_each(|literal| self.solver.constrain(literal));
-        }
-        if let Ok(conflicts) = i32::try_from(work / 200 + 50) {
-            self.solver.limit("conflicts", conflicts);
-        }
-        let status = self.solver.solve();
-        self.calls += 1;
-        self.propagations = self.solver.get_statistic_value("propagations").try_into().unwrap_or(0);
-        match status {
-            Status::SATISFIABLE => Some(true),
-            Status::UNSATISFIABLE => Some(false),
-            Status::UNKNOWN => None,
-        }
-    }
-
-    /// Whether the last "no" needed this assumption.
-    pub fn needed(&mut self, assumption: Lit) -> bool {
-        let literal = self.literal(assumption);
-        self.solver.failed(literal)
-    }
-
     /// The value of a leaf in the last solution, if the solver knows of the leaf.
-    pub fn leaf(&mut self, node: usize) -> Option<bool> {
+    fn leaf(&mut self, node: usize) -> Option<bool> {
         let variable = *self.variables.get(node).filter(|&&variable| variable != 0)?;
         Some(self.solver.val(variable) > 0)
     }
@@ -154,7 +114,22 @@ impl Solver for Sat {
     }
 
     fn solve(&mut self, circuit: &Circuit, assumptions: &[Lit], work: u64) -> Option<bool> {
-        self.solve_with(circuit, assumptions, &[], work)
+        self.encode(circuit, assumptions);
+        for &lit in assumptions {
+            let literal = self.literal(lit);
+            self.solver.assume(literal);
+        }
+        if let Ok(conflicts) = i32::try_from(work / 200 + 50) {
+            self.solver.limit("conflicts", conflicts);
+        }
+        let status = self.solver.solve();
+        self.calls += 1;
+        self.propagations = self.solver.get_statistic_value("propagations").try_into().unwrap_or(0);
+        match status {
+            Status::SATISFIABLE => Some(true),
+            Status::UNSATISFIABLE => Some(false),
+            Status::UNKNOWN => None,
+        }
     }
 
     fn solution(&mut self, circuit: &Circuit) -> Valuation {

@@ -1,65 +1,91 @@
-//! Widens a state to a cube: the latches that it takes to make some formulas true, with the inputs as they are.
+//! Widens a solution to a cube: the bits and bounds that it takes to make some formulas true.
 
-use crate::kernel::{Circuit, Lit, Node};
+use super::Model;
+use crate::engine::arithmetic::{Inequality, Linear, Number};
+use crate::kernel::{Lit, Node};
+use rustc_hash::FxHashMap;
 
-/// Works out only the gates that it is asked about, and forgets them all at once.
+/// Wherever these hold, the formulas do.
+#[derive(Default)]
+pub struct Implicant {
+    /// Each as the literal that holds. Without arithmetic, atoms are among them.
+    pub bits: Vec<Lit>,
+    /// They have no choices. A floor is a number like any other, and has its bounds here.
+    pub bounds: Vec<Inequality>,
+}
+
 #[derive(Default)]
 pub struct Lifter {
     round: u32,
-    /// For each node: in which round its value was worked out, the value, and in which round it was justified.
-    nodes: Vec<(u32, bool, u32)>,
+    /// For each node, the last round in which it was justified.
+    justified: Vec<u32>,
+    open: Vec<Lit>,
+    /// What each choice comes to.
+    chosen: FxHashMap<Lit, Linear>,
     pub work: u64,
 }
 
 impl Lifter {
-    /// The leaves whose values make the roots true whatever the others are, each as the literal that holds.
     /// Where a gate has several reasons it takes one that is paid for already, or is `free`.
-    pub fn justify(
-        &mut self,
-        circuit: &Circuit,
-        roots: &[Lit],
-        leaf: &mut impl FnMut(usize) -> bool,
-        free: impl Fn(usize) -> bool,
-    ) -> Vec<Lit> {
+    pub fn justify(&mut self, model: &mut Model<'_>, roots: &[Lit], free: impl Fn(usize) -> bool) -> Implicant {
+        let circuit = model.circuit;
         self.round += 1;
-        self.nodes.resize(circuit.size(), (0, false, 0));
-        let (mut leaves, mut open, mut choices) = (Vec::new(), roots.to_vec(), Vec::<&[Lit]>::new());
+        self.justified.resize(circuit.size(), 0);
+        self.chosen.clear();
+        self.open.extend(roots);
+        let (mut found, mut choices) = (Implicant::default(), Vec::<&[Lit]>::new());
         loop {
-            let Some(lit) = open.pop() else {
+            let Some(lit) = self.open.pop() else {
                 // Choices wait until all that is forced is known, since that often settles them.
-                let Some(lits) = choices.pop() else { return leaves };
-                let paid = |lit: Lit, lifter: &Lifter| lifter.nodes[lit.node()].2 == lifter.round || free(lit.node());
-                let cheap = lits.iter().find(|&&lit| paid(lit, self) && !self.holds(circuit, lit, leaf));
-                open.extend(
-                    cheap.or_else(|| lits.iter().find(|&&lit| !self.holds(circuit, lit, leaf))).map(|&lit| !lit),
-                );
+                let Some(lits) = choices.pop() else { return found };
+                let reasons = || lits.iter().map(|&lit| !lit);
+                let is_paid = |lit: Lit| self.justified[lit.node()] == self.round || free(lit.node());
+                let reason = reasons().find(|&lit| is_paid(lit) && model.holds(lit));
+                let reason = reason.or_else(|| reasons().find(|&lit| model.is_assigned(lit) && model.holds(lit)));
+                self.open.extend(reason.or_else(|| reasons().find(|&lit| model.holds(lit))));
                 continue;
             };
-            if std::mem::replace(&mut self.nodes[lit.node()].2, self.round) == self.round {
+            if std::mem::replace(&mut self.justified[lit.node()], self.round) == self.round {
                 continue;
             }
             self.work += 1;
-            (self.nodes[lit.node()].0, self.nodes[lit.node()].1) = (self.round, !lit.is_negated());
             match circuit.node(lit.node()) {
                 Node::False => {}
                 Node::And(lits) if lit.is_negated() => choices.push(lits),
-                Node::And(lits) => open.extend(lits),
-                _ => leaves.push(lit),
+                Node::And(lits) => self.open.extend(lits),
+                _ => match Inequality::of(circuit, lit).filter(|_| model.knows_arithmetic()) {
+                    Some(bound) => found.bounds.push(Inequality { sum: self.linear(model, &bound.sum), ..bound }),
+                    None => found.bits.push(lit),
+                },
             }
         }
     }
 
-    fn holds(&mut self, circuit: &Circuit, lit: Lit, leaf: &mut impl FnMut(usize) -> bool) -> bool {
-        let index = lit.node();
-        if self.nodes[index].0 != self.round {
-            self.work += 1;
-            let value = match circuit.node(index) {
-                Node::False => false,
-                Node::And(lits) => lits.iter().all(|&operand| self.holds(circuit, operand, leaf)),
-                _ => leaf(index),
+    /// The sum with the cases that the solution takes. Their conditions are to be justified too.
+    fn linear(&mut self, model: &mut Model<'_>, sum: &Linear) -> Linear {
+        self.work += 40;
+        sum.substituted(|lit| {
+            if let Some(known) = self.chosen.get(&lit) {
+                return Some(known.clone());
+            }
+            let value = match model.circuit.node(lit.node()) {
+                Node::Number { .. } => return None,
+                Node::Floor(_) => {
+                    self.open.extend(model.circuit.definition(lit.node()));
+                    return None;
+                }
+                Node::Choice(condition, cases) => {
+                    let fails = !model.holds(*condition);
+                    self.open.push(condition.negated_if(fails));
+                    self.linear(model, &(&cases[usize::from(fails)]).into())
+                }
+                _ => {
+                    let fails = !model.holds(lit);
+                    self.open.push(lit.negated_if(fails));
+                    Linear::constant(if fails { Number::ZERO } else { Number::ONE })
+                }
             };
-            (self.nodes[index].0, self.nodes[index].1) = (self.round, value);
-        }
-        self.nodes[index].1 != lit.is_negated()
+            Some(self.chosen.entry(lit).or_insert(value).clone())
+        })
     }
 }

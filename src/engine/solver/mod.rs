@@ -1,10 +1,14 @@
 //! What the engines ask of a solver, and the values that a solution gives to the nodes of a circuit.
 
 mod cadical;
+mod cdcl;
 mod lift;
+mod proof;
 
 pub use cadical::{Sat, configured};
-pub use lift::Lifter;
+pub use cdcl::{Cdcl, Model};
+pub use lift::{Implicant, Lifter};
+pub use proof::ProofLog;
 
 use crate::kernel::{Circuit, Lit, Node, Sum};
 use crate::logic::Rational;

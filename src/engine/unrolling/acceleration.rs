@@ -4,19 +4,24 @@
 //! same at both ends, which is what the kernel will ask of the wait.
 
 use crate::engine::obligation::increments::increments;
-use crate::engine::{Obligation, Trace};
+use super::bounded::Bounded;
+use crate::engine::machine::Machine;
+use crate::engine::portfolio::schedule::Search;
+use crate::engine::solver::Cdcl;
+use crate::engine::{Answer, Deadline, Obligation, Trace};
+use crate::kernel::Invariant;
 use crate::logic::terms::real;
 use crate::logic::{Map, Op, Rational, Role, Term, Type, conjuncts, subterms, variables};
 
-pub struct Accelerated {
-    pub obligation: Obligation,
+struct Accelerated {
+    obligation: Obligation,
     /// How many steps the step from this state stands for.
     steps: Term,
 }
 
 impl Accelerated {
     /// `None` if nothing moves at a constant increment.
-    pub fn new(plain: &Obligation) -> Option<Accelerated> {
+    fn new(plain: &Obligation) -> Option<Accelerated> {
         let increments = Some(increments(plain)).filter(|increments| !increments.is_empty())?;
         let (steps, after) =
             (Term::variable("#steps", Type::Int, Role::Var), Term::variable("#after", Type::Bool, Role::Var));
@@ -116,7 +121,7 @@ impl Accelerated {
     }
 
     /// A run of this obligation as one of the plain one, if it is one.
-    pub fn with_waits(&self, trace: &Trace, plain: &Obligation) -> Option<Trace> {
+    fn with_waits(&self, trace: &Trace, plain: &Obligation) -> Option<Trace> {
         let own = self.obligation.variables();
         let columns: Vec<usize> =
             plain.variables().iter().map(|signal| own.get_index_of(signal)).collect::<Option<_>>()?;
@@ -138,5 +143,43 @@ impl Accelerated {
                 .collect(),
         };
         (found.run(plain)?.satisfies(plain.goal) == Some(false)).then_some(found)
+    }
+}
+
+/// A bounded search in which a step may be a wait.
+pub struct AcceleratedSearch<'a> {
+    plain: &'a Obligation,
+    accelerated: Accelerated,
+    machine: Machine,
+    bounded: Bounded<Cdcl>,
+    has_given_up: bool,
+}
+
+impl<'a> AcceleratedSearch<'a> {
+    pub fn new(plain: &'a Obligation, deadline: &Deadline) -> Option<AcceleratedSearch<'a>> {
+        let accelerated = Accelerated::new(plain)?;
+        let mut machine = Machine::new(&accelerated.obligation.system().ok()?.0, &accelerated.obligation.drifting, false);
+        let bounded = Bounded::new(&mut machine, Cdcl::new(true, deadline));
+        Some(AcceleratedSearch { plain, accelerated, machine, bounded, has_given_up: false })
+    }
+}
+
+impl Search for AcceleratedSearch<'_> {
+    fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
+        let (start, own) = (self.bounded.advance(&self.machine, work)?, &self.accelerated.obligation);
+        self.has_given_up = true;
+        self.accelerated.with_waits(&self.bounded.states(own, &self.machine).looped(own, start), self.plain).map(Answer::Run)
+    }
+
+    fn work(&self) -> u64 {
+        self.bounded.work()
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.has_given_up
+    }
+
+    fn progress(&self) -> Option<String> {
+        Some(format!("{} steps", self.bounded.depth()))
     }
 }

@@ -8,6 +8,7 @@ use crate::engine::machine::{Machine, Path, Sort, fixed_bits};
 use crate::engine::solver::Solver;
 use crate::engine::{Obligation, Trace};
 use crate::kernel::{Lit, Sum};
+use crate::logic::{Map, Rational};
 
 /// The time at which the copy of the loop's first state lives.
 const COPY: u32 = u32::MAX;
@@ -38,7 +39,22 @@ impl<S: Solver> Bounded<S> {
         search
     }
 
-    pub fn from_state(machine: &mut Machine, solver: S, state: Vec<(u32, bool)>) -> Bounded<S> {
+    /// A search from the state in which the latches have these values, or else 0.
+    pub fn from_values(machine: &mut Machine, solver: S, values: &Map<u32, Rational>) -> Bounded<S> {
+        let (bits, numbers): (Vec<_>, Vec<_>) =
+            machine.latches.clone().into_iter().partition(|(_, latch)| latch.sort == Sort::Bit);
+        let bits = bits.iter().map(|(variable, _)| (*variable, values.contains_key(variable)));
+        let mut search = Bounded::from_state(machine, solver, bits.collect());
+        for (variable, latch) in numbers {
+            let value = Sum::constant(values.get(&variable).cloned().unwrap_or_default());
+            let now = Sum::of(search.path.variable(variable, latch.sort, 0));
+            let pinned = search.path.circuit.is_zero(&now.minus(&value));
+            search.solver.assert(&search.path.circuit, pinned);
+        }
+        search
+    }
+
+    fn from_state(machine: &mut Machine, solver: S, state: Vec<(u32, bool)>) -> Bounded<S> {
         let (path, progress) = (Path::new(machine, state), vec![Lit::FALSE; machine.fair.len() + 1]);
         let drifts = machine
             .latches

@@ -3,20 +3,27 @@
 //! Spacer can chase bounds for ever on a system as plain as `x += y; y += 1`, where the signs settle the matter.
 
 use super::induction::Lemmas;
-use crate::engine::Obligation;
 use crate::engine::machine::{Latch, Machine, Path, Sort};
-use crate::engine::solver::Solver;
-use crate::engine::z3::Smt;
-use crate::kernel::{Circuit, Lit, Node, Slot, Sum};
-use crate::logic::{Map, Op, Rational, Set, Term, Type, subterms, variables};
+use crate::engine::solver::{Cdcl, Solver};
+use crate::engine::{Deadline, Obligation};
+use crate::kernel::{Circuit, Lit, Slot, Sum};
+use crate::logic::{Map, Op, Set, Term, Type, subterms, variables};
 
 /// Candidates that relate two things are tried only while there are at most this many.
 const MAX_PAIRS: usize = 600;
 
-/// Formulas that hold in every state of the machine that has a next one.
-pub fn lemmas(machine: &mut Machine, work: u64) -> Lemmas {
+/// Which states the lemmas are about. Each has a next one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Until {
+    /// Those that are reached with no round on the way.
+    FirstRound,
+    Never,
+}
+
+/// Formulas that hold in the states of the machine.
+pub fn lemmas(machine: &mut Machine, until: Until, work: u64, deadline: &Deadline) -> Lemmas {
     let guesses = guesses(machine);
-    inductive(machine, &guesses, 1, work)
+    inductive(machine, &guesses, (1, until), work, deadline)
 }
 
 /// Two reals to which a step adds the same, as it does to two timers; and the Booleans on which that depends.
@@ -58,7 +65,7 @@ impl Stopwatches {
 
 /// That one stopwatch is never ahead of another while a switch is on, or is off. It takes two steps to see that, since the
 /// switches of a timer follow its input.
-pub fn of_stopwatches(machine: &mut Machine, all: &[Stopwatches], work: u64) -> Lemmas {
+pub fn of_stopwatches(machine: &mut Machine, all: &[Stopwatches], work: u64, deadline: &Deadline) -> Lemmas {
     let latch = |machine: &Machine, signal: &Term| match machine.system.signals.get(signal)? {
         Slot::Number { variable, .. } => Some(machine.latches.get(variable)?.now),
         Slot::Bits { variables, .. } => Some(machine.latches.get(&variables.clone().next()?)?.now),
@@ -74,38 +81,39 @@ pub fn of_stopwatches(machine: &mut Machine, all: &[Stopwatches], work: u64) -> 
             guesses.extend(switches.iter().chain([&Lit::FALSE]).map(|&switch| circuit.or([switch, order])));
         }
     }
-    inductive(machine, &Vec::from_iter(guesses.into_iter().filter(|lit| lit.node() != 0).take(MAX_PAIRS)), 2, work)
+    inductive(machine, &Vec::from_iter(guesses.into_iter().filter(|lit| lit.node() != 0).take(MAX_PAIRS)), (2, Until::FirstRound), work, deadline)
 }
 
 /// The largest set of the guesses that an induction over so many steps proves.
-fn inductive(machine: &mut Machine, guesses: &[Lit], steps: usize, work: u64) -> Lemmas {
+fn inductive(machine: &mut Machine, guesses: &[Lit], (steps, until): (usize, Until), work: u64, deadline: &Deadline) -> Lemmas {
     let fragment = machine.circuit().extract(guesses);
     let mut path = Path::new(machine, []);
     let init = path.place(&machine.circuit().extract(&[machine.system.init]), 0)[0];
-    let constraints = Vec::from_iter((0..=steps).map(|_| path.extend().constraint));
+    (0..=steps).for_each(|_| _ = path.extend());
     let placed = Vec::from_iter((0..=steps).map(|time| path.place(&fragment, time)));
-    let mut alive: Vec<usize> = (0..guesses.len()).collect();
+    let (mut alive, mut spent) = (Vec::from_iter(0..guesses.len()), 4 * path.circuit.size() as u64);
     for (time, shown) in placed.iter().enumerate() {
-        let (mut solver, is_base) = (Smt::new(), time < steps);
-        let given = is_base.then_some(&init).into_iter().chain(&constraints[..=time]);
-        given.for_each(|&formula| solver.assert(&path.circuit, formula));
-        loop {
-            let mut all = |states: &[Vec<Lit>]| {
-                path.circuit.and(states.iter().flat_map(|lits| alive.iter().map(|&guess| lits[guess])))
-            };
-            let question = [all(&placed[..if is_base { 0 } else { time }]), !all(&placed[time..=time])];
-            match solver.solve(&path.circuit, &question, work).filter(|_| solver.work() < 2 * work) {
-                None => return Lemmas::default(),
+        let (mut solver, is_base) = (Cdcl::new(true, deadline), time < steps);
+        let no_round = path.steps[..time].iter().map(|step| !step.bad).filter(|_| until == Until::FirstRound);
+        let given = path.steps[..=time].iter().map(|step| step.constraint).chain(no_round).chain(is_base.then_some(init));
+        given.for_each(|formula| solver.assert(&path.circuit, formula));
+        while !alive.is_empty() {
+            let before = placed[..if is_base { 0 } else { time }].iter();
+            let supposed = Vec::from_iter(before.flat_map(|lits| alive.iter().map(|&guess| lits[guess])));
+            let broken = Vec::from_iter(alive.iter().map(|&guess| !shown[guess]));
+            match solver.solve_with(&path.circuit, &supposed, &broken, work.saturating_sub(spent + solver.work())) {
+                None => return Lemmas { work, ..Lemmas::default() },
                 Some(false) => break,
                 Some(true) => {
-                    let values = solver.solution(&path.circuit);
-                    alive.retain(|&guess| values.holds(shown[guess]));
+                    let mut model = solver.model(&path.circuit);
+                    alive.retain(|&guess| model.holds(shown[guess]));
                 }
             }
         }
+        spent += solver.work();
     }
     let formulas = machine.circuit().extract(&alive.into_iter().map(|guess| guesses[guess]).collect::<Vec<_>>());
-    Lemmas { steps: if formulas.roots.is_empty() { 0 } else { steps }, formulas }
+    Lemmas { steps: if formulas.roots.is_empty() { 0 } else { steps }, formulas, work: spent }
 }
 
 /// Bits; signs; the bounds that the system itself mentions; the order of two numbers; and bounds that hold when a bit
@@ -115,7 +123,7 @@ fn guesses(machine: &mut Machine) -> Vec<Lit> {
         machine.latches.values().partition(|latch| latch.sort == Sort::Bit);
     let bits: Vec<Lit> = bits.iter().flat_map(|latch| [latch.now, !latch.now]).collect();
     let numbers: Vec<Sum> = numbers.iter().map(|latch| Sum::of(latch.now)).collect();
-    let mentioned = mentioned_bounds(machine);
+    let mentioned = machine.mentioned_bounds();
     let circuit = &mut machine.system.circuit;
     let around_zero = |circuit: &mut Circuit, sum: &Sum| {
         let (at_most, below) = (circuit.atom(sum, false), circuit.atom(sum, true));
@@ -136,20 +144,3 @@ fn guesses(machine: &mut Machine) -> Vec<Lit> {
     guesses.into_iter().filter(|lit| lit.node() != 0).collect()
 }
 
-/// The sums that the system compares with 0, where they are made of latches at one time; moved to the present.
-fn mentioned_bounds(machine: &Machine) -> Set<Sum> {
-    let system = &machine.system;
-    let cone = system.circuit.cone(&[&[system.init, system.trans], &system.fair[..]].concat(), false);
-    let in_the_present = |node: usize| {
-        let Node::Atom { sum, .. } = system.circuit.node(node) else { return None };
-        let mut times = Set::default();
-        let latch = |(lit, factor): (Lit, &Rational)| {
-            let (variable, time, _) = Sort::of(system.circuit.node(lit.node()))?;
-            times.insert(time);
-            Some((machine.latches.get(&variable)?.now, factor.clone()))
-        };
-        let summands: Vec<(Lit, Rational)> = sum.summands().map(latch).collect::<Option<_>>()?;
-        (times.len() == 1).then(|| Sum::new(sum.constant.clone(), summands))
-    };
-    cone.into_iter().filter_map(in_the_present).collect()
-}

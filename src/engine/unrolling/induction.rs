@@ -11,6 +11,8 @@ use crate::kernel::{Fragment, Invariant, Lit, System};
 pub struct Lemmas {
     pub formulas: Fragment,
     pub steps: usize,
+    /// What it took to find them.
+    pub work: u64,
 }
 
 /// The step of the induction, for one k after the other. The bounded search supplies the base.

@@ -8,7 +8,7 @@ pub mod induction;
 use super::machine::Machine;
 use super::portfolio::schedule::Search;
 use super::solver::Solver;
-use super::{Answer, Obligation, Trace};
+use super::{Answer, Obligation, Takes, Trace};
 use crate::kernel::Invariant;
 use bounded::Bounded;
 use induction::{Induction, Lemmas};
@@ -74,12 +74,13 @@ impl<S: Solver> Search for Unrolling<'_, S> {
         self.spent + self.bounded.work() + self.induction.as_ref().map_or(0, Induction::work)
     }
 
-    fn weight(&self) -> u64 {
-        2
+    fn prefix(&mut self) -> Option<Trace> {
+        let beyond = if self.obligation.takes == Takes::Path { 0 } else { 8 };
+        let long_enough = !self.obligation.is_finite() && self.bounded.depth() > self.bounded.clean + beyond;
+        long_enough.then(|| self.bounded.prefix(self.obligation, &self.machine, self.work()))?
     }
 
-    fn prefix(&mut self) -> Option<Trace> {
-        let long_enough = !self.obligation.is_finite() && self.bounded.depth() > self.bounded.clean + 8;
-        long_enough.then(|| self.bounded.prefix(self.obligation, &self.machine, self.work()))?
+    fn progress(&self) -> Option<String> {
+        Some(format!("{} steps", self.bounded.depth()))
     }
 }

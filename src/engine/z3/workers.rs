@@ -1,8 +1,8 @@
 //! The child processes in which Z3 runs, and what they are sent: messages on their standard input and output, each
 //! after its length.
 
-use super::Stage;
-use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Task, memory};
+use super::Method;
+use crate::engine::{Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Takes, Task, memory};
 use crate::kernel::Invariant;
 use crate::logic::{TermRow, TermTable};
 use serde::{Deserialize, Serialize};
@@ -23,12 +23,12 @@ struct Job {
     goal: u32,
     drifting: Vec<u32>,
     task: Task,
-    stage: Stage,
+    method: Method,
     effort: Effort,
 }
 
 impl Job {
-    fn new(obligation: &Obligation, stage: Stage, effort: Effort) -> Job {
+    fn new(obligation: &Obligation, method: Method, effort: Effort) -> Job {
         let mut table = TermTable::default();
         let facts = obligation.facts.iter().map(|&fact| table.row(fact)).collect();
         let drifting = obligation.drifting.iter().map(|&signal| table.row(signal)).collect();
@@ -38,7 +38,7 @@ impl Job {
             facts,
             drifting,
             task: obligation.task,
-            stage,
+            method,
             effort,
         }
     }
@@ -48,7 +48,7 @@ impl Job {
         let term = |row: &u32| terms.get(*row as usize).copied();
         let facts = self.facts.iter().map(term).collect::<Option<_>>()?;
         let drifting = self.drifting.iter().map(term).collect::<Option<_>>()?;
-        Some(Obligation { facts, goal: term(&self.goal)?, task: self.task, drifting, takes_path: false })
+        Some(Obligation { facts, goal: term(&self.goal)?, task: self.task, drifting, takes: Takes::Run })
     }
 }
 
@@ -77,7 +77,7 @@ pub fn serve() -> io::Result<()> {
         let answer = crate::threads::deep(|| {
             let job: Job = postcard::from_bytes(&message).ok()?;
             let deadline = Deadline::at(Instant::now() + Duration::from_secs(u32::MAX.into()));
-            Some(super::search(&job.obligation()?, job.stage, &Allowance::one_thread(job.effort, deadline)))
+            Some(super::search(&job.obligation()?, job.method, job.effort.work(), &deadline))
         });
         let answer = answer.unwrap_or_else(|| Answer::Failed("the Z3 process is of another version".into()));
         send(&mut io::stdout(), &postcard::to_stdvec(&answer).map_err(io::Error::other)?)?;
@@ -128,9 +128,9 @@ impl Workers {
         Workers { program, idle: Mutex::default() }
     }
 
-    /// Has a worker do one stage of a search.
-    pub fn run(&self, obligation: &Obligation, stage: Stage, effort: Effort, deadline: &Deadline) -> Answer<Invariant> {
-        let job = Job::new(obligation, stage, effort);
+    /// Has a worker do one search.
+    pub fn run(&self, obligation: &Obligation, method: Method, effort: Effort, deadline: &Deadline) -> Answer<Invariant> {
+        let job = Job::new(obligation, method, effort);
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let worker = match waiting.map_or_else(|| Worker::start(&self.program), Ok) {

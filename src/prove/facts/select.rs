@@ -6,7 +6,7 @@
 
 use super::{Fact, Pool};
 use crate::annotated::ClaimKind;
-use crate::engine::{Effort, Obligation, Task};
+use crate::engine::{Effort, Obligation, Takes, Task};
 use crate::logic::{Run, Set, Term, variables};
 use crate::prove::Prover;
 use crate::prove::search::drift::drifting;
@@ -56,7 +56,11 @@ pub enum Decision<'a> {
 impl Prover<'_> {
     pub fn obligation(&self, setting: Setting<'_>, facts: &[&Fact], goal: Term) -> Obligation {
         let module = &self.script.units[setting.unit].module;
-        let takes_path = setting.takes_prefix && module.dense_delay().is_some();
+        let takes = match (setting.takes_prefix, module.dense_delay()) {
+            (false, _) => Takes::Run,
+            (true, None) => Takes::RunOrPath,
+            (true, Some(_)) => Takes::Path,
+        };
         let drifting = match setting.on_paths {
             true => variables(facts.iter().map(|fact| fact.formula).chain([goal])),
             false => drifting(module, facts, goal, !setting.black_box),
@@ -66,7 +70,7 @@ impl Prover<'_> {
             goal,
             task: setting.task,
             drifting,
-            takes_path,
+            takes,
         }
     }
 
@@ -184,15 +188,15 @@ impl Prover<'_> {
             let mut at = 0;
             while let Some((facts, complete)) = attempts.get(at) {
                 let obligation = self.obligation(setting, facts, goal);
-                let alone = attempts.len() == 1 && (!has_theorems || effort > Effort::SMALL);
-                let all_out = alone && (obligation.is_finite() || setting.task == Task::Check);
-                match self.searcher.solve(&obligation, if all_out { setting.most } else { effort }, clock) {
+                let all_out = attempts.len() == 1 && (!has_theorems || effort > Effort::SMALL);
+                let allowed = if all_out { setting.most } else { effort };
+                match self.searcher.solve(&obligation, allowed, clock) {
                     Outcome::Proved(proof) => return Decision::Proved(facts.clone(), proof),
                     Outcome::Failed(why) => return Decision::Unknown(why),
                     Outcome::Run(run) if *complete => return Decision::Run(run),
                     Outcome::Spurious if *complete => return Decision::Spurious,
                     Outcome::Undecided(Some(prefix))
-                        if *complete && setting.takes_prefix && (obligation.takes_path || effort >= Effort::MEDIUM) =>
+                        if *complete && setting.takes_prefix && (obligation.takes == Takes::Path || allowed >= Effort::MEDIUM) =>
                     {
                         return Decision::Run(prefix);
                     }

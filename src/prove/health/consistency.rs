@@ -53,7 +53,7 @@ impl Prover<'_> {
             return Ok(found);
         }
         let any_run = self.obligation(setting, &facts, Term::truth(false));
-        let run = match self.searcher.insist(&any_run, most, &mut self.searcher.clock()) {
+        let run = match self.searcher.solve(&any_run, most, &mut self.searcher.clock()) {
             Outcome::Run(run) => self.replayed(unit, safety, &run, Term::truth(true)),
             Outcome::Proved(proof) => {
                 return Err(clash(module, &self.trim(setting, (facts, proof), Effort::MEDIUM, |_| true).0));

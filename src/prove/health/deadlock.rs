@@ -214,7 +214,7 @@ impl Prover<'_> {
             let situation = situation(demand, &unknowns, &path, time);
             let particular = demand.substitute(|term| situation.get(&term).copied()).unwrap_or(demand);
             let choice = Obligation::new(vec![particular], Term::truth(false));
-            match self.searcher.insist(&choice, Effort::UNLIMITED, &mut self.searcher.clock()) {
+            match self.searcher.solve(&choice, Effort::UNLIMITED, &mut self.searcher.clock()) {
                 Outcome::Run(chosen) => ways.push(ways_like(demand, &unknowns, &situation, &chosen)),
                 Outcome::Proved(_) if phase == Phase::Step && !only_reachable => only_reachable = true,
                 Outcome::Proved(_) => return Err(stuck(module, phase, group, &path, time)),

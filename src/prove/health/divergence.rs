@@ -6,7 +6,7 @@
 use super::consistency::shown_by;
 use crate::annotated::Instance;
 use crate::certificate::{HasRun, Safety};
-use crate::engine::{Effort, Obligation};
+use crate::engine::{Effort, Obligation, Takes};
 use crate::front::ctl::read_at_once;
 use crate::logic::terms::{at_most, below, choose, number_of, plus, real};
 use crate::logic::{Op, Rational, Role, Run, Set, Term, Type, Value, subterms};
@@ -79,7 +79,7 @@ impl Search<'_> {
     /// The shortest part of a path of the facts on which the target is met.
     fn path(&mut self, facts: Vec<Term>, target: Term) -> Option<Run> {
         let obligation = Obligation::new(facts, target.eventually().negated());
-        let obligation = Obligation { drifting: obligation.variables(), takes_path: true, ..obligation };
+        let obligation = Obligation { drifting: obligation.variables(), takes: Takes::Path, ..obligation };
         let (Outcome::Run(run) | Outcome::Undecided(Some(run))) =
             self.prover.searcher.solve(&obligation, self.effort, &mut self.clock)
         else {
@@ -157,7 +157,7 @@ impl Prover<'_> {
         let counts = watch.next().equals(plus(choose(is_up, real(0), watch), delay.next())).always();
         let facts = facts.iter().map(|fact| fact.formula).chain([watch.equals(real(0)), counts]).collect();
         let obligation = Obligation::new(facts, is_up.eventually().always().negated());
-        let outcome = self.searcher.insist(&obligation, setting.most.min(Effort::SMALL), &mut self.searcher.clock());
+        let outcome = self.searcher.solve(&obligation, setting.most.min(Effort::SMALL), &mut self.searcher.clock());
         matches!(outcome, Outcome::Proved(_))
     }
 }

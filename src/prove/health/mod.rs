@@ -175,7 +175,7 @@ impl Prover<'_> {
     /// Searches for a finite path. Once it is found nothing more is asked, so no signal needs to loop.
     pub(super) fn find_path(&self, goal: Term, most: Effort) -> Outcome {
         let obligation = Obligation { drifting: variables([goal]), ..Obligation::new(Vec::new(), goal) };
-        self.searcher.insist(&obligation, most, &mut self.searcher.clock())
+        self.searcher.solve(&obligation, most, &mut self.searcher.clock())
     }
 
     fn range_safety(&self, unit: usize, requirements: &[usize], most: Effort) -> Result<Arc<Safety>, Ailment> {

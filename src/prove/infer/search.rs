@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         let clock = &mut searcher.clock();
         match searcher.solve(&obligation, Effort::SMALL, clock) {
             Outcome::Undecided(Some(path)) => Outcome::Run(path),
-            Outcome::Undecided(None) => searcher.insist(&obligation, most, clock),
+            Outcome::Undecided(None) => searcher.solve(&obligation, most, clock),
             decided => decided,
         }
     }

@@ -138,7 +138,7 @@ impl Prover<'_> {
             let facts = self.pool(unit).definition().iter().map(|fact| fact.formula).collect();
             let effort = if replays(&found) { Effort::TINY } else { Effort::MEDIUM };
             let full_loop =
-                || self.searcher.insist(&Obligation::new(facts, formula.negated()), effort, &mut self.searcher.clock());
+                || self.searcher.solve(&Obligation::new(facts, formula.negated()), effort, &mut self.searcher.clock());
             match whole_loop(&found).is_none().then(full_loop)? {
                 Outcome::Run(run) => Some(completed(module, &run)),
                 _ => None,

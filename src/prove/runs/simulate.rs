@@ -98,7 +98,7 @@ fn searched(module: &Module, given: &Given, seed: u64, engine: &dyn Engine) -> R
         let run = loop {
             let goal = Term::all([fixed, at_its_time(Term::all(wishes.iter().copied()))]).negated();
             let obligation = Obligation { drifting: Set::default(), ..Obligation::new(Vec::new(), goal) };
-            match searcher.insist(&obligation, Effort::UNLIMITED, &mut searcher.clock()) {
+            match searcher.solve(&obligation, Effort::UNLIMITED, &mut searcher.clock()) {
                 Outcome::Run(run) => break completed(module, &run),
                 Outcome::Proved(_) if !wishes.is_empty() => wishes.truncate(wishes.len() / 2),
                 Outcome::Proved(_) => return Err(format!("the module has no state {time} with these inputs")),

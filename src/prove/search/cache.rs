@@ -22,7 +22,7 @@ pub fn key(obligation: &Obligation, effort: Effort) -> Key {
         env!("CARGO_PKG_VERSION"),
         FORMAT_VERSION,
         obligation.task,
-        obligation.takes_path,
+        obligation.takes,
         effort,
         rows(&mut obligation.formulas()),
     );

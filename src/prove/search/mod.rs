@@ -166,19 +166,6 @@ impl<'a> Searcher<'a> {
         outcome
     }
 
-    /// Asks with more and more effort, up to `most`, until there is an answer.
-    pub fn insist(&self, obligation: &Obligation, most: Effort, clock: &mut Clock) -> Outcome {
-        // The embedded checker shares its work out by itself. Z3's parts take turns by starting again.
-        let mut effort =
-            if obligation.is_finite() || obligation.task != Task::Decide { most } else { most.min(Effort::SMALL) };
-        loop {
-            match self.solve(obligation, effort, clock) {
-                Outcome::Undecided(_) if effort < most => effort.0 += 1,
-                outcome => return outcome,
-            }
-        }
-    }
-
     fn search(&self, obligation: &Obligation, effort: Effort, clock: &mut Clock) -> Entry {
         if clock.left.is_zero() {
             return Entry { answer: Answer::Failed(OUT_OF_TIME.into()), raced: false };

@@ -1,0 +1,169 @@
+//! Makes an excluded cube as wide as it can be while it stays excluded.
+
+use super::cubes::Cube;
+use super::frames::{Frames, Stopped};
+use crate::engine::arithmetic::{Inequality, Linear, Number};
+use crate::kernel::Lit;
+
+const MAX_SUMS: usize = 6;
+
+impl Frames {
+    /// Drops literals, the least active first.
+    pub fn generalise(&mut self, frame: usize, mut cube: Cube, with_help: bool) -> Result<Cube, Stopped> {
+        let mut kept = Vec::new();
+        for lit in self.least_active_first(&cube) {
+            if cube.len() > 1 && cube.contains(&lit) {
+                let smaller = cube.iter().copied().filter(|&other| other != lit).collect();
+                match self.narrow(frame, smaller, &kept, with_help)? {
+                    Some(smaller) => cube = smaller,
+                    None => kept.push(lit),
+                }
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Looks for an excluded cube within this one that has the `kept` literals. A state that stands in the way is
+    /// excluded first if it can be (a counterexample to generalisation, after Hassan, Bradley and Somenzi), and is
+    /// otherwise taken into the cube.
+    fn narrow(&mut self, frame: usize, mut cube: Cube, kept: &[Lit], with_help: bool) -> Result<Option<Cube>, Stopped> {
+        let mut helps = 0;
+        while !cube.is_empty() && !self.has_first_state(&cube)? {
+            if let Some(core) = self.try_exclude(frame, &cube)? {
+                return Ok(Some(core));
+            }
+            let shared = self.holding(&cube);
+            if with_help && helps < 3 && frame > 1 {
+                let obstacle = self.predecessor(Some(&cube));
+                if !self.has_first_state(&obstacle)?
+                    && let Some(core) = self.try_exclude(frame - 1, &obstacle)?
+                {
+                    let lemma = self.generalise(frame - 1, core, false)?;
+                    self.exclude_furthest(frame - 1, lemma)?;
+                    helps += 1;
+                    continue;
+                }
+            }
+            if shared.len() == cube.len() || kept.iter().any(|lit| cube.contains(lit) && !shared.contains(lit)) {
+                break;
+            }
+            (cube, helps) = (shared, 0);
+        }
+        Ok(None)
+    }
+
+    /// The cube with one bound in place of some literals, if that is excluded too.
+    fn replaced(&mut self, frame: usize, cube: &[Lit], old: &[Lit], new: &Inequality) -> Result<Option<Cube>, Stopped> {
+        let new = self.cubes.literal(&mut self.machine, new);
+        let mut wider = Vec::from_iter(cube.iter().copied().filter(|lit| !old.contains(lit)).chain([new]));
+        wider.sort_unstable();
+        wider.dedup();
+        if new.node() == Lit::FALSE.node() || wider == cube || self.has_first_state(&wider)? {
+            return Ok(None);
+        }
+        self.try_exclude(frame, &wider)
+    }
+
+    /// Sums of bounds of the cube that may stand for them: those that conflicts have used, which are interpolants, and
+    /// then the plain sums of two.
+    fn sums(&self, cube: &[Lit]) -> Vec<Vec<(Lit, Number)>> {
+        let atoms = Vec::from_iter(cube.iter().copied().filter(|&lit| self.cubes.bound(lit).is_some()));
+        let own = |(primed, factor): &(Lit, Number)| {
+            Some((*atoms.iter().find(|&&lit| self.cubes.primed(lit) == *primed)?, factor.clone()))
+        };
+        let used = self.combinations.iter().rev().filter_map(|used| used.iter().map(own).collect::<Option<Vec<_>>>());
+        let pairs = (0..atoms.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        let pairs = pairs.map(|pair| pair.map(|at| (atoms[at], Number::ONE)).into()).filter(|_| knob("PAIRS", 1) > 0);
+        let mut found = Vec::new();
+        for mut sum in used.chain(pairs) {
+            sum.sort();
+            if !found.contains(&sum) && found.len() < MAX_SUMS {
+                found.push(sum);
+            }
+        }
+        found
+    }
+
+    /// Adds bounds up, so that `x > 3 && y <= 3` can become `x > y`.
+    fn combine(&mut self, frame: usize, mut cube: Cube) -> Result<Cube, Stopped> {
+        'again: loop {
+            for parts in self.sums(&cube) {
+                let mut total = Inequality { sum: Linear::default(), strict: false };
+                for (bound, factor) in parts.iter().filter_map(|(lit, factor)| Some((self.cubes.bound(*lit)?, factor))) {
+                    total = Inequality { sum: total.sum.plus(factor, &bound.sum), strict: total.strict || bound.strict };
+                }
+                if let Some(wider) = self.replaced(frame, &cube, &Vec::from_iter(parts.iter().map(|part| part.0)), &total)? {
+                    cube = wider;
+                    continue 'again;
+                }
+            }
+            return Ok(cube);
+        }
+    }
+
+    /// Moves each bound out to the constants that the system has for its sum, and to 0.
+    fn loosen(&mut self, frame: usize, mut cube: Cube) -> Result<Cube, Stopped> {
+        for mut lit in cube.clone() {
+            let Some(bound) = self.cubes.bound(lit).filter(|_| cube.contains(&lit)).cloned() else { continue };
+            let mentioned = self.thresholds.iter().filter(|own| own.terms == bound.sum.terms).map(|own| own.constant.clone());
+            let with = |constant: Number| {
+                [true, false].map(|strict| Inequality { sum: Linear { terms: bound.sum.terms.clone(), constant: constant.clone() }, strict })
+            };
+            let mut looser = Vec::from_iter(mentioned.chain([Number::ZERO]).flat_map(with).filter(|own| !own.tightens(&bound)));
+            looser.sort_by(|a, b| b.tightness().cmp(&a.tightness()));
+            for candidate in looser {
+                let new = self.cubes.literal(&mut self.machine, &candidate);
+                if new != lit {
+                    let Some(wider) = self.replaced(frame, &cube, &[lit], &candidate)? else { break };
+                    (cube, lit) = (wider, new);
+                }
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Excludes a cube from this frame and from as many later ones as it can. Gives the last of them.
+    pub fn exclude_furthest(&mut self, frame: usize, cube: Cube) -> Result<usize, Stopped> {
+        let (mut frame, mut cube) = self.pushed(frame, cube)?;
+        if cube.iter().any(|&lit| self.cubes.bound(lit).is_some()) {
+            if knob("COMB", 1) > 0 {
+            cube = self.combine(frame, cube)?;
+            }
+            if knob("LOOSE", 1) > 0 {
+            cube = self.loosen(frame, cube)?;
+            }
+            (frame, cube) = self.pushed(frame, cube)?;
+        }
+        self.combinations.clear();
+        self.note_activity(&cube);
+        if knob("SHOW", 0) > 0 { eprintln!("{frame}/{}: {}", self.top(), self.show(&cube)); }
+        self.exclude(frame, cube);
+        Ok(frame)
+    }
+
+    fn pushed(&mut self, mut frame: usize, mut cube: Cube) -> Result<(usize, Cube), Stopped> {
+        while frame < self.top()
+            && let Some(core) = self.try_exclude(frame + 1, &cube)?
+        {
+            (frame, cube) = (frame + 1, core);
+        }
+        Ok((frame, cube))
+    }
+
+    pub fn show(&self, cube: &[Lit]) -> String {
+        use crate::kernel::Slot;
+        let name = |lit: Lit| {
+            let (v, ..) = crate::engine::machine::Sort::of(self.machine.circuit().node(lit.node())).unwrap();
+            self.machine.system.signals.iter().find_map(|(t, s)| match s {
+                Slot::Bits { variables, .. } if variables.contains(&v) => Some(if variables.len() > 1 { format!("{t}[{}]", v - variables.start) } else { t.to_string() }),
+                Slot::Number { variable, .. } if *variable == v => Some(t.to_string()),
+                _ => None }).unwrap_or(format!("v{v}"))
+        };
+        let r = |n: &Number| crate::logic::Rational::from(n);
+        Vec::from_iter(cube.iter().map(|&lit| match self.cubes.bound(lit) {
+            Some(b) => format!("({} {} {})", Vec::from_iter(b.sum.terms.iter().map(|t| format!("{}*{}", r(&t.1), name(t.0)))).join(" "), if b.strict { "<" } else { "<=" }, -r(&b.sum.constant)),
+            None => format!("{}{}", if lit.is_negated() { "!" } else { "" }, name(lit)),
+        })).join(" ")
+    }
+}
+use crate::engine::knob;
