@@ -16,6 +16,7 @@ pub mod regions;
 pub mod rewrite;
 pub mod simulation;
 mod solver;
+mod strategy;
 mod unrolling;
 pub mod z3;
 

@@ -69,12 +69,17 @@ impl Number {
 
     /// The largest number of which both are whole multiples.
     pub fn common_unit(&self, other: &Number) -> Number {
-        match self.parts().zip(other.parts()) {
-            _ if self.is_zero() => other.abs(),
-            Some(((1, 1), (_, 1))) => Number::ONE,
-            Some(((a, 1), (b, 1))) => Number::Small(a.unsigned_abs().gcd(b.unsigned_abs()) as i64, UNIT),
-            _ => self.in_full(other, |a, b| crate::kernel::common_unit([&a, &b])),
-        }
+        let gcd = |a: i64, b: i64| a.unsigned_abs().gcd(b.unsigned_abs()) as i64;
+        let small = || match (self.parts()?, other.parts()?) {
+            ((0, _), _) => Some(other.abs()),
+            ((1, 1), (_, 1)) => Some(Number::ONE),
+            ((a, b), (c, d)) => Number::fraction(gcd(a, c), (b / gcd(b, d)).checked_mul(d)?),
+        };
+        small().unwrap_or_else(|| self.in_full(other, |a, b| crate::kernel::common_unit([&a, &b])))
+    }
+
+    pub fn ceil(&self) -> Number {
+        -&self.neg().floor()
     }
 
     pub fn floor(&self) -> Number {
@@ -82,6 +87,12 @@ impl Number {
             Number::Small(above, below) => Number::Small(above.div_euclid(below.get()), UNIT),
             Number::Large(number) => Number::from(&Rational::from(number.floor())),
         }
+    }
+}
+
+impl From<i32> for Number {
+    fn from(number: i32) -> Number {
+        Number::Small(number.into(), UNIT)
     }
 }
 

@@ -37,7 +37,7 @@ impl Projection<'_> {
     /// A bound on integers alone, with a whole constant and not strict.
     fn rounded(&self, bound: &Inequality) -> Option<Inequality> {
         let Linear { terms, constant } = &bound.sum;
-        let constant = if bound.strict { &constant.floor() + &Number::ONE } else { -&(-constant).floor() };
+        let constant = if bound.strict { &constant.floor() + &Number::ONE } else { constant.ceil() };
         let is_whole = terms.iter().all(|term| (self.is_integer)(term.0));
         is_whole.then(|| Inequality { sum: Linear { terms: terms.clone(), constant }, strict: false })
     }

@@ -299,7 +299,7 @@ impl Simplex {
 
     /// A power of ten that can stand for the infinitesimal in the present solution.
     pub fn infinitesimal(&self) -> Number {
-        let (mut size, tenth) = (Number::ONE, Number::from(&crate::logic::Rational::from(10).pow(-1)));
+        let (mut size, tenth) = (Number::ONE, &Number::ONE / &Number::from(10));
         for own in self.limited().map(|variable| &self.variables[variable]) {
             let [lower, upper] = own.limits.each_ref().map(|limit| limit.as_ref().map(|limit| &limit.at));
             let gaps = [lower.map(|at| own.value.minus(at)), upper.map(|at| at.minus(&own.value))];

@@ -1,7 +1,7 @@
 //! A fair lasso from images alone. It is traced backwards, a state at a time, which costs far less than preimages of
 //! sets do.
 
-use super::coroutine::Going;
+use super::attempts::Going;
 use super::diagrams::Bdd;
 use super::space::{Space, State};
 use crate::logic::Set;

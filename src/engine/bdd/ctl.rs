@@ -1,6 +1,6 @@
 //! Computation tree logic over fair paths (Clarke, Emerson and Sistla), with a run that shows each answer.
 
-use super::coroutine::{Coroutine, Going, Halted, Meter};
+use super::attempts::{Going, Halted, Attempts};
 use super::diagrams::Bdd;
 use super::fair::{Core, Fairness};
 use super::space::{Space, State};
@@ -132,7 +132,7 @@ impl Checker {
 }
 
 impl Questions {
-    fn work_out(&self, meter: Rc<Meter>, found: &dyn Fn(Reply)) -> Going<()> {
+    fn work_out(&self, attempts: Rc<Attempts>, found: &dyn Fn(Reply)) -> Going<()> {
         let formulas: Vec<Term> = self.formulas.iter().copied().map(existential).collect();
         let is_branching = |term: &Term| {
             term.has_future() && !term.op().is_future() && *term.op() != Op::Next || *term.op() == Op::Exists
@@ -149,7 +149,7 @@ impl Questions {
             [&self.justice[..], self.compassion.as_flattened(), &Vec::from_iter(atoms.iter().copied())].concat();
         let observing = System::observing(&self.model.facts, Term::truth(false), &Set::default(), &watched);
         let (mut system, lits) = observing.map_err(|_| Halted::Ended)?;
-        let mut space = Space::new(&mut system, &lits, meter)?;
+        let mut space = Space::new(&mut system, &lits, attempts)?;
         let mut sets = space.observed.clone().into_iter();
         let justice = sets.by_ref().take(self.justice.len()).collect();
         let compassion = self.compassion.iter().filter_map(|_| Some([sets.next()?, sets.next()?])).collect();
@@ -168,7 +168,7 @@ impl Questions {
         while !self.formulas.is_empty() {
             let (rest, deadline) = (self.clone(), deadline());
             let running =
-                coroutine.get_or_insert_with(|| Coroutine::start(move |meter, found| rest.work_out(meter, found)));
+                coroutine.get_or_insert_with(|| Attempts::start(move |attempts, found| rest.work_out(attempts, found)));
             let reply = std::iter::repeat_with(|| running.advance(1_000_000, &deadline)).find_map(Result::transpose);
             let reply = reply.and_then(Result::ok);
             coroutine = coroutine.filter(|_| reply.is_some());

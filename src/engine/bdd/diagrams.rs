@@ -1,6 +1,6 @@
 //! The store of the diagrams: from circuits and back, with the collection of garbage and the reordering.
 
-use super::coroutine::{Going, Halted, Meter};
+use super::attempts::{Going, Halted, Attempts};
 use super::sift;
 use crate::kernel::{Circuit, Lit, Node};
 use crate::logic::Set;
@@ -19,7 +19,7 @@ const MANY_NODES: usize = 50_000;
 pub struct Diagrams {
     store: BCDDManagerRef,
     pub variables: Set<u32>,
-    meter: Rc<Meter>,
+    attempts: Rc<Attempts>,
     nodes: usize,
     /// How many nodes were made under the present order.
     made: usize,
@@ -28,15 +28,15 @@ pub struct Diagrams {
 }
 
 impl Diagrams {
-    pub fn new(variables: Set<u32>, meter: Rc<Meter>) -> Diagrams {
-        let room = meter.room.get();
+    pub fn new(variables: Set<u32>, attempts: Rc<Attempts>) -> Diagrams {
+        let room = attempts.room.get();
         let store = new_manager(room, (room / 4).min(1 << 20), 1);
         store.with_manager_exclusive(|manager| {
             manager.add_vars(2 * variables.len() as u32);
-            oxidd_reorder::set_var_order_seq(manager, &meter.order.borrow());
+            oxidd_reorder::set_var_order_seq(manager, &attempts.order.borrow());
         });
-        let reorder_at = if meter.order.borrow().is_empty() { 4000 } else { room / 16 };
-        Diagrams { store, variables, meter, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at }
+        let reorder_at = if attempts.order.borrow().is_empty() { 4000 } else { room / 16 };
+        Diagrams { store, variables, attempts, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at }
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
@@ -66,10 +66,10 @@ impl Diagrams {
         for _ in 0..2 {
             let (before, result) = (collections(&self.store), operation());
             // When the store is nearly full, oxidd clears up in the background. How that goes must not matter.
-            let fits = self.count() < self.meter.room.get() / 10 * 9 && collections(&self.store) == before;
+            let fits = self.count() < self.attempts.room.get() / 10 * 9 && collections(&self.store) == before;
             match result.ok().filter(|_| fits) {
                 Some(diagram) => return self.tend().map(|()| diagram),
-                None => self.meter.spend(self.meter.room.get() as u64).and_then(|()| self.clear_up(true))?,
+                None => self.attempts.spend(self.attempts.room.get() as u64).and_then(|()| self.clear_up(true))?,
             }
         }
         Err(Halted::Full)
@@ -79,7 +79,7 @@ impl Diagrams {
     pub fn tend(&mut self) -> Going<()> {
         let nodes = self.count();
         let new = nodes.saturating_sub(self.nodes);
-        self.meter.spend(new as u64 + 20)?;
+        self.attempts.spend(new as u64 + 20)?;
         (self.nodes, self.made) = (nodes, self.made + new);
         if nodes > self.collect_at { self.clear_up(false) } else { Ok(()) }
     }
@@ -90,14 +90,14 @@ impl Diagrams {
         let pays = self.count() > MANY_NODES || self.made >= 2 * self.count() * self.variables.len();
         if must_reorder || (pays && self.count() > self.reorder_at) {
             self.made = 0;
-            let order = self.copy().sifted(&self.meter)?;
+            let order = self.copy().sifted(&self.attempts)?;
             self.store.with_manager_exclusive(|manager| oxidd_reorder::set_var_order_seq(manager, &order));
-            self.meter.order.replace(order);
+            self.attempts.order.replace(order);
             self.reorder_at = self.reorder_at.max(3 * self.count());
         }
         self.nodes = self.count();
-        self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(self.meter.room.get() / 2);
-        if 3 * self.nodes > self.meter.room.get() { Err(Halted::Full) } else { Ok(()) }
+        self.collect_at = (4 * self.nodes).max(self.collect_at + self.collect_at / 4).min(self.attempts.room.get() / 2);
+        if 3 * self.nodes > self.attempts.room.get() { Err(Halted::Full) } else { Ok(()) }
     }
 
     /// A diagram that agrees with this one where `care` holds, and is mostly smaller (Coudert and Madre).

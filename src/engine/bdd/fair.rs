@@ -1,6 +1,6 @@
 //! Fair paths: the states that have one (Emerson and Lei), and a lasso from such a state.
 
-use super::coroutine::Going;
+use super::attempts::Going;
 use super::diagrams::Bdd;
 use super::space::{Space, State};
 use crate::engine::{Obligation, Trace};

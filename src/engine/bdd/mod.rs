@@ -4,7 +4,7 @@
 //! comes out empty, the sets together are the invariant. If one comes out as the one before, there is a fair loop.
 
 mod backtrack;
-mod coroutine;
+mod attempts;
 pub mod ctl;
 mod diagrams;
 mod fair;
@@ -19,7 +19,8 @@ use super::pdr::Distiller;
 use super::portfolio::schedule::Search;
 use super::{Answer, Deadline, Obligation};
 use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
-use coroutine::{Coroutine, Going, Meter};
+use crate::engine::budget::coroutine::Coroutine;
+use attempts::{Going, Attempts};
 use oxidd::BooleanFunction;
 use plain::Plain;
 use space::Space;
@@ -43,7 +44,7 @@ impl Symbolic {
     pub fn new(obligation: &Obligation, system: &System, deadline: &Deadline) -> Symbolic {
         let weight = if system.variables <= FEW_VARIABLES { 1 } else { 8 };
         let (obligation, system, until) = (obligation.clone(), system.clone(), deadline.clone());
-        let coroutine = Coroutine::start(move |meter, found| decide(&obligation, &system, meter, &until).map(found));
+        let coroutine = Attempts::start(move |attempts, found| decide(&obligation, &system, attempts, &until).map(found));
         Symbolic { coroutine, deadline: deadline.clone(), has_given_up: false, weight }
     }
 }
@@ -69,7 +70,7 @@ impl Search for Symbolic {
 fn distilled(
     mut sets: Vec<Plain>,
     mut machine: Machine,
-    meter: &Meter,
+    attempts: &Attempts,
     work: u64,
     deadline: &Deadline,
 ) -> Going<Option<Fragment>> {
@@ -89,7 +90,7 @@ fn distilled(
             ended => return Ok(ended.ok().flatten()),
         }
         let total = distiller.work() + sets.iter().map(|set| set.work / 16).sum::<u64>();
-        meter.spend(total - std::mem::replace(&mut spent, total))?;
+        attempts.spend(total - std::mem::replace(&mut spent, total))?;
     }
     Ok(None)
 }
@@ -97,12 +98,12 @@ fn distilled(
 fn decide(
     obligation: &Obligation,
     tableau: &System,
-    meter: Rc<Meter>,
+    attempts: Rc<Attempts>,
     deadline: &Deadline,
 ) -> Going<Answer<Invariant>> {
     let mut system = tableau.clone();
     let mut monitor = Monitor::new(&mut system, true);
-    let mut space = Space::new(&mut system, &[monitor.round], meter.clone())?;
+    let mut space = Space::new(&mut system, &[monitor.round], attempts.clone())?;
     let (round, first) = (space.observed[0].clone(), space.first.clone());
     let mut sets = vec![space.closure(&first)?];
     loop {
@@ -141,7 +142,7 @@ fn decide(
         let found = distilled(
             sets.iter().map(|set| Plain::of(set, &space.diagrams)).collect(),
             Machine::new(&whole, &Default::default(), true),
-            &meter,
+            &attempts,
             100 * cost,
             deadline,
         )?;
@@ -149,6 +150,6 @@ fn decide(
             return Ok(Answer::Proof(Invariant { formula, ahead: u32::from(space.later != Lit::TRUE), ..invariant }));
         }
     }
-    meter.spend(cost)?;
+    attempts.spend(cost)?;
     Ok(Answer::Proof(invariant))
 }

@@ -3,7 +3,7 @@
 //! It works on a copy of the diagrams, since the library lets safe code set a whole order only. Levels move in pairs,
 //! so that the next value of a variable stays beside its present one.
 
-use super::coroutine::{Going, Meter};
+use super::attempts::{Going, Attempts};
 
 /// Twice the index of a node, plus one if it is complemented. Node 0 is the terminal.
 pub type Edge = u32;
@@ -123,7 +123,7 @@ impl Copy {
         next
     }
 
-    pub fn sifted(mut self, meter: &Meter) -> Going<Vec<u32>> {
+    pub fn sifted(mut self, attempts: &Attempts) -> Going<Vec<u32>> {
         let mut pairs: Vec<u32> = self.order.iter().copied().step_by(2).collect();
         let width = |first: &u32| self.members[*first as usize].len() + self.members[*first as usize + 1].len();
         pairs.sort_by_key(|first| std::cmp::Reverse(width(first)));
@@ -142,7 +142,7 @@ impl Copy {
             while place != best.1 {
                 place = self.nudge(place, best.1);
             }
-            meter.spend(std::mem::take(&mut self.work))?;
+            attempts.spend(std::mem::take(&mut self.work))?;
         }
         Ok(self.order)
     }

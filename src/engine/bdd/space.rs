@@ -1,7 +1,7 @@
 //! The states and steps of a finite system, with images and preimages over a partitioned relation (Burch, Clarke and
 //! Long).
 
-use super::coroutine::{Going, Meter};
+use super::attempts::{Going, Attempts};
 use super::diagrams::{Bdd, Diagrams};
 use crate::engine::solver::{as_iff, conjuncts};
 use crate::kernel::{Circuit, Lit, Node, System};
@@ -98,7 +98,7 @@ fn with_next_values(circuit: &mut Circuit, step: Lit) -> Vec<Lit> {
 }
 
 impl Space {
-    pub fn new(system: &mut System, observed: &[Lit], meter: Rc<Meter>) -> Going<Space> {
+    pub fn new(system: &mut System, observed: &[Lit], attempts: Rc<Attempts>) -> Going<Space> {
         let (circuit, mut start) = (&mut system.circuit, vec![system.init]);
         // What is said of the present state alone is said of the first state and of each next one instead.
         let (mut steps, mut shifted) = (Set::default(), Vec::new());
@@ -112,7 +112,7 @@ impl Space {
         let roots: Vec<Lit> = steps.iter().chain(observed).copied().chain([circuit.and(start)]).collect();
         let supports: Vec<_> = roots.iter().map(|&root| leaves(circuit, root)).collect();
 
-        let mut diagrams = Diagrams::new(first_order(&supports), meter);
+        let mut diagrams = Diagrams::new(first_order(&supports), attempts);
         let read: Set<&(u32, u32)> = supports[..roots.len() - 1].iter().flatten().collect();
         let hidden: Vec<bool> = diagrams.variables.iter().map(|&variable| !read.contains(&(variable, 0))).collect();
         let mut conjuncts = diagrams.of(circuit, &roots)?;

@@ -1,5 +1,6 @@
 //! What a search may use: work, time, memory and threads.
 
+pub(super) mod coroutine;
 pub mod memory;
 
 use serde::{Deserialize, Serialize};

@@ -83,12 +83,8 @@ impl Machine {
         let chain = |first: u32| std::iter::successors(Some(first), |variable| system.previews.get(variable).copied());
         let ahead =
             system.previews.keys().map(|&variable| chain(variable).take(5).count() as u32 - 1).max().unwrap_or(0);
-        let variables = |slot: &Slot| match slot {
-            Slot::Bits { variables, .. } => variables.clone(),
-            Slot::Number { variable, .. } => *variable..variable + 1,
-        };
         let slots = drifting.iter().filter_map(|signal| system.signals.get(signal));
-        let free: Set<u32> = slots.flat_map(variables).flat_map(chain).collect();
+        let free: Set<u32> = slots.flat_map(variables_of).flat_map(chain).collect();
         let (latches, constraints, fair, absorbed, resolved, definitions) = Default::default();
         let bad = monitor.bad;
         let mut machine =
@@ -233,6 +229,23 @@ impl Machine {
         }
         total.plus(&Rational::ONE, &Sum::new(0, plain))
     }
+}
+
+pub fn variables_of(slot: &Slot) -> std::ops::Range<u32> {
+    match slot {
+        Slot::Bits { variables, .. } => variables.clone(),
+        Slot::Number { variable, .. } => *variable..variable + 1,
+    }
+}
+
+/// The conjuncts of the step that speak of its first state alone.
+pub fn of_one_state(system: &System) -> Vec<Lit> {
+    let (circuit, mut looks_ahead) = (&system.circuit, vec![false; system.circuit.size()]);
+    for node in circuit.cone(&[system.trans], false) {
+        looks_ahead[node] = Sort::of(circuit.node(node)).is_some_and(|(_, time, _)| time > 0);
+        circuit.node(node).for_operands(|operand| looks_ahead[node] |= looks_ahead[operand.node()]);
+    }
+    conjuncts(circuit, system.trans).into_iter().filter(|conjunct| !looks_ahead[conjunct.node()]).collect()
 }
 
 /// The Boolean variables that a formula about one state fixes, by being a conjunction with their literals.

@@ -16,6 +16,7 @@ use super::machine::Machine;
 use super::portfolio::schedule::Search;
 use super::{Answer, Deadline, Obligation, Trace};
 use crate::kernel::{Fragment, Invariant, System};
+use crate::logic::{Map, Rational};
 use cubes::Cube;
 use frames::{Frames, Stopped};
 use std::cmp::Reverse;
@@ -41,7 +42,7 @@ pub struct Pdr<'a> {
     /// The earliest frame that has changed since cubes were last moved on.
     changed: usize,
     /// The first path that was found to complete a round.
-    path: Option<Trace>,
+    path: Option<Witness<'a>>,
     /// Work spent outside the frames.
     spent: u64,
     has_given_up: bool,
@@ -62,6 +63,11 @@ impl<'a> Pdr<'a> {
         let (threats, queue, path, spent, has_given_up) = Default::default();
         let deadline = deadline.clone();
         Pdr { obligation, system, blank, deadline, frames, threats, queue, changed: 1, path, spent, has_given_up }
+    }
+
+    /// The values other than 0 at the end of the first path that was found to complete a round.
+    pub fn state_after_round(&self) -> Option<&Map<u32, Rational>> {
+        self.path.as_ref().map(Witness::last_state)
     }
 
     fn step(&mut self) -> Result<Option<Answer<Invariant>>, Stopped> {
@@ -112,7 +118,7 @@ impl<'a> Pdr<'a> {
         });
         self.spent += witness.work;
         if self.path.is_none() && self.frames.knows_arithmetic {
-            self.path = Some(witness.path(&self.frames.machine));
+            self.path = Some(witness);
         }
         self.queue.clear();
         if lasso.is_none() {
@@ -160,7 +166,7 @@ impl Search for Pdr<'_> {
     }
 
     fn prefix(&mut self) -> Option<Trace> {
-        self.path.clone()
+        self.path.as_ref().map(|witness| witness.path(&self.frames.machine))
     }
 
     fn progress(&self) -> Option<String> {

@@ -62,6 +62,10 @@ impl<'a> Witness<'a> {
         Trace::read(self.obligation, &machine.system, length, read)
     }
 
+    pub fn last_state(&self) -> &Map<u32, Rational> {
+        &self.states[self.states.len() - 1].values
+    }
+
     pub fn path(&self, machine: &Machine) -> Trace {
         self.trace(machine, self.states.len())
     }

@@ -9,13 +9,14 @@ pub mod schedule;
 use super::bdd::{self, Symbolic};
 use super::machine::Machine;
 use super::pdr::Pdr;
+use super::regions::RegionSearch;
 use super::solver::{Cdcl, Sat};
 use super::unrolling::acceleration::AcceleratedSearch;
 use super::unrolling::houdini::{self, Stopwatches, Until};
 use super::unrolling::induction::{self, Lemmas};
 use super::unrolling::Unrolling;
 use super::z3::{Method, Workers};
-use super::{Allowance, Answer, Deadline, Effort, Engine, Obligation, Takes, Task, certify, regions, knob};
+use super::{Allowance, Answer, Deadline, Effort, Engine, Obligation, Takes, Task, certify, knob};
 use crate::kernel::{Invariant, System};
 use restarts::Restarts;
 use schedule::{Entrant, Field, Finish, Search, Start, race};
@@ -113,12 +114,7 @@ impl Engines {
         };
         let pdr = |deadline: &Deadline| boxed(Pdr::new(obligation, tableau, Some(&lemmas().formulas), deadline));
         let waits = |deadline: &Deadline| boxed((!obligation.is_dense()).then(|| AcceleratedSearch::new(obligation, deadline))??);
-        let regions = |deadline: &Deadline| {
-            let deadline = deadline.clone();
-            boxed(Restarts::from(Effort::TINY, move |effort| {
-                regions::search(obligation, &Allowance::one_thread(effort, deadline.clone())).unwrap_or(Answer::Undecided(None))
-            }))
-        };
+        let regions = |deadline: &Deadline| boxed(RegionSearch::new(obligation, deadline));
         let z3 = |method: Method, deadline: &Deadline| {
             let deadline = deadline.clone();
             boxed(Restarts::from(Effort::SMALL, move |effort: Effort| {

@@ -1,9 +1,10 @@
 //! Takes a formula of a circuit apart into cases, in each of which it is a conjunction of bits and linear bounds.
 
-use super::polyhedron::{admits, solve, substituted};
-use super::simplex::{Solution, WORK};
+use super::simplex::{Solution, WORK, solve};
+use crate::engine::arithmetic::{Inequality, Linear};
 use crate::engine::solver::as_ite;
-use crate::kernel::{Bound, Circuit, Lit, Node, Sum};
+use crate::kernel::{Circuit, Lit, Node};
+use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
@@ -27,7 +28,9 @@ pub struct Cases<'a> {
     open_in: Vec<u32>,
     epoch: u32,
     trail: Vec<usize>,
-    pub bounds: Vec<Bound>,
+    pub bounds: Vec<Inequality>,
+    /// What the literals of atoms say.
+    atoms: FxHashMap<Lit, Inequality>,
     /// A point that satisfies the first so many bounds.
     witness: Option<(Rc<Solution>, usize)>,
 }
@@ -45,6 +48,7 @@ impl<'a> Cases<'a> {
             epoch: 1,
             trail: Vec::new(),
             bounds: Vec::new(),
+            atoms: FxHashMap::default(),
             witness: None,
         }
     }
@@ -52,7 +56,7 @@ impl<'a> Cases<'a> {
     pub fn value(&mut self, lit: Lit) -> Option<bool> {
         let node = lit.node();
         if self.values[node].is_none() && self.open_in[node] != self.epoch {
-            WORK.set(WORK.get() + u64::from(node.is_multiple_of(8)));
+            WORK.set(WORK.get() + u64::from(node.is_multiple_of(4)));
             self.values[node] = match self.circuit.node(node) {
                 Node::False => Some(false),
                 Node::And(lits) if lits.iter().any(|&operand| self.value(operand) == Some(false)) => Some(false),
@@ -72,29 +76,26 @@ impl<'a> Cases<'a> {
     }
 
     /// The sum without choices; or a condition that must be decided first.
-    fn linear(&mut self, sum: &Sum, goals: &mut Vec<Goal>) -> Result<Sum, Lit> {
+    fn linear(&mut self, sum: Linear, goals: &mut Vec<Goal>) -> Result<Linear, Lit> {
         let mut chosen = Vec::new();
-        for (lit, _) in sum.summands() {
+        for &(lit, _) in &sum.terms {
             match self.circuit.node(lit.node()) {
                 Node::Choice(condition, cases) => {
                     let holds = self.value(*condition).ok_or(*condition)?;
-                    chosen.push((lit, self.linear(&cases[usize::from(!holds)], goals)?));
+                    chosen.push((lit, self.linear((&cases[usize::from(!holds)]).into(), goals)?));
                 }
                 Node::Floor(_) => goals.extend(self.circuit.definition(lit.node()).map(Goal::Hold)),
                 Node::Number { .. } => {}
-                _ => chosen.push((lit, Sum::constant(u8::from(self.value(lit).ok_or(lit)?)))),
+                _ => chosen.push((lit, Linear::constant(i32::from(self.value(lit).ok_or(lit)?).into()))),
             }
         }
-        Ok(if chosen.is_empty() {
-            sum.clone()
-        } else {
-            substituted(sum, |lit| chosen.iter().find(|each| each.0 == lit).map(|each| each.1.clone()))
-        })
+        let case = |lit: Lit| chosen.iter().find(|each| each.0 == lit).map(|each| each.1.clone());
+        Ok(if chosen.is_empty() { sum } else { sum.substituted(case) })
     }
 
     fn is_feasible(&mut self) -> bool {
         let holds = |(point, known): &(Rc<Solution>, usize)| {
-            self.bounds[*known..].iter().all(|bound| admits(bound, point.value(&bound.sum)))
+            self.bounds[*known..].iter().all(|bound| point.satisfies(bound))
         };
         let point =
             self.witness.take().filter(holds).map(|witness| witness.0).or_else(|| solve(&self.bounds).map(Rc::new));
@@ -124,6 +125,7 @@ impl<'a> Cases<'a> {
     fn propagate(&mut self, mut goals: Vec<Goal>) -> Option<(Vec<Goal>, Vec<Vec<Goal>>)> {
         loop {
             let (mut open, mut best, epoch): (_, Option<Choice>, _) = (Vec::new(), None, self.epoch);
+            WORK.set(WORK.get() + 1 + goals.len() as u64 / 3);
             while let Some(goal) = goals.pop() {
                 let Some((rank, branches)) = self.pursue(goal, &mut goals)? else { continue };
                 open.push(goal);
@@ -191,9 +193,12 @@ impl<'a> Cases<'a> {
                     }
                 }
                 _ => {
-                    let bound = Bound::of(self.circuit, lit)?;
-                    match self.linear(&bound.sum, goals) {
-                        Ok(sum) => self.bounds.push(Bound { sum, ..bound }),
+                    let Inequality { sum, strict } = match self.atoms.get(&lit) {
+                        Some(known) => known.clone(),
+                        None => self.atoms.entry(lit).or_insert(Inequality::of(self.circuit, lit)?).clone(),
+                    };
+                    match self.linear(sum, goals) {
+                        Ok(sum) => self.bounds.push(Inequality { sum, strict }),
                         Err(condition) => return both_ways(2, condition),
                     }
                 }

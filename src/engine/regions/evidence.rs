@@ -1,7 +1,8 @@
 //! What the regions show: an invariant, or the way to a bad step.
 
 use super::Reach;
-use super::polyhedron::{Polyhedron, equation};
+use super::polyhedron::{Polyhedron, pinned};
+use crate::engine::arithmetic::Number;
 use crate::engine::machine::Sort;
 use crate::engine::solver::Valuation;
 use crate::engine::{Answer, Obligation, Trace};
@@ -15,7 +16,7 @@ impl Reach<'_> {
         for (bits, regions) in &self.by_bits {
             let mut region = |&at: &usize| {
                 Some(Vec::from_iter(
-                    self.regions[at].numbers.0.iter().map(|bound| circuit.atom(&bound.sum, bound.strict)),
+                    self.regions[at].numbers.0.iter().map(|bound| bound.atom(circuit)),
                 ))
                 .map(|atoms| circuit.and(atoms))
             };
@@ -23,8 +24,8 @@ impl Reach<'_> {
             let some = circuit.or(regions);
             states.push(circuit.and(bits.iter().copied().chain([some])));
         }
-        let on_grid = |(&lit, unit): (&Lit, &Rational)| {
-            let steps = Sum::of(lit).times(&(Rational::ONE / unit));
+        let on_grid = |(&lit, unit): (&Lit, &Number)| {
+            let steps = Sum::of(lit).times(&(Rational::ONE / Rational::from(unit)));
             let whole = Sum::of(circuit.floor(steps.clone()));
             circuit.atom(&steps.minus(&whole), false)
         };
@@ -52,12 +53,7 @@ impl Reach<'_> {
                 region = before;
             }
             (at, case) = (region.origin.0, region.origin.1.as_ref()?);
-            let pin = |(now, next): (&Lit, &Lit)| {
-                equation(
-                    Sum::of(*if at.is_some() { next } else { now })
-                        .minus(&Sum::constant(point.get(now).cloned().unwrap_or_default())),
-                )
-            };
+            let pin = |(&now, &next): (&Lit, &Lit)| pinned(if at.is_some() { next } else { now }, now, &point);
             wanted = self.numbers.iter().flat_map(pin).collect();
         }
         let (latches, mut states): (_, Vec<Map<u32, Rational>>) = (&self.machine.latches, Vec::new());
@@ -68,7 +64,7 @@ impl Reach<'_> {
                     states.last()?.get(&variable).cloned()
                 }
                 Some((_, _, Sort::Bit)) => Some(u8::from(bits.contains(&Lit::of(node))).into()),
-                _ => point.get(&Lit::of(node)).cloned(),
+                _ => point.get(&Lit::of(node)).map(Rational::from),
             };
             let is_bit = |node: usize| matches!(Sort::of(self.machine.circuit().node(node)), Some((_, _, Sort::Bit)));
             let values = Valuation::new(

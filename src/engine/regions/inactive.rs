@@ -4,11 +4,12 @@
 use super::Reach;
 use super::cases::{Cases, Goal};
 use super::polyhedron::Polyhedron;
-use super::simplex::WORK;
-use crate::engine::Allowance;
+use super::simplex::{WORK};
 use crate::kernel::Lit;
 use crate::logic::{Map, Set};
 use std::ops::ControlFlow;
+
+const MAX_WORK: u64 = 16_000_000;
 
 /// A case of a step between two values of the bits, which are given by their places in a list.
 struct Step {
@@ -44,11 +45,10 @@ impl Reach<'_> {
         (!is_over()).then_some((states, steps))
     }
 
-    /// For each value of the bits, the numbers that have no bearing on whether a bad step follows. It gives up after
-    /// half of the work that is allowed.
-    pub fn inactive_numbers(&self, allowance: &Allowance) -> Option<Map<Vec<Lit>, Set<Lit>>> {
-        let limit = WORK.get() + allowance.effort.work() / 2;
-        let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
+    /// For each value of the bits, the numbers that have no bearing on whether a bad step follows.
+    pub fn inactive_numbers(&self, is_all_over: &dyn Fn() -> bool) -> Option<Map<Vec<Lit>, Set<Lit>>> {
+        let limit = WORK.get() + MAX_WORK;
+        let is_over = || WORK.get() > limit || is_all_over();
         let (states, steps) = self.outline(&is_over)?;
         let mut inactive = vec![Set::from_iter(self.numbers.keys().copied()); states.len()];
         let mut leading_to = vec![Vec::new(); states.len()];
@@ -68,8 +68,8 @@ impl Reach<'_> {
                 })
             };
             let (projection, before) = (bounds.clone().projected(matters), inactive[*from].len());
-            for (lit, _) in projection.0.iter().flat_map(|bound| bound.sum.summands()) {
-                inactive[*from].swap_remove(&lit);
+            for (lit, _) in projection.0.iter().flat_map(|bound| &bound.sum.terms) {
+                inactive[*from].swap_remove(lit);
             }
             if inactive[*from].len() < before {
                 open.extend(&leading_to[*from]);

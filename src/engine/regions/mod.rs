@@ -13,11 +13,25 @@ mod simplex;
 mod tests;
 pub mod timelock;
 
-use super::machine::{Machine, Sort};
-use super::{Allowance, Answer, Effort, Obligation, solver};
-use crate::kernel::{Invariant, Lit, Slot, System, common_unit};
+use super::arithmetic::Number;
+use super::budget::coroutine::{Coroutine, Meter};
+use super::machine::{Machine, of_one_state};
+use super::obligation::increments::increments;
+use super::portfolio::schedule::Search;
+use super::{Allowance, Answer, Deadline, Obligation, Trace};
+use crate::kernel::{Invariant, Lit, Slot, common_unit};
 use crate::logic::{Map, Op, Rational, Set, Term, conjuncts};
 use reach::{Case, Reach};
+use simplex::WORK;
+
+/// So much work is spent on regions that leave no number open.
+const EASY: u64 = 8_000_000;
+
+/// Tells when the work that is allowed from now on is spent, or the time.
+fn limit(allowance: &Allowance) -> impl Fn() -> bool {
+    let limit = WORK.get() + allowance.effort.work();
+    move || WORK.get() > limit || allowance.deadline.has_passed()
+}
 
 /// A machine for the obligation, and a real that it does not use.
 fn machine(obligation: &Obligation) -> Option<(Machine, Lit, Invariant)> {
@@ -37,23 +51,17 @@ fn machine_of_states(obligation: &Obligation) -> Option<(Machine, Lit)> {
     let later = conjuncts(obligation.facts.iter().copied()).into_iter().filter_map(of_the_next_state);
     let facts = obligation.facts.iter().copied().chain(later).collect();
     let (mut machine, count, _) = machine(&Obligation { facts, ..obligation.clone() })?;
-    let System { circuit, init, trans, .. } = &mut machine.system;
-    let mut looks_ahead = vec![false; circuit.size()];
-    for node in circuit.cone(&[*trans], false) {
-        looks_ahead[node] = Sort::of(circuit.node(node)).is_some_and(|(_, time, _)| time > 0);
-        circuit.node(node).for_operands(|operand| looks_ahead[node] |= looks_ahead[operand.node()]);
-    }
-    let of_a_state = solver::conjuncts(circuit, *trans).into_iter().filter(|conjunct| !looks_ahead[conjunct.node()]);
-    *init = circuit.and(of_a_state.chain([*init]));
+    let first = of_one_state(&machine.system).into_iter().chain([machine.system.init]);
+    machine.system.init = machine.system.circuit.and(first);
     Some((machine, count))
 }
 
 /// Bounds the rounds of every path, in dense time.
-fn by_rounds(mut machine: Machine, count: Lit, blank: Invariant, allowance: &Allowance) -> Option<Answer<Invariant>> {
+fn by_rounds(mut machine: Machine, count: Lit, blank: Invariant, is_over: &dyn Fn() -> bool) -> Option<Answer<Invariant>> {
     const MAX_ROUNDS: u32 = 12;
     for _ in 0..MAX_ROUNDS {
         let mut reach = Reach::new(&machine, count, &[]);
-        reach.run(allowance, false).then_some(())?;
+        reach.run(is_over, false).then_some(())?;
         if reach.bad.is_empty() {
             return Some(reach.proof(blank));
         }
@@ -63,45 +71,89 @@ fn by_rounds(mut machine: Machine, count: Lit, blank: Invariant, allowance: &All
 }
 
 /// A proof; or the first states of a run that breaks a goal about steps.
-pub fn search(obligation: &Obligation, allowance: &Allowance) -> Option<Answer<Invariant>> {
+fn search(obligation: &Obligation, is_over: &dyn Fn() -> bool) -> Option<Answer<Invariant>> {
     let (machine, count, blank) = machine(obligation)?;
     let is_dense = obligation.is_dense();
     if machine.fair.len() > 1 {
-        return is_dense.then(|| by_rounds(machine, count, blank, allowance))?;
+        return is_dense.then(|| by_rounds(machine, count, blank, is_over))?;
     }
     let unit = |(signal, increments): (&Term, &Set<Rational>)| match machine.system.signals.get(signal)? {
         Slot::Number { variable, integer: false } => {
-            Some((machine.latches.get(variable)?.now, common_unit(increments)))
+            Some((machine.latches.get(variable)?.now, Number::from(&common_unit(increments))))
         }
         _ => None,
     };
-    let grid: Map<Lit, Rational> =
-        super::obligation::increments::increments(obligation).iter().filter_map(unit).collect();
+    let grid: Map<Lit, Number> = increments(obligation).iter().filter_map(unit).collect();
     // Each attempt is less coarse than the one before, and less sure to end.
     for attempt in 0..3 {
         let mut reach = Reach { widens: attempt == 0, accelerates: attempt < 2, ..Reach::new(&machine, count, &[]) };
-        reach = if is_dense { reach.with_traps() } else { reach };
+        reach = if is_dense { reach.with_traps(is_over) } else { reach };
         // A path through regions that leave numbers open is seldom a run, so easy goals do without.
-        if attempt == 0 && is_dense && allowance.effort > Effort::LARGE {
-            reach.inactive = reach.inactive_numbers(allowance).unwrap_or_default();
+        let limit = WORK.get() + EASY;
+        let is_hard = attempt == 0 && is_dense && !reach.run(&|| WORK.get() > limit || is_over(), false);
+        if is_hard {
+            reach = Reach { traps: reach.traps, ..Reach::new(&machine, count, &[]) };
+            reach.inactive = reach.inactive_numbers(is_over).unwrap_or_default();
         }
+        let is_done = attempt == 0 && is_dense && !is_hard;
         reach.grid = grid
             .iter()
             .filter(|each| attempt == 1 && reach.numbers.contains_key(each.0))
             .map(|(&lit, unit)| (lit, unit.clone()))
             .collect();
-        if (attempt == 1 && reach.grid.is_empty()) || (attempt == 2 && !is_dense) || !reach.run(allowance, false) {
+        if (attempt == 1 && reach.grid.is_empty()) || (attempt == 2 && !is_dense) || !(is_done || reach.run(is_over, false)) {
             (attempt > 0).then_some(())?;
         } else if reach.bad.is_empty() {
             return Some(reach.proof(blank));
         } else if let Some(trace) = reach.trace(obligation).filter(|_| attempt != 1) {
             let is_broken = trace.run(obligation).is_some_and(|run| run.satisfies(obligation.goal) == Some(false));
             return if is_dense && !is_broken {
-                by_rounds(machine, count, blank, allowance)
+                by_rounds(machine, count, blank, is_over)
             } else {
                 Some(Answer::Undecided(Some(trace)))
             };
         }
     }
     None
+}
+
+pub struct RegionSearch {
+    coroutine: Coroutine<Answer<Invariant>>,
+    deadline: Deadline,
+    path: Option<Trace>,
+    has_given_up: bool,
+}
+
+impl RegionSearch {
+    pub fn new(obligation: &Obligation, deadline: &Deadline) -> RegionSearch {
+        let obligation = obligation.clone();
+        let coroutine = Coroutine::start(move |meter: Meter, found| {
+            let is_over = || meter.spend(WORK.get().saturating_sub(meter.done())).is_err();
+            search(&obligation, &is_over).into_iter().for_each(found);
+        });
+        RegionSearch { coroutine, deadline: deadline.clone(), path: None, has_given_up: false }
+    }
+}
+
+impl Search for RegionSearch {
+    fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
+        match self.coroutine.advance(work, &self.deadline) {
+            Ok(Some(Answer::Undecided(path))) => (self.path, self.has_given_up) = (path, true),
+            Ok(answer) => return answer,
+            Err(_) => self.has_given_up = true,
+        }
+        None
+    }
+
+    fn work(&self) -> u64 {
+        self.coroutine.work
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.has_given_up
+    }
+
+    fn prefix(&mut self) -> Option<Trace> {
+        self.path.clone()
+    }
 }

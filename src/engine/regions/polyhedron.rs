@@ -1,76 +1,40 @@
 //! Convex sets of points, as lists of linear bounds, in exact arithmetic.
 
-use super::simplex::{self, Point, WORK, factor_of, is_solvable};
-use crate::kernel::{Bound, Lit, Sum, common_unit};
-use crate::logic::{Map, Rational, Set};
+use super::simplex::{WORK, is_solvable, solve};
+use crate::engine::arithmetic::{Inequality, Linear, Number, Point, equations, tightest, without_equations};
+use crate::kernel::Lit;
+use crate::logic::Map;
 
 #[derive(Clone, Debug, Default)]
-pub struct Polyhedron(pub Vec<Bound>);
+pub struct Polyhedron(pub Vec<Inequality>);
 
-pub fn opposite(bound: &Bound) -> Bound {
-    Bound { sum: bound.sum.times(&Rational::NEG_ONE), strict: !bound.strict }
-}
+/// A value for some nodes. The others are 0.
+pub type Values = Map<Lit, Number>;
 
-/// The two bounds that say that the sum is 0.
-pub fn equation(sum: Sum) -> [Bound; 2] {
-    [sum.times(&Rational::NEG_ONE), sum].map(|sum| Bound { sum, strict: false })
-}
-
-pub fn linear_part(sum: &Sum) -> Sum {
-    let mut linear = sum.clone();
-    linear.constant = Rational::ZERO;
-    linear
-}
-
-pub fn admits(bound: &Bound, (value, nudge): Point) -> bool {
-    value < Rational::ZERO
-        || (value.is_zero() && nudge <= if bound.strict { Rational::NEG_ONE } else { Rational::ZERO })
-}
-
-pub fn solve(bounds: &[Bound]) -> Option<simplex::Solution> {
-    WORK.set(WORK.get() + 20);
-    simplex::solve(bounds).ok()
-}
-
-/// The sum with each node replaced by the sum that is given for it, if one is.
-pub fn substituted(sum: &Sum, replacement: impl Fn(Lit) -> Option<Sum>) -> Sum {
-    let (mut kept, mut replaced) = (Vec::new(), Vec::new());
-    for (lit, factor) in sum.summands() {
-        replacement(lit).map_or_else(|| kept.push((lit, factor.clone())), |other| replaced.push((factor, other)));
-    }
-    replaced.iter().fold(Sum::new(sum.constant.clone(), kept), |total, (factor, other)| total.plus(factor, other))
+/// The bounds that give a node the value that another has among these.
+pub fn pinned(lit: Lit, like: Lit, values: &Values) -> [Inequality; 2] {
+    Inequality::equation(Linear::of(lit).minus(&Linear::constant(values.get(&like).cloned().unwrap_or_default())))
 }
 
 impl Polyhedron {
     /// With whole factors, and of the bounds on one sum only the tightest.
-    pub fn new(bounds: impl IntoIterator<Item = Bound>) -> Polyhedron {
-        let mut tightest: Map<Sum, Bound> = Map::default();
-        for Bound { sum, strict } in bounds {
-            let is_plain = sum.summands().all(|each| each.1.is_int())
-                && sum.summands().any(|each| each.1.is_one() || *each.1 == Rational::NEG_ONE);
-            let unit = if is_plain { Rational::ONE } else { common_unit(sum.summands().map(|summand| summand.1)) };
-            let bound = Bound { sum: if unit.is_one() { sum } else { sum.times(&(Rational::ONE / unit)) }, strict };
-            if bound.sum.as_constant().is_none_or(|constant| !admits(&bound, (constant.clone(), Rational::ZERO))) {
-                let known = tightest.entry(linear_part(&bound.sum)).or_insert_with(|| bound.clone());
-                if (&known.sum.constant, known.strict) < (&bound.sum.constant, bound.strict) {
-                    *known = bound;
-                }
-            }
-        }
-        WORK.set(WORK.get() + 4 * tightest.len() as u64);
-        Polyhedron(tightest.into_values().collect())
+    pub fn new(bounds: impl IntoIterator<Item = Inequality>) -> Polyhedron {
+        let bounds = tightest(bounds);
+        WORK.set(WORK.get() + 2 * bounds.len() as u64);
+        Polyhedron(bounds)
+    }
+
+    pub fn renamed(&self, names: &Map<Lit, Lit>) -> Polyhedron {
+        let sum = |sum: &Linear| sum.substituted(|lit| names.get(&lit).copied().map(Linear::of));
+        Polyhedron::new(self.0.iter().map(|bound| Inequality { sum: sum(&bound.sum), ..*bound }))
     }
 
     pub fn is_empty(&self) -> bool {
         !is_solvable(&self.0)
     }
 
-    pub fn implies(&self, bound: &Bound) -> bool {
-        let is_tighter = |own: &Bound| {
-            own.sum.summands().eq(bound.sum.summands())
-                && (&own.sum.constant, own.strict) >= (&bound.sum.constant, bound.strict)
-        };
-        self.0.iter().any(is_tighter) || !is_solvable(self.0.iter().chain([&opposite(bound)]))
+    pub fn implies(&self, bound: &Inequality) -> bool {
+        self.0.iter().any(|own| own.tightens(bound)) || !is_solvable(self.0.iter().chain([&bound.opposite()]))
     }
 
     pub fn is_within(&self, other: &Polyhedron) -> bool {
@@ -78,22 +42,19 @@ impl Polyhedron {
     }
 
     /// The sums that it says are 0, each once.
-    pub fn equations(&self) -> Vec<&Sum> {
-        let closed: Set<&Sum> = self.0.iter().filter(|bound| !bound.strict).map(|bound| &bound.sum).collect();
-        let is_first_half = |sum: &&Sum| sum.summands().next().is_some_and(|first| *first.1 > Rational::ZERO);
-        closed
-            .iter()
-            .copied()
-            .filter(is_first_half)
-            .filter(|sum| closed.contains(&sum.times(&Rational::NEG_ONE)))
-            .collect()
+    pub fn equations(&self) -> Vec<&Linear> {
+        equations(&self.0).collect()
     }
 
     /// Without the bounds that follow from the others.
     pub fn pruned(mut self) -> Polyhedron {
         for at in (0..self.0.len()).rev() {
             let bound = self.0.remove(at);
-            if !self.implies(&bound) {
+            // Nothing else can hold a node back on this side.
+            let is_alone = |(lit, factor): &(Lit, Number)| {
+                !self.0.iter().filter_map(|other| other.sum.factor(*lit)).any(|its| its.is_positive() == factor.is_positive())
+            };
+            if bound.sum.terms.iter().any(is_alone) || !self.implies(&bound) {
                 self.0.insert(at, bound);
             }
         }
@@ -102,50 +63,21 @@ impl Polyhedron {
 
     /// Its projection on the nodes that are kept: by equations where there are some, else by Fourier and Motzkin's method.
     pub fn projected(mut self, is_kept: impl Fn(Lit) -> bool) -> Polyhedron {
+        self = Polyhedron::new(self.0);
         loop {
-            let solved = |sum: &Sum| {
-                sum.summands()
-                    .rfind(|summand| !is_kept(summand.0))
-                    .map(|(lit, factor)| (lit, sum.times(&(Rational::NEG_ONE / factor))))
-            };
-            let mut pivots: Vec<(Lit, Sum)> = Vec::new();
-            let reduce = |sum: &Sum, pivots: &[(Lit, Sum)]| {
-                pivots.iter().fold(sum.clone(), |sum, (lit, zero)| {
-                    factor_of(&sum, *lit).map(|factor| sum.plus(factor, zero)).unwrap_or(sum)
-                })
-            };
-            for sum in self.equations() {
-                pivots.extend(solved(&reduce(sum, &pivots)));
-            }
-            if !pivots.is_empty() {
-                self = Polyhedron::new(
-                    self.0.iter().map(|bound| Bound { sum: reduce(&bound.sum, &pivots), strict: bound.strict }),
-                );
-                continue;
-            }
+            WORK.set(WORK.get() + 3 * self.0.len() as u64);
+            self.0 = without_equations(self.0, |sum| sum.terms.iter().map(|term| term.0).rfind(|&lit| !is_kept(lit)));
             let mut signs: Map<Lit, [usize; 2]> = Map::default();
-            for (lit, factor) in
-                self.0.iter().flat_map(|bound| bound.sum.summands()).filter(|summand| !is_kept(summand.0))
-            {
-                signs.entry(lit).or_default()[usize::from(*factor > Rational::ZERO)] += 1;
+            for (lit, factor) in self.0.iter().flat_map(|bound| &bound.sum.terms).filter(|term| !is_kept(term.0)) {
+                signs.entry(*lit).or_default()[usize::from(factor.is_positive())] += 1;
             }
             let Some((&lit, &[below, above])) = signs.iter().min_by_key(|(_, [below, above])| below * above) else {
                 return self;
             };
-            let (with, without): (Vec<Bound>, Vec<Bound>) =
-                self.0.into_iter().partition(|bound| factor_of(&bound.sum, lit).is_some());
-            let side = |upper: bool| {
-                with.iter().filter_map(move |bound| {
-                    Some((bound, factor_of(&bound.sum, lit).filter(|factor| (**factor > Rational::ZERO) == upper)?))
-                })
-            };
-            let pairs = side(true).flat_map(|(a, up)| {
-                side(false).map(move |(b, down)| Bound {
-                    sum: a.sum.plus(&-(up / down), &b.sum),
-                    strict: a.strict || b.strict,
-                })
-            });
-            self = Polyhedron::new(without.into_iter().chain(pairs));
+            let upper = Vec::from_iter(self.0.extract_if(.., |bound| bound.sum.factor(lit).is_some_and(Number::is_positive)));
+            let lower = Vec::from_iter(self.0.extract_if(.., |bound| bound.sum.factor(lit).is_some()));
+            let pairs = upper.iter().flat_map(|a| lower.iter().filter_map(|b| a.resolved(b, lit)));
+            self = Polyhedron::new(self.0.into_iter().chain(pairs));
             if below * above > 2 * (below + above) {
                 self = self.pruned();
             }
@@ -154,29 +86,25 @@ impl Polyhedron {
 
     /// The union of the two, if that is convex: the bounds of each that hold of the other, if they let in nothing more.
     pub fn united(&self, other: &Polyhedron) -> Option<Polyhedron> {
-        let split = |own: &Polyhedron, other: &Polyhedron| -> (Vec<Bound>, Vec<Bound>) {
+        let split = |own: &Polyhedron, other: &Polyhedron| -> (Vec<Inequality>, Vec<Inequality>) {
             own.0.iter().cloned().partition(|bound| other.implies(bound))
         };
         let ((shared, own), (more, its)) = (split(self, other), split(other, self));
         let envelope = [shared, more].concat();
-        let has_more = |(a, b): (&Bound, &Bound)| is_solvable(envelope.iter().chain([&opposite(a), &opposite(b)]));
+        let has_more = |(a, b): (&Inequality, &Inequality)| is_solvable(envelope.iter().chain([&a.opposite(), &b.opposite()]));
         (!own.iter().flat_map(|a| its.iter().map(move |b| (a, b))).any(has_more))
             .then(|| Polyhedron::new(envelope).pruned())
     }
 
     /// Whether the two differ in their constants alone.
     pub fn has_shape_of(&self, other: &Polyhedron) -> bool {
-        let is_among = |bound: &Bound| other.0.iter().any(|its| its.sum.summands().eq(bound.sum.summands()));
+        let is_among = |bound: &Inequality| other.0.iter().any(|its| its.sum.terms == bound.sum.terms);
         self.0.len() == other.0.len() && self.0.iter().all(is_among)
     }
 
-    pub fn has(&self, point: &Map<Lit, Rational>) -> bool {
-        let value = |sum: &Sum| {
-            sum.summands().fold(sum.constant.clone(), |total, (lit, factor)| {
-                total + factor * point.get(&lit).unwrap_or(&Rational::ZERO)
-            })
-        };
-        self.0.iter().all(|bound| admits(bound, (value(&bound.sum), Rational::ZERO)))
+    pub fn has(&self, values: &Values) -> bool {
+        let value = |lit: Lit| Point::at(values.get(&lit).cloned().unwrap_or_default());
+        self.0.iter().all(|bound| bound.sum.at(value).meets(bound.strict))
     }
 
     /// What is left of it outside the other, in convex pieces.
@@ -184,7 +112,7 @@ impl Polyhedron {
         if !is_solvable(self.0.iter().chain(&other.0)) {
             return vec![self.clone()];
         }
-        let piece = |at: usize| Polyhedron::new([&self.0[..], &other.0[..at], &[opposite(&other.0[at])]].concat());
+        let piece = |at: usize| Polyhedron::new([&self.0[..], &other.0[..at], &[other.0[at].opposite()]].concat());
         (0..other.0.len())
             .filter(|&at| !self.implies(&other.0[at]))
             .map(piece)
@@ -192,21 +120,11 @@ impl Polyhedron {
             .collect()
     }
 
-    /// Some point of it. A node that is absent is 0.
-    pub fn point(&self) -> Option<Map<Lit, Rational>> {
-        let solution = solve(&self.0)?;
-        let at = |sum: &Sum, distance: &Rational| {
-            Some(solution.value(sum)).map(|(value, nudge)| value + nudge * distance).unwrap_or_default()
-        };
-        let suits =
-            |distance: &Rational| self.0.iter().all(|bound| admits(bound, (at(&bound.sum, distance), Rational::ZERO)));
-        let distance = (0..200).map(|places| Rational::from(10).pow(-places)).find(suits)?;
-        Some(
-            self.0
-                .iter()
-                .flat_map(|bound| bound.sum.summands())
-                .map(|(lit, _)| (lit, at(&Sum::of(lit), &distance)))
-                .collect(),
-        )
+    pub fn point(&self) -> Option<Values> {
+        let (solution, nodes) = (solve(&self.0)?, self.0.iter().flat_map(|bound| &bound.sum.terms).map(|term| term.0));
+        let points = Map::from_iter(nodes.map(|lit| (lit, solution.value(&Linear::of(lit)))));
+        let with = |size: Number| points.iter().map(|(&lit, point)| (lit, &point.number + &(&point.nudge * &size))).collect();
+        let sizes = std::iter::successors(Some(Number::ONE), |size| Some(size / &Number::from(10)));
+        sizes.take(200).map(with).find(|values| self.has(values))
     }
 }

@@ -1,10 +1,11 @@
 //! Regions seen from a few reals: the values that these can reach, and the values of `param`s that break a goal.
 
-use super::polyhedron::{Polyhedron, opposite};
-use super::{Reach, machine, machine_of_states};
+use super::polyhedron::Polyhedron;
+use crate::engine::arithmetic::{Inequality, Linear, factor_of};
+use super::{Reach, limit, machine, machine_of_states};
 use crate::engine::machine::Machine;
 use crate::engine::{Allowance, Obligation};
-use crate::kernel::{Bound, Lit, Slot, Sum};
+use crate::kernel::{Lit, Slot, Sum};
 use crate::logic::{Map, Op, Rational, Regions, Term, Type, Value};
 
 /// The node for the present value of each of the signals that the machine knows.
@@ -31,7 +32,8 @@ fn merged(sets: impl IntoIterator<Item = Polyhedron>) -> Vec<Polyhedron> {
 }
 
 /// A sum compared with 0, with no minus signs on the signals.
-fn comparison(op: Op, sum: &Sum, signals: &Map<Lit, Term>) -> Term {
+fn comparison(op: Op, sum: &Linear, signals: &Map<Lit, Term>) -> Term {
+    let sum = &Sum::from(sum);
     let sum = match Vec::from_iter(sum.summands())[..] {
         [(_, factor)] => sum.times(&(Rational::ONE / dashu_base::Abs::abs(factor.clone()))),
         _ => sum.clone(),
@@ -40,7 +42,7 @@ fn comparison(op: Op, sum: &Sum, signals: &Map<Lit, Term>) -> Term {
     let side = |sign: i8| -> Vec<Term> {
         let scaled = signals
             .iter()
-            .filter_map(|(&lit, &signal)| Some((signal, super::simplex::factor_of(&sum, lit)? * Rational::from(sign))));
+            .filter_map(|(&lit, &signal)| Some((signal, factor_of(&sum, lit)? * Rational::from(sign))));
         scaled
             .filter(|each| each.1 > Rational::ZERO)
             .map(
@@ -56,7 +58,7 @@ fn comparison(op: Op, sum: &Sum, signals: &Map<Lit, Term>) -> Term {
     Term::new(op, &[left, right].map(|terms| Term::chain(&Op::Add, &terms).unwrap_or_else(|| Term::int(0))))
 }
 
-fn inequality(bound: &Bound, signals: &Map<Lit, Term>) -> Term {
+fn inequality(bound: &Inequality, signals: &Map<Lit, Term>) -> Term {
     comparison(if bound.strict { Op::Lt } else { Op::Le }, &bound.sum, signals)
 }
 
@@ -65,7 +67,7 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
     let (mut machine, count) = machine_of_states(obligation)?;
     let signals = nodes(&mut machine, axes);
     let mut reach = Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied()));
-    let complete = reach.run(allowance, true);
+    let complete = reach.run(&limit(allowance), true);
     let projections = reach
         .regions
         .iter()
@@ -73,20 +75,20 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
         .map(|region| region.numbers.clone().projected(|lit| signals.contains_key(&lit)));
     let described = |set: Polyhedron| {
         let equations = set.equations();
-        let is_half = |bound: &&Bound| equations.iter().any(|sum| **sum == bound.sum || **sum == opposite(bound).sum);
-        let mut others: Vec<&Bound> = set.0.iter().filter(|bound| !is_half(bound)).collect();
+        let is_half = |bound: &&Inequality| equations.iter().any(|sum| **sum == bound.sum || **sum == bound.opposite().sum);
+        let mut others: Vec<&Inequality> = set.0.iter().filter(|bound| !is_half(bound)).collect();
         others.sort_by_key(|bound| {
-            bound.sum.summands().next().map(|(lit, factor)| (signals.get_index_of(&lit), *factor > Rational::ZERO))
+            bound.sum.terms.first().map(|(lit, factor)| (signals.get_index_of(lit), factor.is_positive()))
         });
         let formulas = equations
             .iter()
             .map(|sum| comparison(Op::Eq, sum, &signals))
             .chain(others.iter().map(|bound| inequality(bound, &signals)));
-        let factor = |bound: &Bound, axis: &Term| {
-            bound.sum.summands().find(|each| signals[&each.0] == *axis).map_or(Rational::ZERO, |each| each.1.clone())
+        let factor = |bound: &Inequality, axis: &Term| {
+            bound.sum.terms.iter().find(|each| signals[&each.0] == *axis).map_or(Rational::ZERO, |each| (&each.1).into())
         };
         let factors =
-            |bound: &Bound| axes.iter().map(|axis| factor(bound, axis)).chain([bound.sum.constant.clone()]).collect();
+            |bound: &Inequality| axes.iter().map(|axis| factor(bound, axis)).chain([(&bound.sum.constant).into()]).collect();
         (Term::all(formulas), set.0.iter().map(factors).collect())
     };
     Some(Regions {
@@ -106,7 +108,7 @@ pub fn harmless(obligation: &Obligation, parameters: &[Term], allowance: &Allowa
         widens: false,
         ..Reach::new(&machine, count, &Vec::from_iter(signals.keys().copied()))
     };
-    reach.run(allowance, true);
+    reach.run(&limit(allowance), true);
     let projection = |set: &Polyhedron| set.clone().projected(|lit| signals.contains_key(&lit));
     let firsts = merged(
         reach.regions.iter().filter(|region| region.origin.0.is_none()).map(|region| projection(&region.numbers)),
@@ -123,9 +125,9 @@ pub fn harmless(obligation: &Obligation, parameters: &[Term], allowance: &Allowa
             }
         }
         let Some(single) = sets.iter().position(|set| set.0.len() == 1) else { break };
-        known.push(opposite(&sets.remove(single).0[0]));
+        known.push(sets.remove(single).0[0].opposite());
         conditions.push(known[known.len() - 1].clone());
     }
-    let excluded = sets.iter().map(|set| Term::any(set.0.iter().map(|bound| inequality(&opposite(bound), &signals))));
+    let excluded = sets.iter().map(|set| Term::any(set.0.iter().map(|bound| inequality(&bound.opposite(), &signals))));
     Some(Term::all(Polyhedron(conditions).pruned().0.iter().map(|bound| inequality(bound, &signals)).chain(excluded)))
 }

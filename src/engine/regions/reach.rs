@@ -1,16 +1,19 @@
 //! The regions, and the search that adds those that one step leads to.
 
 use super::cases::{Cases, Goal};
-use super::polyhedron::{Polyhedron, admits, solve, substituted};
-use super::simplex::{Solution, WORK};
-use crate::engine::Allowance;
+use super::polyhedron::Polyhedron;
+use super::simplex::{Solution, WORK, solve};
+use crate::engine::arithmetic::Number;
 use crate::engine::machine::{Machine, Sort, fixed_bits};
-use crate::kernel::{Bound, Lit, Slot, Sum};
-use crate::logic::{Map, Rational, Set};
+use crate::kernel::{Lit, Slot};
+use crate::logic::{Map, Set};
 use std::ops::ControlFlow;
 
 /// After so many regions of one shape on a path, the bounds that have moved are dropped.
 const PATIENCE: usize = 48;
+
+/// With more than this it gives up, so that memory does not run out.
+const MAX_REGIONS: usize = 100_000;
 
 /// One case of a step.
 #[derive(Clone)]
@@ -38,7 +41,7 @@ pub struct Reach<'a> {
     pub bits: Vec<(Lit, Lit)>,
     pub numbers: Map<Lit, Lit>,
     /// The reals that only ever are whole multiples of a unit.
-    pub grid: Map<Lit, Rational>,
+    pub grid: Map<Lit, Number>,
     /// Stands for how often a step is taken.
     pub count: Lit,
     pub regions: Vec<Region>,
@@ -90,7 +93,7 @@ impl<'a> Reach<'a> {
 
     /// Tries each bit, together with those of the tableau that are set at first. An assumption that has failed is such
     /// a trap.
-    pub fn with_traps(mut self) -> Reach<'a> {
+    pub fn with_traps(mut self, is_all_over: &dyn Fn() -> bool) -> Reach<'a> {
         let (machine, circuit) = (self.machine, self.machine.circuit());
         let is_signal = |variable: u32| {
             machine
@@ -108,7 +111,7 @@ impl<'a> Reach<'a> {
             .collect();
         for (now, next) in self.bits.iter().flat_map(|&(now, next)| [(now, next), (!now, !next)]) {
             let (cube, limit) = ([&promises[..], &[(now, next)]].concat(), WORK.get() + 2_000);
-            let is_over = || WORK.get() > limit;
+            let is_over = || WORK.get() > limit || is_all_over();
             let can_be = |way_out: Lit| {
                 let goals = machine
                     .constraints
@@ -134,7 +137,7 @@ impl<'a> Reach<'a> {
         };
         let (Some(point), index) = (solve(&numbers.0), self.regions.len()) else { return };
         let has =
-            |region: &Polyhedron, point: &Solution| region.0.iter().all(|bound| admits(bound, point.value(&bound.sum)));
+            |region: &Polyhedron, point: &Solution| region.0.iter().all(|bound| point.satisfies(bound));
         let others = self.by_bits.entry(bits.clone()).or_default();
         WORK.set(WORK.get() + 8 * others.len() as u64);
         if others
@@ -211,9 +214,9 @@ impl<'a> Reach<'a> {
         let Some(bits) = self.bits_in(cases, from.is_none()) else { return ControlFlow::Continue(()) };
         let before = from.map(|from| self.regions[from].numbers.clone());
         let step = self.tightened(&cases.bounds[before.as_ref().map_or(0, |before| before.0.len())..]);
-        let keeps_grid = |(&now, unit): (&Lit, &Rational)| {
+        let keeps_grid = |(&now, unit): (&Lit, &Number)| {
             Reach::change(&step, now, from.map_or(now, |_| self.numbers[&now]))
-                .is_some_and(|change| (change.1 / unit).is_int())
+                .is_some_and(|change| (&change.1 / unit).is_whole())
         };
         if !self.grid.iter().all(keeps_grid) {
             return ControlFlow::Break(());
@@ -232,17 +235,7 @@ impl<'a> Reach<'a> {
                     self.add(bits.clone(), further, (Some(from), None));
                 }
                 let present: Map<Lit, Lit> = self.numbers.iter().map(|(&now, &next)| (next, now)).collect();
-                let renamed =
-                    |bound: Bound| Bound { sum: substituted(&bound.sum, |lit| Some(Sum::of(present[&lit]))), ..bound };
-                Polyhedron(
-                    case.bounds
-                        .clone()
-                        .projected(|lit| present.contains_key(&lit))
-                        .0
-                        .into_iter()
-                        .map(renamed)
-                        .collect(),
-                )
+                case.bounds.clone().projected(|lit| present.contains_key(&lit)).renamed(&present)
             }
             _ => case.bounds.clone().projected(|lit| self.numbers.contains_key(&lit)),
         };
@@ -251,10 +244,9 @@ impl<'a> Reach<'a> {
     }
 
     /// Works out all the regions; or stops at the first bad step, if it is not to `go_on`. False if it gives up.
-    pub fn run(&mut self, allowance: &Allowance, go_on: bool) -> bool {
-        let (machine, limit) = (self.machine, WORK.get() + allowance.effort.work());
-        let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
-        let mut cases = Cases::new(machine.circuit(), &is_over);
+    pub fn run(&mut self, is_over: &dyn Fn() -> bool, go_on: bool) -> bool {
+        let machine = self.machine;
+        let mut cases = Cases::new(machine.circuit(), is_over);
         let mut flow = cases.each(self.first_goals(), &mut |cases| self.follow(cases, None));
         let (lasting, mut at) = (self.lasting_goals(), 0);
         while flow.is_continue() && at < self.regions.len() && (go_on || self.bad.is_empty()) {
@@ -292,6 +284,7 @@ impl<'a> Reach<'a> {
                 }
             }
             at += 1;
+            flow = if self.regions.len() > MAX_REGIONS { ControlFlow::Break(()) } else { flow };
         }
         (flow.is_continue() && !is_over()) || !(go_on || self.bad.is_empty())
     }

@@ -1,10 +1,11 @@
-//! Decides a set of linear bounds over the reals, exactly, by the simplex method of Dutertre and de Moura.
+//! Decides a few linear bounds over the reals from scratch, by the simplex method on a dense table.
 //!
 //! Each bound gets a slack variable, which must be at most 0. A strict bound keeps an infinitesimal distance. The
 //! rows have whole numbers: machine words at first, and numbers of any size if those overflow.
 
-use crate::kernel::{Bound, Factor, Lit, Sum};
-use crate::logic::{Integer, Map, Rational, Set};
+use crate::engine::arithmetic::{Inequality, Linear, Number, Point};
+use crate::kernel::Lit;
+use crate::logic::{Integer, Rational};
 use dashu_base::Gcd;
 use std::cell::Cell;
 
@@ -13,43 +14,26 @@ thread_local! {
     pub static WORK: Cell<u64> = const { Cell::new(0) };
 }
 
-/// A number, and a multiple of an infinitesimal.
-pub type Point = (Rational, Rational);
-
-pub struct Solution {
-    /// A variable that is absent is 0.
-    values: Map<Lit, Point>,
-    /// The bounds that hold with equality and pin the solution down.
-    pub tight: Vec<usize>,
-}
+/// In the order of the nodes. One that is absent is 0.
+pub struct Solution(Vec<(Lit, Point)>);
 
 impl Solution {
-    pub fn value(&self, sum: &Sum) -> Point {
-        let add = |total: Rational, factor: &Rational, value: &Rational| match value {
-            _ if value.is_zero() => total,
-            _ if factor.is_one() => total + value,
-            _ => total + factor * value,
-        };
-        let known = sum.summands().filter_map(|(lit, factor)| Some((factor, self.values.get(&lit)?)));
-        known.fold((sum.constant.clone(), Rational::ZERO), |total, (factor, point)| {
-            (add(total.0, factor, &point.0), add(total.1, factor, &point.1))
-        })
+    pub fn value(&self, sum: &Linear) -> Point {
+        sum.at(|lit| self.0.binary_search_by_key(&lit, |each| each.0).map_or(Point::ZERO, |at| self.0[at].1.clone()))
+    }
+
+    /// Whether the bound holds, and would with any smaller infinitesimal.
+    pub fn satisfies(&self, bound: &Inequality) -> bool {
+        self.value(&bound.sum).meets(bound.strict)
     }
 }
 
-/// The factor of a node in a sum, if it has one.
-pub fn factor_of(sum: &Sum, lit: Lit) -> Option<&Rational> {
-    sum.summands()
-        .take_while(|summand| summand.0 <= lit)
-        .last()
-        .filter(|summand| summand.0 == lit)
-        .map(|summand| summand.1)
-}
-
 /// An operation gives `None` if it overflows.
-trait Whole: Clone + Ord + From<i8> + Into<Integer> {
+trait Whole: Clone + Ord + From<i8> {
     const COST: u64;
-    fn of(number: &Integer) -> Option<Self>;
+    /// The number must be whole.
+    fn of(number: &Number) -> Option<Self>;
+    fn number(&self) -> Number;
     /// `a * b - c * d`
     fn cross(a: &Self, b: &Self, c: &Self, d: &Self) -> Option<Self>;
     /// Divides by what they have in common. The last is positive.
@@ -59,8 +43,12 @@ trait Whole: Clone + Ord + From<i8> + Into<Integer> {
 impl Whole for i64 {
     const COST: u64 = 1;
 
-    fn of(number: &Integer) -> Option<i64> {
-        number.try_into().ok()
+    fn of(number: &Number) -> Option<i64> {
+        if let Number::Small(whole, _) = number { Some(*whole) } else { None }
+    }
+
+    fn number(&self) -> Number {
+        i32::try_from(*self).map_or_else(|_| Number::from(&Rational::from(*self)), Number::from)
     }
 
     fn cross(a: &i64, b: &i64, c: &i64, d: &i64) -> Option<i64> {
@@ -79,8 +67,12 @@ impl Whole for i64 {
 impl Whole for Integer {
     const COST: u64 = 100;
 
-    fn of(number: &Integer) -> Option<Integer> {
-        Some(number.clone())
+    fn of(number: &Number) -> Option<Integer> {
+        Some(Rational::from(number).into_parts().0)
+    }
+
+    fn number(&self) -> Number {
+        Number::from(&Rational::from(self.clone()))
     }
 
     fn cross(a: &Integer, b: &Integer, c: &Integer, d: &Integer) -> Option<Integer> {
@@ -96,41 +88,31 @@ impl Whole for Integer {
 /// Each row says what one variable is in terms of those of the columns, which are 0. After the factors come a constant,
 /// a multiple of the infinitesimal, and a denominator. Variables are numbered with the nodes first, then the slacks.
 struct Table<N> {
-    nodes: Set<Lit>,
+    nodes: Vec<Lit>,
     columns: Vec<usize>,
     rows: Vec<usize>,
     entries: Vec<N>,
-    /// The row that cannot be mended, if there is no solution.
-    conflict: Option<usize>,
+    is_solvable: bool,
 }
 
 impl<N: Whole> Table<N> {
-    fn new(bounds: &[&Bound]) -> Option<Table<N>> {
-        let nodes: Set<Lit> = bounds.iter().flat_map(|bound| bound.sum.summands()).map(|summand| summand.0).collect();
+    fn new(bounds: &[&Inequality]) -> Option<Table<N>> {
+        let mut nodes = Vec::from_iter(bounds.iter().flat_map(|bound| &bound.sum.terms).map(|term| term.0));
+        nodes.sort_unstable();
+        nodes.dedup();
         let (count, width) = (nodes.len(), nodes.len() + 3);
         let mut entries = vec![N::from(0); bounds.len() * width];
-        for (row, Bound { sum, strict }) in entries.chunks_exact_mut(width).zip(bounds) {
-            let fractions =
-                sum.summands().map(|summand| summand.1).chain([&sum.constant]).filter(|number| !number.is_int());
-            let below = fractions.fold(Integer::ONE, |below, number| {
-                Integer::from(number.denominator() / (&below).gcd(number.denominator())) * below
-            });
-            let whole = |number: &Rational| {
-                if below.is_one() {
-                    N::of(number.numerator())
-                } else {
-                    N::of(&(&below / number.denominator() * number.numerator()))
-                }
-            };
-            for (lit, factor) in sum.summands() {
-                row[nodes.get_index_of(&lit)?] = whole(factor)?;
+        for (row, Inequality { sum, strict }) in entries.chunks_exact_mut(width).zip(bounds) {
+            let numbers = sum.terms.iter().map(|term| &term.1).chain([&sum.constant]);
+            let scale = &Number::ONE / &numbers.fold(Number::ONE, |unit, number| unit.common_unit(number));
+            for (lit, factor) in &sum.terms {
+                row[nodes.binary_search(lit).ok()?] = N::of(&(factor * &scale))?;
             }
-            let below = N::of(&below)?;
             (row[count], row[count + 1], row[count + 2]) =
-                (whole(&sum.constant)?, if *strict { below.clone() } else { N::from(0) }, below);
+                (N::of(&(&sum.constant * &scale))?, N::from(i8::from(*strict)), N::from(1));
         }
         let (columns, rows) = ((0..count).collect(), (count..count + bounds.len()).collect());
-        Table { nodes, columns, rows, entries, conflict: None }.solved()
+        Table { nodes, columns, rows, entries, is_solvable: true }.solved()
     }
 
     fn row(&self, at: usize) -> &[N] {
@@ -141,7 +123,7 @@ impl<N: Whole> Table<N> {
         let (count, zero, one) = (self.nodes.len(), N::from(0), N::from(1));
         // Always the first candidate, which is Bland's rule against cycling.
         loop {
-            WORK.set(WORK.get() + N::COST * (4 + self.entries.len() as u64 / 48));
+            WORK.set(WORK.get() + N::COST * (4 + self.entries.len() as u64 / 24));
             let is_broken = |&at: &usize| {
                 self.rows[at] >= count && (&self.row(at)[count], &self.row(at)[count + 1]) > (&zero, &zero)
             };
@@ -152,7 +134,7 @@ impl<N: Whole> Table<N> {
             let can_help =
                 |&column: &usize| pivot[column] > zero || (self.columns[column] < count && pivot[column] != zero);
             let Some(column) = (0..count).filter(can_help).min_by_key(|&column| self.columns[column]) else {
-                return Some(Table { conflict: Some(at), ..self });
+                return Some(Table { is_solvable: false, ..self });
             };
             // The row, solved for the variable of that column.
             let sign = N::from(if pivot[column] > zero { 1 } else { -1 });
@@ -186,38 +168,28 @@ impl<N: Whole> Table<N> {
         }
     }
 
-    fn outcome(self) -> Result<Solution, Vec<Factor>> {
+    fn solution(self) -> Option<Solution> {
         let count = self.nodes.len();
-        let entry = |at: usize, place: usize| {
-            Rational::from_parts_signed(self.row(at)[place].clone().into(), self.row(at)[count + 2].clone().into())
-        };
-        if let Some(at) = self.conflict {
-            let factors = (0..count)
-                .map(|column| (self.columns[column], -entry(at, column)))
-                .chain([(self.rows[at], Rational::ONE)]);
-            return Err(factors
-                .filter(|each| !each.1.is_zero())
-                .map(|(slack, factor)| Factor((slack - count) as u32, factor))
-                .collect());
-        }
-        let value = |at: usize| Some((*self.nodes.get_index(self.rows[at])?, (entry(at, count), entry(at, count + 1))));
-        let mut tight: Vec<usize> = self.columns.iter().filter_map(|slack| slack.checked_sub(count)).collect();
-        tight.sort_unstable();
-        Ok(Solution { values: (0..self.rows.len()).filter_map(value).collect(), tight })
+        let entry = |at: usize, place: usize| &self.row(at)[place].number() / &self.row(at)[count + 2].number();
+        let value =
+            |at: usize| Some((*self.nodes.get(self.rows[at])?, Point { number: entry(at, count), nudge: entry(at, count + 1) }));
+        let mut values = self.is_solvable.then(|| Vec::from_iter((0..self.rows.len()).filter_map(value)))?;
+        values.sort_unstable_by_key(|each| each.0);
+        Some(Solution(values))
     }
 }
 
-fn in_full(bounds: &[&Bound]) -> Table<Integer> {
+fn in_full(bounds: &[&Inequality]) -> Table<Integer> {
     Table::new(bounds).expect("numbers of any size do not overflow")
 }
 
-/// A solution, or the factors with which the bounds add up to a falsehood.
-pub fn solve(bounds: &[Bound]) -> Result<Solution, Vec<Factor>> {
+pub fn solve(bounds: &[Inequality]) -> Option<Solution> {
     let bounds = &Vec::from_iter(bounds);
-    Table::<i64>::new(bounds).map_or_else(|| in_full(bounds).outcome(), Table::outcome)
+    WORK.set(WORK.get() + 10);
+    Table::<i64>::new(bounds).map_or_else(|| in_full(bounds).solution(), Table::solution)
 }
 
-pub fn is_solvable<'a>(bounds: impl IntoIterator<Item = &'a Bound>) -> bool {
+pub fn is_solvable<'a>(bounds: impl IntoIterator<Item = &'a Inequality>) -> bool {
     let bounds = &Vec::from_iter(bounds);
-    Table::<i64>::new(bounds).map_or_else(|| in_full(bounds).conflict, |table| table.conflict).is_none()
+    Table::<i64>::new(bounds).map_or_else(|| in_full(bounds).is_solvable, |table| table.is_solvable)
 }

@@ -3,10 +3,9 @@
 use super::cases::{Cases, Goal};
 use super::{Reach, machine};
 use crate::elaborate::{Sources, elaborate};
-use crate::engine::{Allowance, Deadline, Effort, Obligation};
+use crate::engine::Obligation;
 use crate::kernel::{Circuit, Sum};
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
 
 #[test]
 fn a_bound_that_hangs_on_a_location_comes_in_that_location_only_and_each_case_comes_once() {
@@ -32,12 +31,11 @@ fn a_bound_that_hangs_on_a_location_comes_in_that_location_only_and_each_case_co
 fn explore(script: &str, forgets: bool) -> (bool, usize) {
     let module = elaborate(&mut Sources::from_text("test.proof", script)).unwrap().units.pop().unwrap().module;
     let (machine, count, _) = machine(&Obligation::new(vec![module.own_model()], module.claims[0].formula)).unwrap();
-    let allowance = Allowance::one_thread(Effort::UNLIMITED, Deadline::at(Instant::now() + Duration::from_secs(600)));
     let mut reach = Reach { accelerates: false, widens: false, ..Reach::new(&machine, count, &[]) };
     if forgets {
-        reach.inactive = reach.inactive_numbers(&allowance).unwrap();
+        reach.inactive = reach.inactive_numbers(&|| false).unwrap();
     }
-    assert!(reach.run(&allowance, true));
+    assert!(reach.run(&|| false, true));
     (!reach.bad.is_empty(), reach.regions.len())
 }
 

@@ -1,11 +1,12 @@
 //! Looks for a reachable state from which time cannot go on, neither at once nor after any number of jumps.
 
 use super::cases::{Cases, Goal};
-use super::polyhedron::{Polyhedron, equation, substituted};
-use super::simplex::WORK;
-use super::{Case, Reach, machine_of_states};
+use super::polyhedron::{Polyhedron, pinned};
+use crate::engine::arithmetic::Inequality;
+use super::{Case, Reach, limit, machine_of_states};
+use crate::engine::strategy::can_always_wait;
 use crate::engine::{Allowance, Obligation, Trace};
-use crate::kernel::{Bound, Lit, Slot, Sum};
+use crate::kernel::{Lit, Slot, Sum};
 use crate::logic::{Map, Term};
 use std::ops::ControlFlow;
 
@@ -45,7 +46,7 @@ impl Search<'_> {
     /// The part of a set of states for which no way on was found.
     fn stuck(&mut self, bits: &[Lit], set: &Polyhedron) -> Vec<Polyhedron> {
         let (numbers, mut rest) = (&self.reach.numbers, vec![set.clone()]);
-        let free = |rest: &mut Vec<Polyhedron>, step: Vec<Bound>| {
+        let free = |rest: &mut Vec<Polyhedron>, step: Vec<Inequality>| {
             let able = Polyhedron::new(step).projected(|lit| numbers.contains_key(&lit));
             *rest = rest.iter().flat_map(|piece| piece.without(&able)).collect();
         };
@@ -62,26 +63,14 @@ impl Search<'_> {
             });
             self.trail.push((bits.to_vec(), piece));
             let present: Map<Lit, Lit> = numbers.iter().map(|(&now, &next)| (next, now)).collect();
-            let renamed = |set: Polyhedron, names: &Map<Lit, Lit>| {
-                set.0
-                    .into_iter()
-                    .map(|bound| Bound {
-                        sum: substituted(&bound.sum, |lit| names.get(&lit).copied().map(Sum::of)),
-                        ..bound
-                    })
-                    .collect::<Vec<_>>()
-            };
             for (target, step) in jumps {
-                let image = Polyhedron(renamed(
-                    Polyhedron::new(step.clone()).projected(|lit| present.contains_key(&lit)),
-                    &present,
-                ));
+                let image = Polyhedron::new(step.clone()).projected(|lit| present.contains_key(&lit)).renamed(&present);
                 if !rest.is_empty() && !self.trail.iter().any(|(bits, set)| *bits == target && image.is_within(set)) {
                     let able = self
                         .stuck(&target, &image)
                         .iter()
                         .fold(vec![image], |able, stuck| able.iter().flat_map(|piece| piece.without(stuck)).collect());
-                    able.into_iter().for_each(|able| free(&mut rest, [step.clone(), renamed(able, numbers)].concat()));
+                    able.into_iter().for_each(|able| free(&mut rest, [step.clone(), able.renamed(numbers).0].concat()));
                 }
             }
             self.trail.pop();
@@ -96,10 +85,12 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
     let Some(&Slot::Number { variable, .. }) = machine.system.signals.get(&delay) else { return Timelock::None };
     let length = Sum::of(machine.system.circuit.number(variable, 1, false));
     let waits = !machine.system.circuit.atom(&length, false);
+    if can_always_wait(obligation, &machine.system, variable, allowance) {
+        return Timelock::None;
+    }
     let mut reach = Reach::new(&machine, count, &[]);
-    let mut is_settled = reach.run(allowance, true);
-    let limit = WORK.get() + allowance.effort.work();
-    let is_over = || WORK.get() > limit || allowance.deadline.has_passed();
+    let mut is_settled = reach.run(&limit(allowance), true);
+    let is_over = limit(allowance);
     for at in 0..reach.regions.len() {
         let (region, mut search) =
             (&reach.regions[at], Search { reach: &reach, waits, trail: Vec::new(), is_over: &is_over, was_cut: false });
@@ -109,9 +100,7 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
             continue;
         };
         // Of a single state it can be said for sure.
-        let pinned =
-            |&now: &Lit| equation(Sum::of(now).minus(&Sum::constant(point.get(&now).cloned().unwrap_or_default())));
-        let state = Polyhedron::new(reach.numbers.keys().flat_map(pinned));
+        let state = Polyhedron::new(reach.numbers.keys().flat_map(|&now| pinned(now, now, &point)));
         (is_settled, search.was_cut) = (false, false);
         if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut {
             reach.bad = vec![(at, Case { bits: region.bits.clone(), bounds: state })];

@@ -7,7 +7,7 @@ mod proof;
 
 pub use cadical::{Sat, configured};
 pub use cdcl::{Cdcl, Model};
-pub use lift::{Implicant, Lifter};
+pub use lift::Lifter;
 pub use proof::ProofLog;
 
 use crate::kernel::{Circuit, Lit, Node, Sum};

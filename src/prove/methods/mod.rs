@@ -279,7 +279,8 @@ impl<'a> Attempt<'a> {
         if let Ok(deduced) = self.by_induction(Setting { explains: false, ..setting }, goal, 1) {
             return Some(Ok(deduced));
         }
-        match self.deduce(Setting { most: Effort::TINY, ..setting }, goal, true) {
+        let most = if self.module.has_programs() { Effort::SMALL } else { Effort::LARGE };
+        match self.deduce(Setting { most, ..setting }, goal, true) {
             Err(reason) if reason.status == Status::Unknown => {
                 let reason = self.counterexample(setting, goal, self.prover.explored(unit, goal.negated())?, true);
                 (reason.status == Status::Refuted).then_some(Err(reason))
