@@ -196,6 +196,8 @@ pub struct Edge {
 pub struct Dynamics {
     pub systems: Vec<System>,
     pub attached: Vec<Attached>,
+    /// When a system applies whose solution is only enclosed.
+    pub enclosed: Vec<Term>,
     pub strategy: Strategy,
     /// A step that is refined gets all the equations that can apply in it.
     pub full_step: bool,

@@ -21,7 +21,7 @@ mod unrolling;
 pub mod z3;
 
 pub use budget::{Allowance, Deadline, Effort, OUT_OF_TIME, memory};
-pub use obligation::{Answer, Obligation, Takes, Task, Trace};
+pub use obligation::{Answer, Failure, Obligation, Takes, Task, Trace};
 pub use portfolio::Engines;
 
 pub fn versions() -> String {
@@ -33,6 +33,8 @@ pub trait Engine: Sync {
 }
 
 pub fn knob(name: &str, default: u64) -> u64 {
-    static ALL: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.into(), v.parse().ok()?))).collect());
+    static ALL: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.into(), v.parse().ok()?))).collect()
+    });
     ALL.iter().find(|each| each.0 == name).map_or(default, |each| each.1)
 }

@@ -62,7 +62,7 @@ pub use paths::{
 };
 pub use range::{RangePremises, RangeSafe, first_overflow, range_goal, rule_overflow};
 pub use refutation::{Clauses, Inference, Refutation};
-pub use replay::{Consistent, Witness};
+pub use replay::{Consistent, Witness, next_value};
 pub use scope::Scope;
 pub use sum::{Sum, common_unit};
 pub use tableau::{Slot, System};

@@ -1,10 +1,11 @@
 //! Replays a run against a whole module, by plain evaluation.
 //!
 //! A run must go on for ever, but need not repeat in full. A signal may drift if nothing but rules has a say in it:
-//! rules that are range-safe, in a module with no algebraic loop, always have a next state.
+//! rules that are range-safe, in a module with no algebraic loop, always have a next state. So may a signal that no rule
+//! sets, if an axiom gives its next value in terms of the present state.
 
 use super::{Checked, RangeSafe, require};
-use crate::logic::{Assertion, Module, Op, Rational, Role, Run, Set, Term, Value};
+use crate::logic::{Assertion, Module, Op, Rational, Role, Run, Set, Term, Value, conjuncts};
 use std::sync::Arc;
 
 /// Some run of the module, with its axioms and requirements, satisfies the formula.
@@ -24,7 +25,12 @@ impl Witness {
         let first = Run { variables: run.variables.clone(), states: run.states[..1].into(), ..Run::default() };
         let run = module.module().without_guesses(run);
         let holds = |formula: Term| run.satisfies(formula) == Some(true);
-        for instance in module.module().instances() {
+        let in_given_steps =
+            |step: Term| run.values(step).iter().rev().skip(1).all(|truth| *truth == Some(Value::Bool(true)));
+        let instances = module.module().instances();
+        let driven = instances.iter().flat_map(|at| at.module.driven().into_iter().map(|target| at.lift(target)));
+        let mut set = Set::from_iter(driven.chain(module.module().guesses()));
+        for instance in instances {
             let own = instance.module;
             let starts = first.satisfies(instance.lift(own.first_state())) == Some(true);
             require(starts, "the run does not start as the model says")?;
@@ -34,18 +40,21 @@ impl Witness {
                     .lift(Term::all(own.transitions.iter().map(|trans| trans.formula).chain([own.rule_step(targets)])))
             };
             targets.retain(|&target| run.variables.contains(&instance.lift(target)));
-            let steps = run.values(step(&targets));
-            let given = steps[..steps.len() - 1].iter().all(|step| *step == Some(Value::Bool(true)));
-            require(given, "a step of the run is not one of the model")?;
+            require(in_given_steps(step(&targets)), "a step of the run is not one of the model")?;
 
             // Beyond the given states, each step must be that of a rule as far as the repeating signals go.
             // The drifting ones take what that rule gives them.
             targets.retain(|&target| run.repeats(instance.lift(target)));
             require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
-            require(
-                own.assumed().all(|formula| holds(instance.lift(formula))),
-                "the run breaks an axiom or a requirement",
-            )?;
+            // Likewise, a drifting signal that nothing else sets takes what one equation of an axiom gives it.
+            let mut gives_value = |conjunct: Term| {
+                let mut is_open = |signal: Term| !run.repeats(signal) && set.insert(signal);
+                next_value(conjunct)
+                    .is_some_and(|(signal, _)| is_open(signal) && in_given_steps(conjunct.operands()[0]))
+            };
+            let assumed = conjuncts(own.assumed().map(|formula| instance.lift(formula)));
+            let is_met = assumed.into_iter().all(|conjunct| holds(conjunct) || gives_value(conjunct));
+            require(is_met, "the run breaks an axiom or a requirement")?;
             let is_exact = || holds(instance.lift(Term::any(own.enclosed.iter().copied())).negated().always());
             require(formula == Term::truth(true) || is_exact(), "the run is one of an enclosure only")?;
         }
@@ -83,6 +92,17 @@ impl Consistent {
         require(witness.lasts, "time is not known to diverge on the run")?;
         Ok(Consistent(()))
     }
+}
+
+/// The signal and the value, if the formula is `always x' == e`, where `e` is of the present state and fits the type of `x`.
+pub fn next_value(formula: Term) -> Option<(Term, Term)> {
+    let (Op::Always, &[body]) = formula.view() else { return None };
+    let (Op::Eq, &[a, b]) = body.view() else { return None };
+    [(a, b), (b, a)].into_iter().find_map(|(next, value)| {
+        let (Op::Next, &[signal]) = next.view() else { return None };
+        let is_present = !value.has_future() && value.lookahead() == 0;
+        (signal.as_variable().is_some() && is_present && value.ty().fits(signal.ty())).then_some((signal, value))
+    })
 }
 
 fn check_states(variables: &Set<Term>, run: &Run) -> Checked<()> {

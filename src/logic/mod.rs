@@ -20,7 +20,8 @@ pub use claim::{Assertion, Claim};
 pub use conjuncts::conjuncts;
 pub use loops::{Dependency, Loop, algebraic_loop, in_a_step, in_first_state, may_loop_in_a_step};
 pub use module::{
-    Assignment, Axiom, Clock, Constraint, DELAY, Instance, Module, Named, Part, Requirement, Rule, Signal, renamed,
+    Assignment, Axiom, Clock, Constraint, DELAY, Instance, Module, Named, Part, Requirement, Rule, Signal, effects,
+    renamed,
 };
 pub use regions::Regions;
 pub use run::Run;

@@ -260,11 +260,7 @@ impl<C, N> Module<C, N> {
         if targets.is_empty() {
             return Term::truth(true);
         }
-        let fire = |assignments: &[Assignment]| {
-            let mut by_target: Map<Term, Vec<&Assignment>> = Map::default();
-            assignments.iter().for_each(|assignment| by_target.entry(assignment.target).or_default().push(assignment));
-            Term::all(targets.iter().map(|target| effect(*target, by_target.get(target).map_or(&[], Vec::as_slice))))
-        };
+        let fire = |assignments: &[Assignment]| effects(assignments, targets);
         let idle = Term::all(self.rules.iter().map(|rule| rule.guard.negated()).chain([fire(&[])]));
         Term::any(self.rules.iter().map(|rule| Term::all([rule.guard, fire(&rule.assignments)])).chain([idle]))
     }
@@ -311,6 +307,13 @@ impl<C, N> Module<C, N> {
         }
         run
     }
+}
+
+/// What one rule, with these assignments, says of the next values of the targets.
+pub fn effects(assignments: &[Assignment], targets: &Set<Term>) -> Term {
+    let mut by_target: Map<Term, Vec<&Assignment>> = Map::default();
+    assignments.iter().for_each(|assignment| by_target.entry(assignment.target).or_default().push(assignment));
+    Term::all(targets.iter().map(|target| effect(*target, by_target.get(target).map_or(&[], Vec::as_slice))))
 }
 
 /// What one rule, with these assignments to `target`, says of its next value.

@@ -154,6 +154,7 @@ struct UnitState {
     health: OnceLock<Health>,
     constrained_inputs: OnceLock<Option<Remark>>,
     lenient: OnceLock<health::Lenient>,
+    goes_on_with_axioms: OnceLock<bool>,
     pool: OnceLock<Pool>,
     replies: OnceLock<Result<methods::ctl::Replies, String>>,
     /// For the runs that are hoped for, and for those that are feared.

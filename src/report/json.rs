@@ -151,6 +151,9 @@ fn trace(run: &Run, signals: &[Named]) -> Json {
         }
     }
     let mut object = json!({ "states": states, "loop": run.loop_to.filter(|_| run.drifting.is_empty()) });
+    if run.endless {
+        object["endless"] = true.into();
+    }
     if !run.waits.is_empty() {
         object["waits"] = run.waits.iter().map(|(at, steps)| json!({ "after": at, "steps": steps })).collect();
     }

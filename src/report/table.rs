@@ -109,6 +109,11 @@ pub fn legend(scenario: &Scenario) -> Vec<String> {
     if noun == "state" && !run.waits.is_empty() {
         lines.push("where states are left out, numbers change evenly and nothing else does".into());
     }
+    if run.endless {
+        lines.push(
+            "it goes on like this for ever: each number changes as in the last step, and nothing else does".into(),
+        );
+    }
     if let Some(start) = run.loop_to {
         let drifting: Vec<String> =
             run.drifting.iter().filter(|signal| !signal.is_unnamed()).take(4).map(|term| format!("`{term}`")).collect();

@@ -33,7 +33,8 @@ impl Theory {
         let mut cases = Splitting { theory: self, circuit, is_over }.close(0)?;
         let atoms = Set::from_iter(factors(&mut cases).map(|factor| factor.0).filter(|&reason| reason < FIRST_SPLIT));
         for Factor(reason, _) in factors(&mut cases) {
-            *reason = atoms.get_index_of(reason).map_or_else(|| *reason - FIRST_SPLIT + atoms.len() as u32, |at| at as u32);
+            *reason =
+                atoms.get_index_of(reason).map_or_else(|| *reason - FIRST_SPLIT + atoms.len() as u32, |at| at as u32);
         }
         Ok(Lemma { clause: atoms.into_iter().map(|atom| !Lit(atom)).collect(), cases })
     }
@@ -88,8 +89,10 @@ impl Splitting<'_> {
             return Some(variable);
         }
         let limited = Set::from_iter(simplex.limited());
-        let is_fixed = |variable: &&usize| simplex.limit(**variable, Side::Lower) == simplex.limit(**variable, Side::Upper);
-        let tight = limited.iter().filter(|variable| depth % 2 == 1 && !is_fixed(variable) && simplex.is_tight(**variable));
+        let is_fixed =
+            |variable: &&usize| simplex.limit(**variable, Side::Lower) == simplex.limit(**variable, Side::Upper);
+        let tight =
+            limited.iter().filter(|variable| depth % 2 == 1 && !is_fixed(variable) && simplex.is_tight(**variable));
         let rows = Vec::from_iter(limited.iter().filter(is_fixed).chain(tight).map(|&variable| sums[variable].clone()));
         self.theory.simplex.work += 4 * (rows.len() * (rows.len() + 50)) as u64;
         Some(self.forced_fraction(rows).unwrap_or(variable))

@@ -26,12 +26,14 @@ impl Linear {
 
     /// `self + factor * other`.
     pub fn plus(&self, factor: &Number, other: &Linear) -> Linear {
-        let (mut terms, mut own) = (Vec::with_capacity(self.terms.len() + other.terms.len()), self.terms.iter().peekable());
+        let (mut terms, mut own) =
+            (Vec::with_capacity(self.terms.len() + other.terms.len()), self.terms.iter().peekable());
         for (lit, its) in &other.terms {
             while let Some(term) = own.next_if(|term| term.0 < *lit) {
                 terms.push(term.clone());
             }
-            let total = own.next_if(|term| term.0 == *lit).map_or_else(|| factor * its, |term| &term.1 + &(factor * its));
+            let total =
+                own.next_if(|term| term.0 == *lit).map_or_else(|| factor * its, |term| &term.1 + &(factor * its));
             terms.extend((!total.is_zero()).then_some((*lit, total)));
         }
         terms.extend(own.cloned());
@@ -56,7 +58,8 @@ impl Linear {
     pub fn substituted(&self, mut replacement: impl FnMut(Lit) -> Option<Linear>) -> Linear {
         let (mut kept, mut replaced) = (Linear::constant(self.constant.clone()), Vec::new());
         for (lit, factor) in &self.terms {
-            replacement(*lit).map_or_else(|| kept.terms.push((*lit, factor.clone())), |other| replaced.push((factor, other)));
+            replacement(*lit)
+                .map_or_else(|| kept.terms.push((*lit, factor.clone())), |other| replaced.push((factor, other)));
         }
         replaced.iter().fold(kept, |total, (factor, other)| total.plus(factor, other))
     }
@@ -74,7 +77,10 @@ impl Linear {
 
 impl From<&Sum> for Linear {
     fn from(sum: &Sum) -> Linear {
-        Linear { terms: sum.summands().map(|(lit, factor)| (lit, factor.into())).collect(), constant: (&sum.constant).into() }
+        Linear {
+            terms: sum.summands().map(|(lit, factor)| (lit, factor.into())).collect(),
+            constant: (&sum.constant).into(),
+        }
     }
 }
 

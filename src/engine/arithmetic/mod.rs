@@ -9,8 +9,8 @@ mod theory;
 
 pub use integers::Unrefuted;
 pub use linear::{Inequality, Linear, equations, tightest, without_equations};
-pub use projection::Projection;
 pub use number::{Number, Point};
+pub use projection::Projection;
 pub use theory::{Lemma, Theory};
 
 use crate::kernel::{Lit, Sum};
@@ -27,4 +27,3 @@ pub fn linear_part(sum: &Sum) -> Sum {
     linear.constant = Rational::ZERO;
     linear
 }
-

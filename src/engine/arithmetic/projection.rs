@@ -30,7 +30,8 @@ impl Projection<'_> {
     fn solved_for(&self, sum: &Linear) -> Option<Lit> {
         let going = || sum.terms.iter().rev().filter(|term| !(self.is_kept)(term.0));
         let is_whole = sum.terms.iter().all(|term| (self.is_integer)(term.0));
-        let found = going().find(|term| if is_whole { term.1.abs() == Number::ONE } else { !(self.is_integer)(term.0) });
+        let found =
+            going().find(|term| if is_whole { term.1.abs() == Number::ONE } else { !(self.is_integer)(term.0) });
         found.map(|term| term.0)
     }
 

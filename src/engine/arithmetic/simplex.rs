@@ -69,7 +69,10 @@ impl Variable {
 
     fn broken(&self) -> Option<(Side, &Limit)> {
         let check = |side: Side| Some((side, self.limits[side as usize].as_ref()?));
-        [Side::Lower, Side::Upper].into_iter().filter_map(check).find(|(side, limit)| side.is_past(&self.value, &limit.at))
+        [Side::Lower, Side::Upper]
+            .into_iter()
+            .filter_map(check)
+            .find(|(side, limit)| side.is_past(&self.value, &limit.at))
     }
 
     /// The limit that keeps it from moving towards this side.

@@ -16,7 +16,10 @@ impl Lemma {
     /// The atoms of the conflict cannot all hold.
     pub fn of(conflict: &Conflict) -> Lemma {
         let factors = conflict.iter().enumerate().map(|(at, each)| Factor(at as u32, (&each.1).into()));
-        Lemma { clause: conflict.iter().map(|each| !Lit(each.0)).collect(), cases: vec![Case::Farkas(factors.collect())] }
+        Lemma {
+            clause: conflict.iter().map(|each| !Lit(each.0)).collect(),
+            cases: vec![Case::Farkas(factors.collect())],
+        }
     }
 }
 
@@ -83,7 +86,8 @@ impl Theory {
             true => Point::at(&number + &Number::ONE),
             false => Point { number, nudge: &most.nudge + &Number::ONE },
         };
-        let at = self.ladders[variable].partition_point(|&other| self.atom(other).is_some_and(|other| other.most < most));
+        let at =
+            self.ladders[variable].partition_point(|&other| self.atom(other).is_some_and(|other| other.most < most));
         self.places.resize(self.places.len().max(node + 1), None);
         self.places[node] = Some(self.atoms.len() as u32);
         self.atoms.push(Atom { variable, most, least });

@@ -32,9 +32,12 @@ pub struct Attempts {
 
 impl Attempts {
     /// Of the results that the work hands on, those that an earlier attempt has given are left out.
-    pub fn start<T: Send + 'static>(work: impl Fn(Rc<Attempts>, &dyn Fn(T)) -> Going<()> + Send + 'static) -> Coroutine<T> {
+    pub fn start<T: Send + 'static>(
+        work: impl Fn(Rc<Attempts>, &dyn Fn(T)) -> Going<()> + Send + 'static,
+    ) -> Coroutine<T> {
         Coroutine::start(move |meter, found| {
-            let (attempts, given) = (Rc::new(Attempts { meter, room: Cell::new(0), order: RefCell::default() }), Cell::new(0));
+            let (attempts, given) =
+                (Rc::new(Attempts { meter, room: Cell::new(0), order: RefCell::default() }), Cell::new(0));
             for room in ROOMS {
                 let count = Cell::new(0);
                 let if_new = |result| {
@@ -43,7 +46,7 @@ impl Attempts {
                         found(result);
                     }
                 };
-                attempts.room.set(room);
+                attempts.room.set(room << crate::engine::knob("ROOM", 0));
                 // An attempt is paid for before it starts, so that other searches have had as long.
                 let ahead = if room == ROOMS[0] { 0 } else { room as u64 };
                 if !matches!(attempts.spend(ahead).and_then(|()| work(attempts.clone(), &if_new)), Err(Halted::Full)) {

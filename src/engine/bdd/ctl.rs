@@ -1,6 +1,6 @@
 //! Computation tree logic over fair paths (Clarke, Emerson and Sistla), with a run that shows each answer.
 
-use super::attempts::{Going, Halted, Attempts};
+use super::attempts::{Attempts, Going, Halted};
 use super::diagrams::Bdd;
 use super::fair::{Core, Fairness};
 use super::space::{Space, State};

@@ -3,8 +3,8 @@
 //! It works out the reachable states, then those that can be reached after one round, after two, and so on. If a set
 //! comes out empty, the sets together are the invariant. If one comes out as the one before, there is a fair loop.
 
-mod backtrack;
 mod attempts;
+mod backtrack;
 pub mod ctl;
 mod diagrams;
 mod fair;
@@ -18,9 +18,9 @@ use super::machine::Machine;
 use super::pdr::Distiller;
 use super::portfolio::schedule::Search;
 use super::{Answer, Deadline, Obligation};
-use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
 use crate::engine::budget::coroutine::Coroutine;
-use attempts::{Going, Attempts};
+use crate::kernel::{Fragment, Invariant, Lit, Monitor, System};
+use attempts::{Attempts, Going};
 use oxidd::BooleanFunction;
 use plain::Plain;
 use space::Space;
@@ -44,7 +44,8 @@ impl Symbolic {
     pub fn new(obligation: &Obligation, system: &System, deadline: &Deadline) -> Symbolic {
         let weight = if system.variables <= FEW_VARIABLES { 1 } else { 8 };
         let (obligation, system, until) = (obligation.clone(), system.clone(), deadline.clone());
-        let coroutine = Attempts::start(move |attempts, found| decide(&obligation, &system, attempts, &until).map(found));
+        let coroutine =
+            Attempts::start(move |attempts, found| decide(&obligation, &system, attempts, &until).map(found));
         Symbolic { coroutine, deadline: deadline.clone(), has_given_up: false, weight }
     }
 }

@@ -3,7 +3,7 @@
 //! It works on a copy of the diagrams, since the library lets safe code set a whole order only. Levels move in pairs,
 //! so that the next value of a variable stays beside its present one.
 
-use super::attempts::{Going, Attempts};
+use super::attempts::{Attempts, Going};
 
 /// Twice the index of a node, plus one if it is complemented. Node 0 is the terminal.
 pub type Edge = u32;

@@ -51,7 +51,9 @@ impl<T: Send + 'static> Coroutine<T> {
             let Ok(allowed) = queue.recv().map(Cell::new) else { return };
             let tell = say.clone();
             let pause = Box::new(move |done| drop(tell.send(Message::Paused(done))));
-            work(Meter { done: Cell::new(0), allowed, shares: queue, pause }, &|result| drop(say.send(Message::Found(result))));
+            work(Meter { done: Cell::new(0), allowed, shares: queue, pause }, &|result| {
+                drop(say.send(Message::Found(result)))
+            });
         });
         Coroutine { shares, messages, is_paused: true, work: 0 }
     }

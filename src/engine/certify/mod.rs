@@ -6,12 +6,12 @@ mod tracer;
 
 use super::arithmetic::Unrefuted;
 use super::solver::{Cdcl, ProofLog, Solver, conjuncts};
-use super::{Deadline, OUT_OF_TIME, Obligation};
+use super::{Deadline, Failure, OUT_OF_TIME, Obligation};
 use crate::kernel::{Circuit, Clauses, Evidence, Invariant, Lit, Node, Refutation};
 
 const WRONG: &str = "an engine gave an invariant that does not hold; this is a bug in plantproof, please report it";
 
-pub fn certify(obligation: &Obligation, invariant: Invariant, deadline: &Deadline) -> Result<Evidence, String> {
+pub fn certify(obligation: &Obligation, invariant: Invariant, deadline: &Deadline) -> Result<Evidence, Failure> {
     let queries = invariant.queries(&obligation.facts, obligation.goal).map_err(|rejected| rejected.0)?;
     let refute = |root: Lit| refute(&queries.circuit, root, deadline);
     Ok(Evidence { base: refute(queries.base)?, step: refute(queries.step)?, invariant })
@@ -22,7 +22,8 @@ pub fn refute(circuit: &Circuit, root: Lit, deadline: &Deadline) -> Result<Refut
         return if root == Lit::FALSE { Ok(Refutation::default()) } else { Err(WRONG) };
     }
     let (clauses, cases) = (Clauses::of(circuit, root), cases(circuit, root));
-    let has_atoms = circuit.cone(&[root], false).into_iter().any(|node| matches!(circuit.node(node), Node::Atom { .. }));
+    let has_atoms =
+        circuit.cone(&[root], false).into_iter().any(|node| matches!(circuit.node(node), Node::Atom { .. }));
     let log = match has_atoms {
         true => with_arithmetic(circuit, root, &cases, deadline),
         false => tracer::refute(&clauses, &cases, deadline),
@@ -31,7 +32,9 @@ pub fn refute(circuit: &Circuit, root: Lit, deadline: &Deadline) -> Result<Refut
         Ok(log) => log.trimmed(&clauses).ok_or(WRONG),
         Err(_) if deadline.has_passed() => Err(OUT_OF_TIME),
         Err(Unrefuted::Solvable) => Err(WRONG),
-        Err(Unrefuted::TooHard) => Err("an engine says yes, but no proof of its integer arithmetic was found for the kernel"),
+        Err(Unrefuted::TooHard) => {
+            Err("an engine says yes, but no proof of its integer arithmetic was found for the kernel")
+        }
     }
 }
 

@@ -13,7 +13,8 @@ use std::rc::Rc;
 pub fn refute(clauses: &Clauses, cases: &[Lit], deadline: &Deadline) -> Result<ProofLog, Unrefuted> {
     let all = || (0..clauses.count()).filter_map(|index| clauses.get(index));
     let (nodes, mut log) = (Set::from_iter(all().flatten().map(|lit| lit.node())), ProofLog::default());
-    let literal = |lit: &Lit| Some((nodes.get_index_of(&lit.node())? as i32 + 1) * if lit.is_negated() { -1 } else { 1 });
+    let literal =
+        |lit: &Lit| Some((nodes.get_index_of(&lit.node())? as i32 + 1) * if lit.is_negated() { -1 } else { 1 });
     let given = Vec::from_iter(all().map(|clause| log.given(clause.iter().copied()))).into_iter();
     let tracer = Tracer { log, given, nodes: nodes.iter().copied().collect(), numbers: Vec::new() };
     let (tracer, mut solver) = (Rc::new(RefCell::new(tracer)), configured(deadline));

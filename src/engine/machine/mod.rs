@@ -115,7 +115,9 @@ impl Machine {
     fn define_numbers(&mut self) {
         let System { circuit, trans, signals, .. } = &mut self.system;
         let number = |slot: &Slot| if let Slot::Number { variable, .. } = slot { Some(*variable) } else { None };
-        let inputs = Set::from_iter(signals.iter().filter(|each| each.0.has_role(Role::Input)).filter_map(|each| number(each.1)));
+        let inputs = Set::from_iter(
+            signals.iter().filter(|each| each.0.has_role(Role::Input)).filter_map(|each| number(each.1)),
+        );
         let stated = Set::from_iter(conjuncts(circuit, *trans));
         for &conjunct in stated.iter().filter(|conjunct| !conjunct.is_negated()) {
             let Some(Bound { sum, strict: false }) = Bound::of(circuit, conjunct) else { continue };
@@ -126,7 +128,11 @@ impl Machine {
                 let (variable, _, sort) = Sort::of(circuit.node(lit.node())).filter(|leaf| leaf.1 == 1)?;
                 let value = Sum::of(lit).plus(&(Rational::NEG_ONE / factor), &sum);
                 let suits = sort == Sort::Real || circuit.is_integer(&value);
-                (suits && !self.definitions.contains_key(&lit.node())).then_some((inputs.contains(&variable), lit, value))
+                (suits && !self.definitions.contains_key(&lit.node())).then_some((
+                    inputs.contains(&variable),
+                    lit,
+                    value,
+                ))
             };
             if let Some((_, next, value)) = sum.summands().filter_map(solved).min_by_key(|each| each.0) {
                 self.definitions.insert(next.node(), circuit.choice(Lit::TRUE, value.clone(), value));
@@ -260,19 +266,19 @@ pub fn fixed_bits(circuit: &Circuit, formula: Lit) -> Vec<(u32, bool)> {
 impl Machine {
     /// The sums that the system compares with 0, where they are made of latches at one time; moved to the present.
     pub fn mentioned_bounds(&self) -> Set<Sum> {
-    let system = &self.system;
-    let cone = system.circuit.cone(&[&[system.init, system.trans], &system.fair[..]].concat(), false);
-    let in_the_present = |node: usize| {
-        let Node::Atom { sum, .. } = system.circuit.node(node) else { return None };
-        let mut times = Set::default();
-        let latch = |(lit, factor): (Lit, &Rational)| {
-            let (variable, time, _) = Sort::of(system.circuit.node(lit.node()))?;
-            times.insert(time);
-            Some((self.latches.get(&variable)?.now, factor.clone()))
+        let system = &self.system;
+        let cone = system.circuit.cone(&[&[system.init, system.trans], &system.fair[..]].concat(), false);
+        let in_the_present = |node: usize| {
+            let Node::Atom { sum, .. } = system.circuit.node(node) else { return None };
+            let mut times = Set::default();
+            let latch = |(lit, factor): (Lit, &Rational)| {
+                let (variable, time, _) = Sort::of(system.circuit.node(lit.node()))?;
+                times.insert(time);
+                Some((self.latches.get(&variable)?.now, factor.clone()))
+            };
+            let summands: Vec<(Lit, Rational)> = sum.summands().map(latch).collect::<Option<_>>()?;
+            (times.len() == 1).then(|| Sum::new(sum.constant.clone(), summands))
         };
-        let summands: Vec<(Lit, Rational)> = sum.summands().map(latch).collect::<Option<_>>()?;
-        (times.len() == 1).then(|| Sum::new(sum.constant.clone(), summands))
-    };
-    cone.into_iter().filter_map(in_the_present).collect()
-}
+        cone.into_iter().filter_map(in_the_present).collect()
+    }
 }

@@ -59,4 +59,3 @@ fn place(circuit: &mut Circuit, bits: &[FxHashMap<u32, Lit>], fragment: &Fragmen
     };
     circuit.insert_with(fragment, time as u32, bit).expect("an extracted fragment is well-formed")
 }
-

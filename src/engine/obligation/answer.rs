@@ -18,7 +18,7 @@ pub enum Answer<P = Arc<Evidence>> {
     /// The work that was allowed is spent. There may be a path that breaks the goal, and is not known to go on.
     Undecided(Option<Trace>),
     /// Time ran out, or an engine broke down.
-    Failed(String),
+    Failed(Failure),
 }
 
 impl<P> Answer<P> {
@@ -31,5 +31,20 @@ impl<P> Answer<P> {
             Answer::Undecided(prefix) => Answer::Undecided(prefix),
             Answer::Failed(why) => Answer::Failed(why),
         }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Failure {
+    pub why: String,
+    /// The searches, each with how far it came.
+    pub tried: Vec<String>,
+    /// Some first states break the goal, so no search can prove it unless none of those goes on for ever.
+    pub has_path: bool,
+}
+
+impl<T: Into<String>> From<T> for Failure {
+    fn from(why: T) -> Failure {
+        Failure { why: why.into(), ..Failure::default() }
     }
 }

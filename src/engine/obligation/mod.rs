@@ -4,7 +4,7 @@ mod answer;
 pub mod increments;
 mod trace;
 
-pub use answer::Answer;
+pub use answer::{Answer, Failure};
 pub use trace::Trace;
 
 use crate::kernel::{Invariant, System};
@@ -106,7 +106,7 @@ impl Obligation {
     }
 
     /// Its tableau, and the invariant `true` of it.
-    pub(super) fn system(&self) -> Result<(System, Invariant), String> {
+    pub(super) fn system(&self) -> Result<(System, Invariant), Failure> {
         let numeric = self.numeric();
         let system = System::new(&self.facts, self.goal, &numeric).map_err(|rejected| rejected.0)?;
         let variables = if numeric.is_empty() { Set::default() } else { self.variables() };

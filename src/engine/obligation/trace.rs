@@ -13,6 +13,8 @@ pub struct Trace {
     pub states: Vec<Vec<Value>>,
     pub loop_to: Option<usize>,
     pub waits: BTreeMap<usize, u64>,
+    /// In place of a loop, its last step is taken for ever.
+    pub endless: bool,
 }
 
 impl Trace {
@@ -71,6 +73,7 @@ impl Trace {
         };
         let is_stray = |(&at, &steps): (&usize, &u64)| steps < 2 || at.saturating_add(1) >= self.states.len();
         if self.loop_to.unwrap_or(0) >= self.states.len()
+            || (self.endless && self.loop_to.is_some())
             || self.waits.iter().any(is_stray)
             || !self.states.iter().all(suits)
         {
@@ -79,7 +82,7 @@ impl Trace {
         let mut run = Run {
             variables,
             states: self.states.clone(),
-            endless: false,
+            endless: self.endless,
             loop_to: self.loop_to,
             drifting: Set::default(),
             waits: self.waits.clone(),

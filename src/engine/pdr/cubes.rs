@@ -60,7 +60,8 @@ impl Cubes {
             let mut rest = narrow.iter();
             return wide.len() <= narrow.len() && wide.iter().all(|lit| rest.find(|other| *other >= lit) == Some(lit));
         }
-        let follows = |bound: &Inequality| narrow.iter().filter_map(|&lit| self.bound(lit)).any(|own| own.tightens(bound));
+        let follows =
+            |bound: &Inequality| narrow.iter().filter_map(|&lit| self.bound(lit)).any(|own| own.tightens(bound));
         wide.len() <= narrow.len()
             && wide.iter().all(|&lit| narrow.binary_search(&lit).is_ok() || self.bound(lit).is_some_and(follows))
     }

@@ -2,9 +2,10 @@
 //! that it excludes. A cube is kept at the last frame that excludes it.
 
 use super::cubes::{Cube, Cubes};
+use super::generalise::Shapes;
 use crate::engine::arithmetic::{Linear, Number};
 use crate::engine::machine::Machine;
-use crate::engine::solver::{Cdcl, Solver, Valuation, conjuncts};
+use crate::engine::solver::{Cdcl, Model, Solver, Valuation, conjuncts};
 use crate::engine::{Deadline, Obligation};
 use crate::kernel::{Fragment, Lit, Node, System};
 use rustc_hash::FxHashMap;
@@ -42,6 +43,7 @@ pub struct Frames {
     pub thresholds: Vec<Linear>,
     /// The combinations of primed bounds that have refuted the last questions.
     pub combinations: Vec<Vec<(Lit, Number)>>,
+    pub shapes: Shapes,
     deadline: Deadline,
     /// The work of solvers that were given up.
     spent: u64,
@@ -80,6 +82,7 @@ impl Frames {
             increment: 1.0,
             thresholds: both_ways.collect(),
             combinations: Vec::new(),
+            shapes: Shapes::default(),
             deadline: deadline.clone(),
             spent: 0,
         };
@@ -171,7 +174,10 @@ impl Frames {
     /// A step from these literals to the target, whatever the frames are. There must be one.
     pub fn some_step(&mut self, from: &[Lit], target: Option<&[Lit]>) -> Result<Valuation, Stopped> {
         let assumptions = [&[!self.switches[self.top()]], from, &self.goal(target)].concat();
-        self.steps.solve(self.machine.circuit(), &assumptions, self.most_work()).filter(|&found| found).ok_or(Stopped)?;
+        self.steps
+            .solve(self.machine.circuit(), &assumptions, self.most_work())
+            .filter(|&found| found)
+            .ok_or(Stopped)?;
         Ok(self.steps.solution(self.machine.circuit()))
     }
 
@@ -193,7 +199,7 @@ impl Frames {
     /// Those of the literals that hold in the state that was just found.
     pub fn holding(&mut self, cube: &[Lit]) -> Cube {
         let mut model = self.steps.model(self.machine.circuit());
-        let is_set = |lit: Lit, model: &crate::engine::solver::Model<'_>| model.is_assigned(lit) || self.cubes.bound(lit).is_some();
+        let is_set = |lit: Lit, model: &Model<'_>| model.is_assigned(lit) || self.cubes.bound(lit).is_some();
         cube.iter().copied().filter(|&lit| is_set(lit, &model) && model.holds(lit)).collect()
     }
 
@@ -213,7 +219,8 @@ impl Frames {
     /// too, and that has no first state either.
     pub fn try_exclude(&mut self, frame: usize, cube: &[Lit]) -> Result<Option<Cube>, Stopped> {
         let most_active_first = self.least_active_first(cube).into_iter().rev();
-        let goal = Vec::from_iter([self.supposed].into_iter().chain(most_active_first.map(|lit| self.cubes.primed(lit))));
+        let goal =
+            Vec::from_iter([self.supposed].into_iter().chain(most_active_first.map(|lit| self.cubes.primed(lit))));
         if self.ask(frame - 1, &goal, &cube.iter().map(|&lit| !lit).collect::<Vec<_>>())? {
             return Ok(None);
         }
@@ -265,7 +272,9 @@ impl Frames {
 
     /// The last frame, from this one on, that is known to exclude the cube.
     pub fn known_excluded(&self, frame: usize, cube: &[Lit]) -> Option<usize> {
-        (frame..=self.top()).rev().find(|&later| self.excluded[later].iter().any(|known| self.cubes.subsumes(known, cube)))
+        (frame..=self.top())
+            .rev()
+            .find(|&later| self.excluded[later].iter().any(|known| self.cubes.subsumes(known, cube)))
     }
 
     /// Moves cubes to later frames where they can go. If a frame is left with none of its own, it equals the next

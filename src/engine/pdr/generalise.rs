@@ -1,11 +1,40 @@
 //! Makes an excluded cube as wide as it can be while it stays excluded.
 
-use super::cubes::Cube;
+use super::cubes::{Cube, Cubes};
 use super::frames::{Frames, Stopped};
 use crate::engine::arithmetic::{Inequality, Linear, Number};
 use crate::kernel::Lit;
+use rustc_hash::FxHashMap;
 
 const MAX_SUMS: usize = 6;
+const MAX_DOUBLINGS: usize = 40;
+
+/// The lemmas of one shape so far.
+#[derive(Clone, Default)]
+struct Earlier {
+    /// How often the constants have changed.
+    count: u64,
+    /// Those of the last.
+    bounds: Vec<Inequality>,
+}
+
+/// The lemmas with bounds, by their latches and sums.
+#[derive(Default)]
+pub struct Shapes(FxHashMap<(Cube, Vec<Linear>), Earlier>);
+
+impl Shapes {
+    fn note(&mut self, cubes: &Cubes, cube: &[Lit]) -> Option<Earlier> {
+        let mut bounds = Vec::from_iter(cube.iter().filter_map(|&lit| cubes.bound(lit)).cloned());
+        bounds.first()?;
+        bounds.sort_by(|a, b| a.sum.terms.cmp(&b.sum.terms));
+        let sums =
+            bounds.iter().map(|bound| Linear { terms: bound.sum.terms.clone(), constant: Number::ZERO }).collect();
+        let known =
+            self.0.entry((cube.iter().copied().filter(|&lit| cubes.bound(lit).is_none()).collect(), sums)).or_default();
+        let count = known.count + u64::from(known.bounds != bounds);
+        Some(std::mem::replace(known, Earlier { count, bounds }))
+    }
+}
 
 impl Frames {
     /// Drops literals, the least active first.
@@ -89,10 +118,14 @@ impl Frames {
         'again: loop {
             for parts in self.sums(&cube) {
                 let mut total = Inequality { sum: Linear::default(), strict: false };
-                for (bound, factor) in parts.iter().filter_map(|(lit, factor)| Some((self.cubes.bound(*lit)?, factor))) {
-                    total = Inequality { sum: total.sum.plus(factor, &bound.sum), strict: total.strict || bound.strict };
+                for (bound, factor) in parts.iter().filter_map(|(lit, factor)| Some((self.cubes.bound(*lit)?, factor)))
+                {
+                    total =
+                        Inequality { sum: total.sum.plus(factor, &bound.sum), strict: total.strict || bound.strict };
                 }
-                if let Some(wider) = self.replaced(frame, &cube, &Vec::from_iter(parts.iter().map(|part| part.0)), &total)? {
+                if let Some(wider) =
+                    self.replaced(frame, &cube, &Vec::from_iter(parts.iter().map(|part| part.0)), &total)?
+                {
                     cube = wider;
                     continue 'again;
                 }
@@ -101,21 +134,42 @@ impl Frames {
         }
     }
 
-    /// Moves each bound out to the constants that the system has for its sum, and to 0.
-    fn loosen(&mut self, frame: usize, mut cube: Cube) -> Result<Cube, Stopped> {
+    /// Moves each bound out: to the constants that the system has for its sum, and to 0; and then on by doubling steps, if
+    /// the last lemma of this shape had it elsewhere.
+    fn loosen(&mut self, frame: usize, mut cube: Cube, last: &[Inequality]) -> Result<Cube, Stopped> {
         for mut lit in cube.clone() {
             let Some(bound) = self.cubes.bound(lit).filter(|_| cube.contains(&lit)).cloned() else { continue };
-            let mentioned = self.thresholds.iter().filter(|own| own.terms == bound.sum.terms).map(|own| own.constant.clone());
-            let with = |constant: Number| {
-                [true, false].map(|strict| Inequality { sum: Linear { terms: bound.sum.terms.clone(), constant: constant.clone() }, strict })
+            let is_alike = |sum: &Linear| sum.terms == bound.sum.terms;
+            let Some(before) = last.iter().find(|own| is_alike(&own.sum) && **own != bound) else { continue };
+            let with = |constant: Number, strict: bool| Inequality {
+                sum: Linear { terms: bound.sum.terms.clone(), constant },
+                strict,
             };
-            let mut looser = Vec::from_iter(mentioned.chain([Number::ZERO]).flat_map(with).filter(|own| !own.tightens(&bound)));
+            let mentioned = self
+                .thresholds
+                .iter()
+                .filter(|own| is_alike(own))
+                .map(|own| own.constant.clone())
+                .chain([Number::ZERO]);
+            let mut looser = Vec::from_iter(
+                mentioned.flat_map(|constant| [true, false].map(|strict| with(constant.clone(), strict))),
+            );
+            looser.retain(|own| !own.tightens(&bound));
             looser.sort_by(|a, b| b.tightness().cmp(&a.tightness()));
-            for candidate in looser {
+            let (step, count) = (&before.sum.constant - &bound.sum.constant, looser.len());
+            let steps = std::iter::successors(Some(step).filter(Number::is_positive), |step| Some(step + step));
+            let doubling = steps.take(MAX_DOUBLINGS).map(|step| with(&bound.sum.constant - &step, bound.strict));
+            let (mut reached, mut failed) = (bound.clone(), None::<Inequality>);
+            for (at, candidate) in looser.into_iter().chain(doubling).enumerate() {
+                let is_between =
+                    !candidate.tightens(&reached) && failed.as_ref().is_none_or(|failed| !failed.tightens(&candidate));
+                if !is_between || (at >= count && knob("GAL", 1) == 0) {
+                    continue;
+                }
                 let new = self.cubes.literal(&mut self.machine, &candidate);
-                if new != lit {
-                    let Some(wider) = self.replaced(frame, &cube, &[lit], &candidate)? else { break };
-                    (cube, lit) = (wider, new);
+                match if new == lit { Some(cube.clone()) } else { self.replaced(frame, &cube, &[lit], &candidate)? } {
+                    Some(wider) => (cube, lit, reached) = (wider, new, candidate),
+                    None => failed = Some(candidate),
                 }
             }
         }
@@ -123,20 +177,27 @@ impl Frames {
     }
 
     /// Excludes a cube from this frame and from as many later ones as it can. Gives the last of them.
+    ///
+    /// A lemma with bounds is mostly best as it is. But one that comes back with other constants chases a number, and
+    /// may do so for ever; then its bounds are added up and moved out.
     pub fn exclude_furthest(&mut self, frame: usize, cube: Cube) -> Result<usize, Stopped> {
         let (mut frame, mut cube) = self.pushed(frame, cube)?;
-        if cube.iter().any(|&lit| self.cubes.bound(lit).is_some()) {
-            if knob("COMB", 1) > 0 {
-            cube = self.combine(frame, cube)?;
+        if let Some(earlier) = self.shapes.note(&self.cubes, &cube) {
+            if earlier.count >= knob("COMB", 2) {
+                cube = self.combine(frame, cube)?;
             }
-            if knob("LOOSE", 1) > 0 {
-            cube = self.loosen(frame, cube)?;
+            if earlier.count >= knob("LOOSE", 3) {
+                cube = self.loosen(frame, cube, &earlier.bounds)?;
             }
-            (frame, cube) = self.pushed(frame, cube)?;
+            if earlier.count >= knob("COMB", 2).min(knob("LOOSE", 3)) {
+                (frame, cube) = self.pushed(frame, cube)?;
+            }
         }
         self.combinations.clear();
         self.note_activity(&cube);
-        if knob("SHOW", 0) > 0 { eprintln!("{frame}/{}: {}", self.top(), self.show(&cube)); }
+        if knob("SHOW", 0) > 0 {
+            eprintln!("{frame}/{}: {}", self.top(), self.show(&cube));
+        }
         self.exclude(frame, cube);
         Ok(frame)
     }
@@ -154,16 +215,30 @@ impl Frames {
         use crate::kernel::Slot;
         let name = |lit: Lit| {
             let (v, ..) = crate::engine::machine::Sort::of(self.machine.circuit().node(lit.node())).unwrap();
-            self.machine.system.signals.iter().find_map(|(t, s)| match s {
-                Slot::Bits { variables, .. } if variables.contains(&v) => Some(if variables.len() > 1 { format!("{t}[{}]", v - variables.start) } else { t.to_string() }),
-                Slot::Number { variable, .. } if *variable == v => Some(t.to_string()),
-                _ => None }).unwrap_or(format!("v{v}"))
+            self.machine
+                .system
+                .signals
+                .iter()
+                .find_map(|(t, s)| match s {
+                    Slot::Bits { variables, .. } if variables.contains(&v) => {
+                        Some(if variables.len() > 1 { format!("{t}[{}]", v - variables.start) } else { t.to_string() })
+                    }
+                    Slot::Number { variable, .. } if *variable == v => Some(t.to_string()),
+                    _ => None,
+                })
+                .unwrap_or(format!("v{v}"))
         };
         let r = |n: &Number| crate::logic::Rational::from(n);
         Vec::from_iter(cube.iter().map(|&lit| match self.cubes.bound(lit) {
-            Some(b) => format!("({} {} {})", Vec::from_iter(b.sum.terms.iter().map(|t| format!("{}*{}", r(&t.1), name(t.0)))).join(" "), if b.strict { "<" } else { "<=" }, -r(&b.sum.constant)),
+            Some(b) => format!(
+                "({} {} {})",
+                Vec::from_iter(b.sum.terms.iter().map(|t| format!("{}*{}", r(&t.1), name(t.0)))).join(" "),
+                if b.strict { "<" } else { "<=" },
+                -r(&b.sum.constant)
+            ),
             None => format!("{}{}", if lit.is_negated() { "!" } else { "" }, name(lit)),
-        })).join(" ")
+        }))
+        .join(" ")
     }
 }
 use crate::engine::knob;

@@ -89,7 +89,11 @@ impl<'a> Pdr<'a> {
                     return self.threaten(frame - 1, Some(threat));
                 };
                 self.changed = self.changed.min(frame);
-                let lemma = self.frames.generalise(frame, core, !self.frames.knows_arithmetic || crate::engine::knob("CTG", 0) > 0)?;
+                let lemma = self.frames.generalise(
+                    frame,
+                    core,
+                    !self.frames.knows_arithmetic || crate::engine::knob("CTG", 0) > 0,
+                )?;
                 self.frames.exclude_furthest(frame, lemma)?
             }
         };
@@ -170,6 +174,9 @@ impl Search for Pdr<'_> {
     }
 
     fn progress(&self) -> Option<String> {
-        Some(format!("{} frames", self.frames.top()))
+        Some(match self.frames.machine.rounds() {
+            0 => format!("{} frames", self.frames.top()),
+            rounds => format!("{} frames, {rounds} rounds", self.frames.top()),
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::cubes::Cube;
 use super::frames::{Frames, Stopped};
-use crate::engine::machine::{Machine, Sort};
+use crate::engine::machine::{Latch, Machine, Sort};
 use crate::engine::solver::Cdcl;
 use crate::engine::unrolling::bounded::Bounded;
 use crate::engine::{Deadline, Obligation, Trace};
@@ -28,9 +28,11 @@ pub struct Witness<'a> {
 fn pinned(frames: &mut Frames, values: &Map<u32, Rational>) -> Vec<Lit> {
     let Machine { latches, system, .. } = &mut frames.machine;
     let latches = latches.iter().filter(|(_, latch)| frames.knows_arithmetic || latch.sort == Sort::Bit);
-    let pin = |(variable, latch): (&u32, &crate::engine::machine::Latch)| match (latch.sort, values.get(variable)) {
+    let pin = |(variable, latch): (&u32, &Latch)| match (latch.sort, values.get(variable)) {
         (Sort::Bit, value) => latch.now.negated_if(value.is_none()),
-        (_, value) => system.circuit.is_zero(&Sum::of(latch.now).minus(&Sum::constant(value.cloned().unwrap_or_default()))),
+        (_, value) => {
+            system.circuit.is_zero(&Sum::of(latch.now).minus(&Sum::constant(value.cloned().unwrap_or_default())))
+        }
     };
     latches.map(pin).collect()
 }
@@ -45,10 +47,17 @@ impl<'a> Witness<'a> {
         let (mut from, mut next) = ([&cubes[0][..], &[frames.machine.system.init]].concat(), Map::default());
         for at in 1..=cubes.len() {
             let solution = frames.some_step(&from, cubes.get(at).map(|cube| &cube[..]))?;
-            let read = |(variable, lit): (u32, Lit)| Some((variable, solution.number(lit))).filter(|each| !each.1.is_zero());
+            let read =
+                |(variable, lit): (u32, Lit)| Some((variable, solution.number(lit))).filter(|each| !each.1.is_zero());
             let fair = frames.machine.fair.iter().map(|&fair| solution.holds(fair)).collect();
             witness.states.push(State { values: leaves.iter().copied().filter_map(read).collect(), fair });
-            next = frames.machine.latches.iter().map(|(&variable, latch)| (variable, latch.next)).filter_map(read).collect();
+            next = frames
+                .machine
+                .latches
+                .iter()
+                .map(|(&variable, latch)| (variable, latch.next))
+                .filter_map(read)
+                .collect();
             from = pinned(frames, &next);
             witness.work += frames.machine.circuit().size() as u64 / 2;
         }

@@ -11,10 +11,10 @@ use super::machine::Machine;
 use super::pdr::Pdr;
 use super::regions::RegionSearch;
 use super::solver::{Cdcl, Sat};
+use super::unrolling::Unrolling;
 use super::unrolling::acceleration::AcceleratedSearch;
 use super::unrolling::houdini::{self, Stopwatches, Until};
 use super::unrolling::induction::{self, Lemmas};
-use super::unrolling::Unrolling;
 use super::z3::{Method, Workers};
 use super::{Allowance, Answer, Deadline, Effort, Engine, Obligation, Takes, Task, certify, knob};
 use crate::kernel::{Invariant, System};
@@ -41,7 +41,9 @@ impl Engine for Engines {
         match (obligation.task, obligation.needs_arithmetic()) {
             (Task::Induction(depth), has_numbers) => {
                 let answer = match has_numbers {
-                    true => induction::as_written(obligation, (system, blank.clone()), depth, || Cdcl::new(true, deadline)),
+                    true => {
+                        induction::as_written(obligation, (system, blank.clone()), depth, || Cdcl::new(true, deadline))
+                    }
                     false => induction::as_written(obligation, (system, blank.clone()), depth, || Sat::new(deadline)),
                 };
                 answer.and_then(|invariant| certified(invariant, deadline))
@@ -63,21 +65,28 @@ fn entrant<'a>(name: &'static str, start: Start<'a>, after: u64, weight: u64) ->
     Entrant { name, start, after, weight }
 }
 
-fn of_bits<P: Send>(obligation: &Obligation, tableau: &(System, Invariant), allowance: &Allowance, finish: Finish<'_, P>) -> Answer<P> {
+fn of_bits<P: Send>(
+    obligation: &Obligation,
+    tableau: &(System, Invariant),
+    allowance: &Allowance,
+    finish: Finish<'_, P>,
+) -> Answer<P> {
     let (system, blank) = tableau;
     let unrolling = |deadline: &Deadline| {
         let machine = Machine::new(system, &obligation.drifting, false);
         boxed(Unrolling::new(obligation, blank, machine, Lemmas::default(), || Sat::new(deadline)))
     };
     let none = Default::default();
-    let pdr = |deadline: &Deadline| boxed(Pdr::new(obligation, tableau, (knob("SUP", 0) > 0).then_some(&none), deadline));
+    let pdr =
+        |deadline: &Deadline| boxed(Pdr::new(obligation, tableau, (knob("SUP", 0) > 0).then_some(&none), deadline));
     let diagrams = |deadline: &Deadline| boxed(Symbolic::new(obligation, system, deadline));
 
     let unrolling = entrant("bounded search and induction", &unrolling, 0, 2);
     let pdr = entrant("PDR", &pdr, 20_000, 1);
     let is_small = system.variables <= bdd::FEW_VARIABLES;
     let diagrams = entrant("BDDs", &diagrams, 40_000, if is_small { 1 } else { 8 });
-    let suits_diagrams = allowance.effort > Effort::LARGE && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
+    let suits_diagrams =
+        allowance.effort > Effort::LARGE && obligation.is_finite() && system.variables <= bdd::MAX_VARIABLES;
     let all = match (suits_diagrams, is_small) {
         (false, _) => vec![unrolling, pdr],
         (true, true) => vec![unrolling, diagrams, pdr],
@@ -90,7 +99,8 @@ fn of_bits<P: Send>(obligation: &Obligation, tableau: &(System, Invariant), allo
 /// Much of what is true of a timed program is true whatever its timers do. The searches on bits show that far sooner.
 fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<Invariant> {
     let bits = obligation.variables().iter().filter(|signal| signal.is_finite()).count();
-    let abstracted = (bits >= 6 && obligation.takes != Takes::Path).then(|| Obligation { task: Task::Check, ..obligation.clone() })?;
+    let abstracted = (bits >= 6 && obligation.takes != Takes::Path)
+        .then(|| Obligation { task: Task::Check, ..obligation.clone() })?;
     let allowance = Allowance::one_thread(allowance.effort.min(Effort::MEDIUM), allowance.deadline.clone());
     match of_bits(&abstracted, &abstracted.system().ok()?, &allowance, &|invariant, _| Answer::Proof(invariant)) {
         Answer::Proof(invariant) => Some(invariant),
@@ -99,21 +109,38 @@ fn without_arithmetic(obligation: &Obligation, allowance: &Allowance) -> Option<
 }
 
 impl Engines {
-    fn of_numbers<P: Send>(&self, obligation: &Obligation, tableau: &(System, Invariant), allowance: &Allowance, finish: Finish<'_, P>) -> Answer<P> {
+    fn of_numbers<P: Send>(
+        &self,
+        obligation: &Obligation,
+        tableau: &(System, Invariant),
+        allowance: &Allowance,
+        finish: Finish<'_, P>,
+    ) -> Answer<P> {
         let ((system, blank), work) = (tableau, allowance.effort.min(Effort::MEDIUM).work());
         let machine = || Machine::new(system, &obligation.drifting, false);
         let guessed = OnceLock::new();
-        let lemmas = || guessed.get_or_init(|| if knob("HOU", 1) == 0 { Lemmas::default() } else { houdini::lemmas(&mut machine(), Until::FirstRound, work, &allowance.deadline) });
+        let lemmas = || {
+            guessed.get_or_init(|| {
+                if knob("HOU", 1) == 0 {
+                    Lemmas::default()
+                } else {
+                    houdini::lemmas(&mut machine(), Until::FirstRound, work, &allowance.deadline)
+                }
+            })
+        };
         let unroll = |lemmas: Lemmas, deadline: &Deadline| {
             boxed(Unrolling::new(obligation, blank, machine(), lemmas, || Cdcl::new(true, deadline)))
         };
         let unrolling = |deadline: &Deadline| unroll(Lemmas::default(), deadline);
         let stopwatches = |deadline: &Deadline| {
-            let pairs = Some(Stopwatches::of(obligation)).filter(|pairs| !pairs.is_empty() && !obligation.is_dense())?;
+            let pairs =
+                Some(Stopwatches::of(obligation)).filter(|pairs| !pairs.is_empty() && !obligation.is_dense())?;
             unroll(houdini::of_stopwatches(&mut machine(), &pairs, 4 * work, deadline), deadline)
         };
         let pdr = |deadline: &Deadline| boxed(Pdr::new(obligation, tableau, Some(&lemmas().formulas), deadline));
-        let waits = |deadline: &Deadline| boxed((!obligation.is_dense()).then(|| AcceleratedSearch::new(obligation, deadline))??);
+        let waits = |deadline: &Deadline| {
+            boxed((!obligation.is_dense()).then(|| AcceleratedSearch::new(obligation, deadline))??)
+        };
         let regions = |deadline: &Deadline| boxed(RegionSearch::new(obligation, deadline));
         let z3 = |method: Method, deadline: &Deadline| {
             let deadline = deadline.clone();
@@ -121,25 +148,34 @@ impl Engines {
                 // Spacer does not always heed its limit.
                 let patience = Duration::from_secs(1) + Duration::from_micros(effort.work());
                 match self.z3.run(obligation, method, effort, &deadline.clone().or_at(Instant::now() + patience)) {
-                    Answer::Failed(why) if why == super::OUT_OF_TIME => Answer::Undecided(None),
+                    Answer::Failed(failure) if failure.why == super::OUT_OF_TIME => Answer::Undecided(None),
                     answer => answer,
                 }
             }))
         };
-        let (spacer, z3_unrolling) = (|deadline: &Deadline| z3(Method::Spacer, deadline), |deadline: &Deadline| z3(Method::Unrolling, deadline));
+        let (spacer, z3_unrolling) =
+            (|deadline: &Deadline| z3(Method::Spacer, deadline), |deadline: &Deadline| z3(Method::Unrolling, deadline));
 
         let mut all = vec![
-            entrant("bounded search and induction", &unrolling, 0, 1),
+            entrant("bounded search and induction", &unrolling, 0, 2),
             entrant("PDR", &pdr, 20_000, 1),
             entrant("induction on timers", &stopwatches, 20_000, 4),
+            entrant("regions", &regions, 60_000, if obligation.is_dense() { 1 } else { 2 }),
             entrant("bounded search with waits", &waits, 60_000, 4),
-            entrant("regions", &regions, 60_000, 1),
-            entrant("Z3's bounded search", &z3_unrolling, 8_000_000, 8),
-            entrant("Spacer", &spacer, 2_000_000, 2),
+            entrant("Spacer", &spacer, 4_000_000, 2),
+            entrant("Z3's bounded search", &z3_unrolling, 32_000_000, 8),
         ];
         let mask = knob("ONLY", 127);
         let mut at = 0;
-        all.retain(|_| { at += 1; mask >> (at - 1) & 1 == 1 });
-        race(obligation, &Field { quick: all.iter().copied().take(2).collect(), all, has_favourite: false }, allowance, finish)
+        all.retain(|_| {
+            at += 1;
+            mask >> (at - 1) & 1 == 1
+        });
+        race(
+            obligation,
+            &Field { quick: all.iter().copied().take(2).collect(), all, has_favourite: false },
+            allowance,
+            finish,
+        )
     }
 }

@@ -1,6 +1,6 @@
 //! Lets several searches take turns, or race on threads of their own.
 
-use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Takes, Trace};
+use crate::engine::{Allowance, Answer, Deadline, Effort, Failure, OUT_OF_TIME, Obligation, Takes, Trace, memory};
 use crate::kernel::Invariant;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,6 +20,11 @@ pub trait Search {
     /// A path that breaks the goal, and is not known to go on for ever.
     fn prefix(&mut self) -> Option<Trace> {
         None
+    }
+
+    /// About how much memory it holds, if that can grow large.
+    fn bytes(&self) -> u64 {
+        0
     }
 
     /// How far it has come, in a few words.
@@ -48,12 +53,50 @@ struct Running<'a> {
     entrant: Entrant<'a>,
     search: Box<dyn Search + 'a>,
     time: Duration,
-    failure: Option<String>,
 }
 
 impl Running<'_> {
     fn is_open(&self) -> bool {
-        self.failure.is_none() && !self.search.has_given_up()
+        !self.search.has_given_up()
+    }
+
+    /// Frees the search, and keeps what is told of it.
+    fn end(&mut self, why: String) {
+        self.search = Box::new(Ended { work: self.search.work(), prefix: self.search.prefix(), why });
+    }
+
+    fn account(&self) -> String {
+        self.search
+            .progress()
+            .map_or(self.entrant.name.into(), |progress| format!("{} ({progress})", self.entrant.name))
+    }
+}
+
+struct Ended {
+    work: u64,
+    prefix: Option<Trace>,
+    why: String,
+}
+
+impl Search for Ended {
+    fn advance(&mut self, _: u64) -> Option<Answer<Invariant>> {
+        None
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    fn has_given_up(&self) -> bool {
+        true
+    }
+
+    fn prefix(&mut self) -> Option<Trace> {
+        self.prefix.clone()
+    }
+
+    fn progress(&self) -> Option<String> {
+        Some(self.why.clone())
     }
 }
 
@@ -73,15 +116,16 @@ impl<P> Lane<'_, '_, P> {
         const LEAST_TURN: u64 = 20_000;
         let (mut waiting, mut running) = (self.entrants.iter().peekable(), Vec::<Running<'_>>::new());
         let mut path_due = if self.obligation.takes == Takes::Path { 0 } else { Effort::MEDIUM.work() };
+        let (mut failure, mut known_path) = (None, None);
         let answer = loop {
             let done: u64 = running.iter().map(|each| each.search.work()).sum();
             let is_idle = !running.iter().any(Running::is_open);
             if self.deadline.has_passed() {
-                return Answer::Failed(OUT_OF_TIME.into());
+                break Answer::Failed(failure.unwrap_or(OUT_OF_TIME.into()));
             } else if let Some(&entrant) = waiting.next_if(|next| is_idle || (next.after <= done && done < work)) {
                 let start = Instant::now();
                 let search = (entrant.start)(self.deadline);
-                running.extend(search.map(|search| Running { entrant, search, time: start.elapsed(), failure: None }));
+                running.extend(search.map(|search| Running { entrant, search, time: start.elapsed() }));
                 continue;
             } else if is_idle || done >= work {
                 break Answer::Undecided(self.path(&mut running));
@@ -93,31 +137,46 @@ impl<P> Lane<'_, '_, P> {
             let start = Instant::now();
             let answer = next.search.advance((LEAST_TURN + done / 16).min(work));
             next.time += start.elapsed();
-            if crate::engine::knob("TURNS", 0) > 0 && answer.is_some() { eprintln!("{} answers {:?} {}", next.entrant.name, next.time, next.search.work()); }
+            if crate::engine::knob("TURNS", 0) > 0 && answer.is_some() {
+                eprintln!("{} answers {:?} {}", next.entrant.name, next.time, next.search.work());
+            }
             // An invariant can be harder to certify than another is to find, so the others go on if that fails.
             match answer.map(|answer| answer.and_then(|invariant| (self.finish)(invariant, self.deadline))) {
-                Some(Answer::Failed(why)) => next.failure = Some(why),
+                Some(Answer::Failed(_)) if self.deadline.has_passed() => {}
+                Some(Answer::Failed(own)) => {
+                    next.end(own.why.clone());
+                    failure = failure.or(Some(own).filter(|own| own.why != memory::OUT_OF_MEMORY));
+                }
                 Some(answer) => break answer,
-                None if self.obligation.takes != Takes::Run && done >= path_due => {
-                    path_due = done + done / 8;
-                    if let Some(path) = self.path(&mut running) {
-                        break Answer::Undecided(Some(path));
+                None if next.search.bytes() > memory::share() => next.end(memory::OUT_OF_MEMORY.into()),
+                None if known_path.is_none() && done >= path_due => {
+                    (path_due, known_path) = (done + done / 8, self.path(&mut running));
+                    if known_path.is_some() && self.obligation.takes != Takes::Run {
+                        break Answer::Undecided(known_path.take());
                     }
                 }
                 None => rest(start.elapsed()),
             }
         };
-        if crate::engine::knob("TURNS", 0) > 0 { for r in &running { eprintln!("  {} {:?} {} {:?} {:?}", r.entrant.name, r.time, r.search.work(), r.search.progress(), r.failure); } }
-        match (answer, running.iter().any(Running::is_open)) {
-            (Answer::Undecided(None), false) => {
-                running.into_iter().find_map(|each| each.failure).map_or(Answer::Undecided(None), Answer::Failed)
+        if crate::engine::knob("TURNS", 0) > 0 {
+            for r in &running {
+                eprintln!("  {} {:?} {} {:?}", r.entrant.name, r.time, r.search.work(), r.search.progress());
             }
-            (answer, _) => answer,
+        }
+        match answer {
+            Answer::Failed(failure) => Answer::Failed(Failure {
+                tried: running.iter().map(Running::account).collect(),
+                has_path: known_path.is_some(),
+                ..failure
+            }),
+            answer => answer,
         }
     }
 
     fn path(&self, running: &mut [Running<'_>]) -> Option<Trace> {
-        let breaks = |path: &Trace| path.run(self.obligation).is_some_and(|run| run.satisfies(self.obligation.goal) == Some(false));
+        let breaks = |path: &Trace| {
+            path.run(self.obligation).is_some_and(|run| run.satisfies(self.obligation.goal) == Some(false))
+        };
         running.iter_mut().filter_map(|each| each.search.prefix()).find(breaks)
     }
 }
@@ -126,7 +185,7 @@ impl<P> Lane<'_, '_, P> {
 pub struct Field<'a> {
     /// They have a short go before there is a race.
     pub quick: Vec<Entrant<'a>>,
-    /// In the order in which they start. They are dealt out to the threads in turn.
+    /// In the order in which they start. The second has a thread to itself, and the others are dealt out to the rest.
     pub all: Vec<Entrant<'a>>,
     /// The second of them gets a thread even if the cores are crowded, and for a while the others rest between their
     /// turns so that it gets a core too.
@@ -164,7 +223,9 @@ pub fn race<'a, P: Send>(
     let deadline = &allowance.deadline.clone().or_when(&called_off);
     let favour = deadline.clone().or_at(Instant::now() + FAVOURED_FOR);
     let lane = |&first: &usize| {
-        let entrants = &Vec::from_iter(field.all.iter().copied().skip(first).step_by(threads));
+        let thread_of = |at: usize| if at < threads { at } else { (2 + (at - threads) % (threads - 1)) % threads };
+        let entrants =
+            &Vec::from_iter((0..field.all.len()).filter(|&at| thread_of(at) == first).map(|at| field.all[at]));
         let rest = |turn: Duration| {
             let until = favour.clone().or_at(Instant::now() + 6 * turn);
             while first != 1 && crowded.is_some_and(|flag| flag.load(Ordering::Relaxed)) && !until.has_passed() {
@@ -175,12 +236,24 @@ pub fn race<'a, P: Send>(
         called_off.fetch_or(is_final(&answer), Ordering::Relaxed);
         answer
     };
+    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
+    answers.into_iter().reduce(better).unwrap_or(Answer::Undecided(None))
+}
+
+/// The answer of a race, from those of two threads.
+fn better<P>(one: Answer<P>, other: Answer<P>) -> Answer<P> {
     let rank = |answer: &Answer<P>| match answer {
         Answer::Undecided(Some(_)) => 1,
         Answer::Failed(_) => 2,
         Answer::Undecided(None) => 3,
         _ => 0,
     };
-    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
-    answers.into_iter().min_by_key(rank).unwrap_or(Answer::Undecided(None))
+    match (one, other) {
+        (Answer::Failed(one), Answer::Failed(other)) => Answer::Failed(Failure {
+            why: if one.why == OUT_OF_TIME { other.why } else { one.why },
+            tried: [one.tried, other.tried].concat(),
+            has_path: one.has_path || other.has_path,
+        }),
+        (one, other) => std::cmp::min_by_key(one, other, rank),
+    }
 }

@@ -56,7 +56,7 @@ impl<'a> Cases<'a> {
     pub fn value(&mut self, lit: Lit) -> Option<bool> {
         let node = lit.node();
         if self.values[node].is_none() && self.open_in[node] != self.epoch {
-            WORK.set(WORK.get() + u64::from(node.is_multiple_of(4)));
+            WORK.set(WORK.get() + u64::from(node.is_multiple_of(3)));
             self.values[node] = match self.circuit.node(node) {
                 Node::False => Some(false),
                 Node::And(lits) if lits.iter().any(|&operand| self.value(operand) == Some(false)) => Some(false),
@@ -94,9 +94,8 @@ impl<'a> Cases<'a> {
     }
 
     fn is_feasible(&mut self) -> bool {
-        let holds = |(point, known): &(Rc<Solution>, usize)| {
-            self.bounds[*known..].iter().all(|bound| point.satisfies(bound))
-        };
+        let holds =
+            |(point, known): &(Rc<Solution>, usize)| self.bounds[*known..].iter().all(|bound| point.satisfies(bound));
         let point =
             self.witness.take().filter(holds).map(|witness| witness.0).or_else(|| solve(&self.bounds).map(Rc::new));
         self.witness = point.map(|point| (point, self.bounds.len()));

@@ -15,10 +15,8 @@ impl Reach<'_> {
         let mut states = Vec::new();
         for (bits, regions) in &self.by_bits {
             let mut region = |&at: &usize| {
-                Some(Vec::from_iter(
-                    self.regions[at].numbers.0.iter().map(|bound| bound.atom(circuit)),
-                ))
-                .map(|atoms| circuit.and(atoms))
+                Some(Vec::from_iter(self.regions[at].numbers.0.iter().map(|bound| bound.atom(circuit))))
+                    .map(|atoms| circuit.and(atoms))
             };
             let regions: Vec<Lit> = regions.iter().filter_map(&mut region).collect();
             let some = circuit.or(regions);

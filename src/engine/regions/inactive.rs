@@ -4,7 +4,7 @@
 use super::Reach;
 use super::cases::{Cases, Goal};
 use super::polyhedron::Polyhedron;
-use super::simplex::{WORK};
+use super::simplex::WORK;
 use crate::kernel::Lit;
 use crate::logic::{Map, Set};
 use std::ops::ControlFlow;

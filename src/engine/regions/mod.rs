@@ -57,7 +57,12 @@ fn machine_of_states(obligation: &Obligation) -> Option<(Machine, Lit)> {
 }
 
 /// Bounds the rounds of every path, in dense time.
-fn by_rounds(mut machine: Machine, count: Lit, blank: Invariant, is_over: &dyn Fn() -> bool) -> Option<Answer<Invariant>> {
+fn by_rounds(
+    mut machine: Machine,
+    count: Lit,
+    blank: Invariant,
+    is_over: &dyn Fn() -> bool,
+) -> Option<Answer<Invariant>> {
     const MAX_ROUNDS: u32 = 12;
     for _ in 0..MAX_ROUNDS {
         let mut reach = Reach::new(&machine, count, &[]);
@@ -101,7 +106,10 @@ fn search(obligation: &Obligation, is_over: &dyn Fn() -> bool) -> Option<Answer<
             .filter(|each| attempt == 1 && reach.numbers.contains_key(each.0))
             .map(|(&lit, unit)| (lit, unit.clone()))
             .collect();
-        if (attempt == 1 && reach.grid.is_empty()) || (attempt == 2 && !is_dense) || !(is_done || reach.run(is_over, false)) {
+        if (attempt == 1 && reach.grid.is_empty())
+            || (attempt == 2 && !is_dense)
+            || !(is_done || reach.run(is_over, false))
+        {
             (attempt > 0).then_some(())?;
         } else if reach.bad.is_empty() {
             return Some(reach.proof(blank));

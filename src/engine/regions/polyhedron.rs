@@ -52,7 +52,11 @@ impl Polyhedron {
             let bound = self.0.remove(at);
             // Nothing else can hold a node back on this side.
             let is_alone = |(lit, factor): &(Lit, Number)| {
-                !self.0.iter().filter_map(|other| other.sum.factor(*lit)).any(|its| its.is_positive() == factor.is_positive())
+                !self
+                    .0
+                    .iter()
+                    .filter_map(|other| other.sum.factor(*lit))
+                    .any(|its| its.is_positive() == factor.is_positive())
             };
             if bound.sum.terms.iter().any(is_alone) || !self.implies(&bound) {
                 self.0.insert(at, bound);
@@ -74,7 +78,8 @@ impl Polyhedron {
             let Some((&lit, &[below, above])) = signs.iter().min_by_key(|(_, [below, above])| below * above) else {
                 return self;
             };
-            let upper = Vec::from_iter(self.0.extract_if(.., |bound| bound.sum.factor(lit).is_some_and(Number::is_positive)));
+            let upper =
+                Vec::from_iter(self.0.extract_if(.., |bound| bound.sum.factor(lit).is_some_and(Number::is_positive)));
             let lower = Vec::from_iter(self.0.extract_if(.., |bound| bound.sum.factor(lit).is_some()));
             let pairs = upper.iter().flat_map(|a| lower.iter().filter_map(|b| a.resolved(b, lit)));
             self = Polyhedron::new(self.0.into_iter().chain(pairs));
@@ -91,7 +96,8 @@ impl Polyhedron {
         };
         let ((shared, own), (more, its)) = (split(self, other), split(other, self));
         let envelope = [shared, more].concat();
-        let has_more = |(a, b): (&Inequality, &Inequality)| is_solvable(envelope.iter().chain([&a.opposite(), &b.opposite()]));
+        let has_more =
+            |(a, b): (&Inequality, &Inequality)| is_solvable(envelope.iter().chain([&a.opposite(), &b.opposite()]));
         (!own.iter().flat_map(|a| its.iter().map(move |b| (a, b))).any(has_more))
             .then(|| Polyhedron::new(envelope).pruned())
     }
@@ -123,7 +129,8 @@ impl Polyhedron {
     pub fn point(&self) -> Option<Values> {
         let (solution, nodes) = (solve(&self.0)?, self.0.iter().flat_map(|bound| &bound.sum.terms).map(|term| term.0));
         let points = Map::from_iter(nodes.map(|lit| (lit, solution.value(&Linear::of(lit)))));
-        let with = |size: Number| points.iter().map(|(&lit, point)| (lit, &point.number + &(&point.nudge * &size))).collect();
+        let with =
+            |size: Number| points.iter().map(|(&lit, point)| (lit, &point.number + &(&point.nudge * &size))).collect();
         let sizes = std::iter::successors(Some(Number::ONE), |size| Some(size / &Number::from(10)));
         sizes.take(200).map(with).find(|values| self.has(values))
     }

@@ -1,8 +1,8 @@
 //! Regions seen from a few reals: the values that these can reach, and the values of `param`s that break a goal.
 
 use super::polyhedron::Polyhedron;
-use crate::engine::arithmetic::{Inequality, Linear, factor_of};
 use super::{Reach, limit, machine, machine_of_states};
+use crate::engine::arithmetic::{Inequality, Linear, factor_of};
 use crate::engine::machine::Machine;
 use crate::engine::{Allowance, Obligation};
 use crate::kernel::{Lit, Slot, Sum};
@@ -40,9 +40,8 @@ fn comparison(op: Op, sum: &Linear, signals: &Map<Lit, Term>) -> Term {
     };
     let number = |number: Rational| Term::of(&Value::Number(number), &Type::Int);
     let side = |sign: i8| -> Vec<Term> {
-        let scaled = signals
-            .iter()
-            .filter_map(|(&lit, &signal)| Some((signal, factor_of(&sum, lit)? * Rational::from(sign))));
+        let scaled =
+            signals.iter().filter_map(|(&lit, &signal)| Some((signal, factor_of(&sum, lit)? * Rational::from(sign))));
         scaled
             .filter(|each| each.1 > Rational::ZERO)
             .map(
@@ -75,7 +74,8 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
         .map(|region| region.numbers.clone().projected(|lit| signals.contains_key(&lit)));
     let described = |set: Polyhedron| {
         let equations = set.equations();
-        let is_half = |bound: &&Inequality| equations.iter().any(|sum| **sum == bound.sum || **sum == bound.opposite().sum);
+        let is_half =
+            |bound: &&Inequality| equations.iter().any(|sum| **sum == bound.sum || **sum == bound.opposite().sum);
         let mut others: Vec<&Inequality> = set.0.iter().filter(|bound| !is_half(bound)).collect();
         others.sort_by_key(|bound| {
             bound.sum.terms.first().map(|(lit, factor)| (signals.get_index_of(lit), factor.is_positive()))
@@ -85,10 +85,16 @@ pub fn reachable(obligation: &Obligation, axes: &[Term], allowance: &Allowance) 
             .map(|sum| comparison(Op::Eq, sum, &signals))
             .chain(others.iter().map(|bound| inequality(bound, &signals)));
         let factor = |bound: &Inequality, axis: &Term| {
-            bound.sum.terms.iter().find(|each| signals[&each.0] == *axis).map_or(Rational::ZERO, |each| (&each.1).into())
+            bound
+                .sum
+                .terms
+                .iter()
+                .find(|each| signals[&each.0] == *axis)
+                .map_or(Rational::ZERO, |each| (&each.1).into())
         };
-        let factors =
-            |bound: &Inequality| axes.iter().map(|axis| factor(bound, axis)).chain([(&bound.sum.constant).into()]).collect();
+        let factors = |bound: &Inequality| {
+            axes.iter().map(|axis| factor(bound, axis)).chain([(&bound.sum.constant).into()]).collect()
+        };
         (Term::all(formulas), set.0.iter().map(factors).collect())
     };
     Some(Regions {

@@ -136,8 +136,7 @@ impl<'a> Reach<'a> {
             None => self.tightened(&numbers.0),
         };
         let (Some(point), index) = (solve(&numbers.0), self.regions.len()) else { return };
-        let has =
-            |region: &Polyhedron, point: &Solution| region.0.iter().all(|bound| point.satisfies(bound));
+        let has = |region: &Polyhedron, point: &Solution| region.0.iter().all(|bound| point.satisfies(bound));
         let others = self.by_bits.entry(bits.clone()).or_default();
         WORK.set(WORK.get() + 8 * others.len() as u64);
         if others

@@ -56,11 +56,14 @@ impl Whole for i64 {
     }
 
     fn reduce(row: &mut [i64]) {
-        let common = row
-            .iter()
-            .rev()
-            .fold(0_u64, |common, entry| if common == 1 { 1 } else { common.gcd(entry.unsigned_abs()) });
-        row.iter_mut().filter(|_| common > 1).for_each(|entry| *entry /= common as i64);
+        let mut common = 0_u64;
+        for entry in row.iter().rev().filter(|&&entry| entry != 0) {
+            common = common.gcd(entry.unsigned_abs());
+            if common == 1 {
+                return;
+            }
+        }
+        row.iter_mut().filter(|entry| **entry != 0).for_each(|entry| *entry /= common as i64);
     }
 }
 
@@ -171,8 +174,9 @@ impl<N: Whole> Table<N> {
     fn solution(self) -> Option<Solution> {
         let count = self.nodes.len();
         let entry = |at: usize, place: usize| &self.row(at)[place].number() / &self.row(at)[count + 2].number();
-        let value =
-            |at: usize| Some((*self.nodes.get(self.rows[at])?, Point { number: entry(at, count), nudge: entry(at, count + 1) }));
+        let value = |at: usize| {
+            Some((*self.nodes.get(self.rows[at])?, Point { number: entry(at, count), nudge: entry(at, count + 1) }))
+        };
         let mut values = self.is_solvable.then(|| Vec::from_iter((0..self.rows.len()).filter_map(value)))?;
         values.sort_unstable_by_key(|each| each.0);
         Some(Solution(values))

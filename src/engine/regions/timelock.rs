@@ -2,10 +2,10 @@
 
 use super::cases::{Cases, Goal};
 use super::polyhedron::{Polyhedron, pinned};
-use crate::engine::arithmetic::Inequality;
 use super::{Case, Reach, limit, machine_of_states};
+use crate::engine::arithmetic::Inequality;
 use crate::engine::strategy::can_always_wait;
-use crate::engine::{Allowance, Obligation, Trace};
+use crate::engine::{Allowance, Effort, Obligation, Trace};
 use crate::kernel::{Lit, Slot, Sum};
 use crate::logic::{Map, Term};
 use std::ops::ControlFlow;
@@ -90,7 +90,10 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
     }
     let mut reach = Reach::new(&machine, count, &[]);
     let mut is_settled = reach.run(&limit(allowance), true);
-    let is_over = limit(allowance);
+    // Without all the regions, only a timelock near the start is still looked for.
+    let rest =
+        Allowance { effort: Effort(allowance.effort.0.saturating_sub(u32::from(!is_settled))), ..allowance.clone() };
+    let is_over = limit(&rest);
     for at in 0..reach.regions.len() {
         let (region, mut search) =
             (&reach.regions[at], Search { reach: &reach, waits, trail: Vec::new(), is_over: &is_over, was_cut: false });

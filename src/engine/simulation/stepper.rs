@@ -16,6 +16,16 @@ pub struct Definitions {
     pub constraints: Vec<Term>,
 }
 
+/// The input that says which rule of a module fires, if that is enabled.
+pub fn turn<C, N>(module: &Module<C, N>) -> Term {
+    Term::variable("#rule", Type::Range(0.into(), (module.rules.len().max(1) - 1).into()), Role::Input)
+}
+
+/// The input that says what `any` is for a signal.
+pub fn pick(signal: Term) -> Term {
+    Term::variable(format!("#{signal}"), signal.ty().clone(), Role::Input)
+}
+
 impl Definitions {
     pub fn of(formulas: impl IntoIterator<Item = Term>) -> Definitions {
         let mut found = Definitions::default();
@@ -48,15 +58,14 @@ impl Definitions {
         let mut formulas = Vec::new();
         for instance in module.instances() {
             let own = instance.module;
-            let choice = |name: String, ty: Type| Term::variable(format!("#{name}"), ty, Role::Input).next();
-            let turn = choice("rule".into(), Type::Range(0.into(), (own.rules.len().max(1) - 1).into()));
+            let turn = turn(own).next();
             let mut effects: Map<Term, Map<usize, Term>> =
                 own.driven().into_iter().map(|target| (target, Map::default())).collect();
             let idle = |target: Term| if target.has_role(Role::Event) { Term::truth(false) } else { target };
             for (at, each) in
                 own.rules.iter().enumerate().flat_map(|(at, rule)| rule.assignments.iter().map(move |each| (at, each)))
             {
-                let value = each.value.unwrap_or_else(|| choice(each.target.to_string(), each.target.ty().clone()));
+                let value = each.value.unwrap_or_else(|| pick(each.target).next());
                 let effect = effects[&each.target].entry(at).or_insert(idle(each.target));
                 *effect = first_of([(each.selected, value)], *effect);
             }

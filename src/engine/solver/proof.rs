@@ -9,7 +9,10 @@ enum Origin {
     /// One of the kernel's clauses, with its literals in the kernel's order.
     Given(Range<usize>),
     Arithmetic(Box<Lemma>),
-    Derived { clause: Range<usize>, premises: Range<usize> },
+    Derived {
+        clause: Range<usize>,
+        premises: Range<usize>,
+    },
 }
 
 /// Each entry gives the number by which later ones name its clause.
@@ -73,7 +76,10 @@ impl ProofLog {
                 }
                 Origin::Derived { clause, premises } => inferences.push(Inference::Propagation {
                     clause: self.literals[clause].to_vec(),
-                    premises: self.premises[premises].iter().map(|&id| (number - numbers[id as usize]) as u32).collect(),
+                    premises: self.premises[premises]
+                        .iter()
+                        .map(|&id| (number - numbers[id as usize]) as u32)
+                        .collect(),
                 }),
             }
         }

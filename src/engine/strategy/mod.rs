@@ -10,13 +10,15 @@ mod moves;
 use super::machine::{Sort, of_one_state, variables_of};
 use super::pdr::Pdr;
 use super::portfolio::schedule::Search;
-use super::solver::{Cdcl, Solver, Valuation, conjuncts};
+use super::solver::{Cdcl, Solver, conjuncts};
 use super::{Allowance, Answer, Obligation};
 use crate::kernel::{Circuit, Fragment, Invariant, Lit, Slot, Sum, System};
-use crate::logic::{Map, Rational, Role, Type};
+use crate::logic::{Map, Rational, Role, Term, Type};
 use moves::{Change, Move, Reading, State, after, between, state_at};
 
 const MAX_JUMPS: u32 = 6;
+/// Each set of rates takes a delay of its own. With many, the regions do better.
+const MAX_DELAYS: usize = 8;
 
 /// The variables of one signal, which change together.
 struct Group {
@@ -46,6 +48,8 @@ struct Strategy<'a> {
     delays: Vec<(Move, Lit, Vec<Lit>)>,
     /// For each sequence of jumps: when it is possible, and where it leads.
     jumps: Vec<(Lit, State)>,
+    /// For the first of those, when they serve, given the present delays.
+    serving: Vec<Lit>,
     solver: Cdcl,
     work: u64,
 }
@@ -56,7 +60,7 @@ pub fn can_always_wait(obligation: &Obligation, system: &System, delay: u32, all
     let (system, circuit) = (system.clone(), &system.circuit);
     let leaves = (0..circuit.size()).filter_map(|node| Sort::of(circuit.node(node)));
     let sorts: Map<u32, Sort> = leaves.filter(|leaf| leaf.0 < system.variables).map(|leaf| (leaf.0, leaf.2)).collect();
-    let group = |(signal, slot): (&crate::logic::Term, &Slot)| Group {
+    let group = |(signal, slot): (&Term, &Slot)| Group {
         variables: variables_of(slot).collect(),
         is_fleeting: signal.has_role(Role::Event) || (signal.has_role(Role::Input) && *signal.ty() == Type::Bool),
     };
@@ -65,8 +69,10 @@ pub fn can_always_wait(obligation: &Obligation, system: &System, delay: u32, all
     groups.extend(others.into_iter().map(|&own| Group { variables: vec![own], is_fleeting: false }));
     groups.iter_mut().for_each(|group| group.is_fleeting |= group.variables == [delay]);
     let (step, solver) = (circuit.extract(&conjuncts(circuit, system.trans)), Cdcl::new(true, &allowance.deadline));
-    let (delays, jumps, work) = Default::default();
-    Strategy { obligation, allowance, system, sorts, groups, delay, step, delays, jumps, solver, work }.complete().is_some()
+    let (delays, jumps, serving, work) = Default::default();
+    Strategy { obligation, allowance, system, sorts, groups, delay, step, delays, jumps, serving, solver, work }
+        .complete()
+        .is_some()
 }
 
 /// Whether fewer of the conditions hold afterwards, and none anew.
@@ -87,14 +93,12 @@ impl Strategy<'_> {
         self.solver.solve(&self.system.circuit, assumptions, self.work_left()?)
     }
 
-    fn solution(&mut self) -> Valuation {
-        self.work += self.system.circuit.size() as u64 / 4;
-        self.solver.solution(&self.system.circuit)
-    }
-
-    fn values_at(&mut self, solution: &Valuation, time: u32) -> Map<u32, Rational> {
-        let value = |(&own, sort): (&u32, &Sort)| (own, solution.number(sort.at(&mut self.system.circuit, own, time)));
-        self.sorts.iter().map(value).collect()
+    /// The variables at this time, in the solution that was just found.
+    fn values_at(&mut self, time: u32) -> Map<u32, Rational> {
+        let leaves =
+            Vec::from_iter(self.sorts.iter().map(|(&own, sort)| (own, sort.at(&mut self.system.circuit, own, time))));
+        let value = self.solver.leaves();
+        leaves.into_iter().map(|(own, leaf)| (own, value(&self.system.circuit, leaf))).collect()
     }
 
     fn between(&mut self, fragment: &Fragment, states: [&State; 2], reading: Reading) -> Option<Vec<Lit>> {
@@ -109,6 +113,16 @@ impl Strategy<'_> {
         let mut only_reachable = false;
         loop {
             let conditions = self.conditions()?;
+            if crate::engine::knob("STRAT", 0) > 0 {
+                eprintln!(
+                    "{} delays {} jumps {} {} size {}",
+                    self.delays.len(),
+                    self.jumps.len(),
+                    self.work,
+                    self.solver.work(),
+                    self.system.circuit.size()
+                );
+            }
             let unserved = !conditions.is_served;
             let state = match self.solve(&[self.system.init, unserved])? {
                 false if !self.solve(&[is_state, unserved])? => return Some(()),
@@ -116,10 +130,7 @@ impl Strategy<'_> {
                     None => return Some(()),
                     Some(state) => state,
                 },
-                _ => {
-                    let solution = self.solution();
-                    self.values_at(&solution, 0)
-                }
+                _ => self.values_at(0),
             };
             if !self.serve(&state, &conditions)? && std::mem::replace(&mut only_reachable, true) {
                 return None;
@@ -146,15 +157,15 @@ impl Strategy<'_> {
         let circuit = &mut self.system.circuit;
         let mut own = vec![circuit.or(self.delays.iter().map(|delay| delay.1))];
         own.extend((0..self.step.roots.len()).map(|at| circuit.or(self.delays.iter().map(|delay| delay.2[at]))));
-        let (of_delays, mut served) = (circuit.extract(&own), vec![own[0]]);
-        for (is_possible, state) in self.jumps.clone() {
+        let of_delays = circuit.extract(&own);
+        for (is_possible, state) in self.jumps[self.serving.len()..].to_vec() {
             let there = self.between(&of_delays, [&state; 2], Reading::Exact)?;
             let circuit = &mut self.system.circuit;
             let helps = [there[0], fewer(circuit, &own[1..], &there[1..])];
             let helps = circuit.or(helps);
-            served.push(circuit.and([is_possible, helps]));
+            self.serving.push(circuit.and([is_possible, helps]));
         }
-        Some(Conditions { of_delays, is_served: self.system.circuit.or(served) })
+        Some(Conditions { of_delays, is_served: self.system.circuit.or(self.serving.iter().copied().chain([own[0]])) })
     }
 
     /// Adds moves for a state. False if none are found.
@@ -171,14 +182,15 @@ impl Strategy<'_> {
         let urgent = circuit.insert(&conditions.of_delays, 0).ok()?;
         for time in 0..=MAX_JUMPS {
             let circuit = &mut self.system.circuit;
-            let (step, later) = (circuit.insert(&self.step, time).ok()?, circuit.insert(&conditions.of_delays, time).ok()?);
+            let (step, later) =
+                (circuit.insert(&self.step, time).ok()?, circuit.insert(&conditions.of_delays, time).ok()?);
             let length = Sum::of(circuit.number(self.delay, time + 1, false));
             let (step, waits) = (circuit.and(step), !circuit.atom(&length, false));
             let improves = fewer(circuit, &urgent[1..], &later[1..]);
             self.work += 2 * self.step.nodes.len() as u64;
             for (goal, steps) in [(vec![improves], time), (vec![step, waits], time + 1)] {
-                if let Some(solution) = self.with_few_changes([&given[..], &goal].concat(), steps)? {
-                    let states = Vec::from_iter((0..=steps).map(|time| self.values_at(&solution, time)));
+                if self.with_few_changes([&given[..], &goal].concat(), steps)? {
+                    let states = Vec::from_iter((0..=steps).map(|time| self.values_at(time)));
                     return self.learn(&states, time as usize);
                 }
             }
@@ -187,20 +199,21 @@ impl Strategy<'_> {
         Some(false)
     }
 
-    /// A solution, if there is one, in whose steps as much as can be stays as it is, and few events occur.
-    fn with_few_changes(&mut self, mut given: Vec<Lit>, steps: u32) -> Option<Option<Valuation>> {
+    /// Whether there is a solution. It finds one in whose steps as much as can be stays as it is, and few events occur.
+    fn with_few_changes(&mut self, mut given: Vec<Lit>, steps: u32) -> Option<bool> {
         if !self.solve(&given)? {
-            return Some(None);
+            return Some(false);
         }
         let circuit = &mut self.system.circuit;
         let mut wishes = Vec::new();
         for (time, group) in (0..steps).flat_map(|time| self.groups.iter().map(move |group| (time, group))) {
-            let stays = |own: &u32| match (self.sorts[own], [time, time + 1].map(|at| self.sorts[own].at(circuit, *own, at))) {
-                (Sort::Bit, [_, next]) if group.is_fleeting => !next,
-                (Sort::Bit, [now, next]) => circuit.iff(now, next),
-                _ if group.is_fleeting => Lit::TRUE,
-                (_, [now, next]) => circuit.is_zero(&Sum::of(now).minus(&Sum::of(next))),
-            };
+            let stays =
+                |own: &u32| match (self.sorts[own], [time, time + 1].map(|at| self.sorts[own].at(circuit, *own, at))) {
+                    (Sort::Bit, [_, next]) if group.is_fleeting => !next,
+                    (Sort::Bit, [now, next]) => circuit.iff(now, next),
+                    _ if group.is_fleeting => Lit::TRUE,
+                    (_, [now, next]) => circuit.is_zero(&Sum::of(now).minus(&Sum::of(next))),
+                };
             let all = Vec::from_iter(group.variables.iter().map(stays));
             wishes.push(circuit.and(all));
         }
@@ -209,7 +222,7 @@ impl Strategy<'_> {
         while !self.solve(&given)? {
             given.remove((needed..given.len()).rfind(|&at| self.solver.needed(given[at]))?);
         }
-        Some(Some(self.solution()))
+        Some(true)
     }
 
     /// Takes in the steps between these states: so many jumps, and then perhaps a delay. False if none is new.
@@ -219,12 +232,14 @@ impl Strategy<'_> {
         if let [before, afterwards] = &states[jumps..] {
             let delay = self.generalised(before, afterwards, true);
             if self.delays.iter().all(|known| known.0 != delay) {
+                (self.delays.len() < MAX_DELAYS).then_some(())?;
                 let later = after(&start, &delay);
                 let exact = self.between(&step, [&start, &later], Reading::Exact)?;
                 let fits = self.between(&step, [&start, &later], Reading::RatesOnly)?;
                 let circuit = &mut self.system.circuit;
                 let in_the_way = exact.iter().zip(&fits).map(|(&kept, &fits)| circuit.and([fits, !kept])).collect();
                 self.delays.push((delay, circuit.and(exact), in_the_way));
+                self.serving.clear();
                 is_new = true;
             }
         }

@@ -28,7 +28,10 @@ pub enum Change {
     Become(Rational),
     Add(Rational),
     /// At this rate during an infinitesimal delay, from its present value or from 0.
-    Flow { rate: Rational, from_zero: bool },
+    Flow {
+        rate: Rational,
+        from_zero: bool,
+    },
 }
 
 pub type Move = Map<u32, Change>;
@@ -47,7 +50,9 @@ pub fn after(state: &State, changes: &Move) -> State {
         let new = match (value, &changes[variable]) {
             (Value::Formula(_), Change::Become(truth)) => Value::Formula(Lit::FALSE.negated_if(truth.is_one())),
             (Value::Number(_), Change::Become(constant)) => number(Sum::constant(constant.clone()), Rational::ZERO),
-            (Value::Number(old), Change::Add(amount)) => number(old.sum.plus(amount, &Sum::constant(1)), Rational::ZERO),
+            (Value::Number(old), Change::Add(amount)) => {
+                number(old.sum.plus(amount, &Sum::constant(1)), Rational::ZERO)
+            }
             (Value::Number(old), Change::Flow { rate, from_zero }) => {
                 number(if *from_zero { Sum::default() } else { old.sum.clone() }, rate.clone())
             }
@@ -76,14 +81,18 @@ pub fn between(circuit: &mut Circuit, step: &Fragment, states: [&State; 2], read
     let number = |made: &[Value], sum: &Sum| {
         let start = Number { sum: Sum::constant(sum.constant.clone()), rate: Sum::default() };
         sum.summands().fold(start, |total, (lit, factor)| match &made[lit.node()] {
-            Value::Number(own) => Number { sum: total.sum.plus(factor, &own.sum), rate: total.rate.plus(factor, &own.rate) },
+            Value::Number(own) => {
+                Number { sum: total.sum.plus(factor, &own.sum), rate: total.rate.plus(factor, &own.rate) }
+            }
             Value::Formula(own) => Number { sum: total.sum.plus(factor, &Sum::of(*own)), ..total },
         })
     };
     for node in &step.nodes {
         let value = match node {
             Node::False => Value::Formula(Lit::FALSE),
-            Node::Bit { variable, time } | Node::Number { variable, time, .. } => states.get(*time as usize)?.get(variable)?.clone(),
+            Node::Bit { variable, time } | Node::Number { variable, time, .. } => {
+                states.get(*time as usize)?.get(variable)?.clone()
+            }
             Node::And(lits) => Value::Formula(circuit.and(lits.iter().map(|&lit| formula(&made, lit)))),
             Node::Atom { sum, strict } => {
                 let Number { sum, rate } = number(&made, sum);
@@ -100,7 +109,8 @@ pub fn between(circuit: &mut Circuit, step: &Fragment, states: [&State; 2], read
                 })
             }
             Node::Choice(condition, cases) => {
-                let (condition, [a, b]) = (formula(&made, *condition), cases.each_ref().map(|case| number(&made, case)));
+                let (condition, [a, b]) =
+                    (formula(&made, *condition), cases.each_ref().map(|case| number(&made, case)));
                 let mut choose = |a: Sum, b: Sum| match condition {
                     Lit::FALSE => b,
                     _ if condition == Lit::TRUE || a == b => a,

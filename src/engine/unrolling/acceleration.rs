@@ -3,9 +3,9 @@
 //! A number that the facts add constants to may move by one of those, n times over. Every comparison must come out the
 //! same at both ends, which is what the kernel will ask of the wait.
 
-use crate::engine::obligation::increments::increments;
 use super::bounded::Bounded;
 use crate::engine::machine::Machine;
+use crate::engine::obligation::increments::increments;
 use crate::engine::portfolio::schedule::Search;
 use crate::engine::solver::Cdcl;
 use crate::engine::{Answer, Deadline, Obligation, Trace};
@@ -136,6 +136,7 @@ impl Accelerated {
                 .map(|state| columns.iter().map(|&column| state[column].clone()).collect())
                 .collect(),
             loop_to: trace.loop_to,
+            endless: false,
             waits: trace.states[..last]
                 .iter()
                 .enumerate()
@@ -158,7 +159,8 @@ pub struct AcceleratedSearch<'a> {
 impl<'a> AcceleratedSearch<'a> {
     pub fn new(plain: &'a Obligation, deadline: &Deadline) -> Option<AcceleratedSearch<'a>> {
         let accelerated = Accelerated::new(plain)?;
-        let mut machine = Machine::new(&accelerated.obligation.system().ok()?.0, &accelerated.obligation.drifting, false);
+        let mut machine =
+            Machine::new(&accelerated.obligation.system().ok()?.0, &accelerated.obligation.drifting, false);
         let bounded = Bounded::new(&mut machine, Cdcl::new(true, deadline));
         Some(AcceleratedSearch { plain, accelerated, machine, bounded, has_given_up: false })
     }
@@ -168,7 +170,9 @@ impl Search for AcceleratedSearch<'_> {
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
         let (start, own) = (self.bounded.advance(&self.machine, work)?, &self.accelerated.obligation);
         self.has_given_up = true;
-        self.accelerated.with_waits(&self.bounded.states(own, &self.machine).looped(own, start), self.plain).map(Answer::Run)
+        self.accelerated
+            .with_waits(&self.bounded.states(own, &self.machine).looped(own, start), self.plain)
+            .map(Answer::Run)
     }
 
     fn work(&self) -> u64 {
@@ -177,6 +181,10 @@ impl Search for AcceleratedSearch<'_> {
 
     fn has_given_up(&self) -> bool {
         self.has_given_up
+    }
+
+    fn bytes(&self) -> u64 {
+        super::BYTES_OF_A_NODE * self.bounded.size() as u64
     }
 
     fn progress(&self) -> Option<String> {

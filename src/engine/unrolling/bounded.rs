@@ -7,8 +7,8 @@
 use crate::engine::machine::{Machine, Path, Sort, fixed_bits};
 use crate::engine::solver::Solver;
 use crate::engine::{Obligation, Trace};
-use crate::kernel::{Lit, Sum};
-use crate::logic::{Map, Rational};
+use crate::kernel::{Bound, Lit, Node, Sum};
+use crate::logic::{Map, Rational, Term};
 
 /// The time at which the copy of the loop's first state lives.
 const COPY: u32 = u32::MAX;
@@ -138,6 +138,50 @@ impl<S: Solver> Bounded<S> {
         let condition = circuit.or([!start, allowed]);
         self.solver.assert(circuit, condition);
         self.starts.push(start);
+    }
+
+    /// A run that never repeats: from the last but one step so far, each is like the one before. So no bit changes, numbers
+    /// change evenly, and no sum draws nearer to its bound.
+    pub fn endless(&mut self, obligation: &Obligation, machine: &Machine, work: u64) -> Option<Trace> {
+        let (time, circuit) = (self.starts.len().checked_sub(2)?, machine.circuit());
+        let cone = circuit.cone(&[&[machine.system.trans], &machine.fair[..]].concat(), false);
+        let mut conditions = self.path.steps[time].fair.clone();
+        let variables =
+            Map::from_iter(cone.iter().filter_map(|&node| Sort::of(circuit.node(node))).map(|leaf| (leaf.0, leaf.2)));
+        for (variable, sort) in variables {
+            let [a, b, c] = [0, 1, 2].map(|later| self.path.variable(variable, sort, time + later));
+            let own = &mut self.path.circuit;
+            match sort {
+                Sort::Bit => conditions.extend([own.iff(a, b), own.iff(b, c)]),
+                _ => conditions.push(
+                    own.is_zero(&Sum::of(c).plus(&Rational::from(-2), &Sum::of(b)).plus(&Rational::ONE, &Sum::of(a))),
+                ),
+            }
+        }
+        let atoms = Vec::from_iter(
+            cone.into_iter().filter(|&node| matches!(circuit.node(node), Node::Atom { .. })).map(Lit::of),
+        );
+        let [now, later] = [time, time + 1].map(|time| self.path.place(&circuit.extract(&atoms), time));
+        let own = &mut self.path.circuit;
+        for (now, later) in now.into_iter().zip(later) {
+            let Some(change) = Bound::of(own, later).zip(Bound::of(own, now)).map(|(to, from)| to.sum.minus(&from.sum))
+            else {
+                continue;
+            };
+            let (falls, rises) = (own.atom(&change, false), !own.atom(&change, true));
+            conditions.push(own.ite(now, falls, rises));
+        }
+        let is_steady = own.and(conditions);
+        self.solver.solve(&self.path.circuit, &[is_steady], work)?.then_some(())?;
+        let mut trace = Trace { endless: true, ..self.states(obligation, machine) };
+        trace.states.pop();
+        let run = trace.run(obligation)?;
+        let wanted = obligation.facts.iter().copied().chain([obligation.goal.negated()]);
+        (run.satisfies(Term::all(wanted)) == Some(true)).then_some(trace)
+    }
+
+    pub fn size(&self) -> usize {
+        self.path.circuit.size()
     }
 
     /// The states of the path that was just found, the one that closes the loop included.

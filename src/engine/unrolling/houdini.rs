@@ -81,11 +81,23 @@ pub fn of_stopwatches(machine: &mut Machine, all: &[Stopwatches], work: u64, dea
             guesses.extend(switches.iter().chain([&Lit::FALSE]).map(|&switch| circuit.or([switch, order])));
         }
     }
-    inductive(machine, &Vec::from_iter(guesses.into_iter().filter(|lit| lit.node() != 0).take(MAX_PAIRS)), (2, Until::FirstRound), work, deadline)
+    inductive(
+        machine,
+        &Vec::from_iter(guesses.into_iter().filter(|lit| lit.node() != 0).take(MAX_PAIRS)),
+        (2, Until::FirstRound),
+        work,
+        deadline,
+    )
 }
 
 /// The largest set of the guesses that an induction over so many steps proves.
-fn inductive(machine: &mut Machine, guesses: &[Lit], (steps, until): (usize, Until), work: u64, deadline: &Deadline) -> Lemmas {
+fn inductive(
+    machine: &mut Machine,
+    guesses: &[Lit],
+    (steps, until): (usize, Until),
+    work: u64,
+    deadline: &Deadline,
+) -> Lemmas {
     let fragment = machine.circuit().extract(guesses);
     let mut path = Path::new(machine, []);
     let init = path.place(&machine.circuit().extract(&[machine.system.init]), 0)[0];
@@ -95,14 +107,15 @@ fn inductive(machine: &mut Machine, guesses: &[Lit], (steps, until): (usize, Unt
     for (time, shown) in placed.iter().enumerate() {
         let (mut solver, is_base) = (Cdcl::new(true, deadline), time < steps);
         let no_round = path.steps[..time].iter().map(|step| !step.bad).filter(|_| until == Until::FirstRound);
-        let given = path.steps[..=time].iter().map(|step| step.constraint).chain(no_round).chain(is_base.then_some(init));
+        let given =
+            path.steps[..=time].iter().map(|step| step.constraint).chain(no_round).chain(is_base.then_some(init));
         given.for_each(|formula| solver.assert(&path.circuit, formula));
         while !alive.is_empty() {
             let before = placed[..if is_base { 0 } else { time }].iter();
             let supposed = Vec::from_iter(before.flat_map(|lits| alive.iter().map(|&guess| lits[guess])));
             let broken = Vec::from_iter(alive.iter().map(|&guess| !shown[guess]));
             match solver.solve_with(&path.circuit, &supposed, &broken, work.saturating_sub(spent + solver.work())) {
-                None => return Lemmas { work, ..Lemmas::default() },
+                None => return Lemmas::default(),
                 Some(false) => break,
                 Some(true) => {
                     let mut model = solver.model(&path.circuit);
@@ -113,7 +126,7 @@ fn inductive(machine: &mut Machine, guesses: &[Lit], (steps, until): (usize, Unt
         spent += solver.work();
     }
     let formulas = machine.circuit().extract(&alive.into_iter().map(|guess| guesses[guess]).collect::<Vec<_>>());
-    Lemmas { steps: if formulas.roots.is_empty() { 0 } else { steps }, formulas, work: spent }
+    Lemmas { steps: if formulas.roots.is_empty() { 0 } else { steps }, formulas }
 }
 
 /// Bits; signs; the bounds that the system itself mentions; the order of two numbers; and bounds that hold when a bit
@@ -143,4 +156,3 @@ fn guesses(machine: &mut Machine) -> Vec<Lit> {
     }
     guesses.into_iter().filter(|lit| lit.node() != 0).collect()
 }
-

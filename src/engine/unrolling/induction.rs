@@ -11,8 +11,6 @@ use crate::kernel::{Fragment, Invariant, Lit, System};
 pub struct Lemmas {
     pub formulas: Fragment,
     pub steps: usize,
-    /// What it took to find them.
-    pub work: u64,
 }
 
 /// The step of the induction, for one k after the other. The bounded search supplies the base.
@@ -40,6 +38,10 @@ impl<S: Solver> Induction<S> {
 
     pub fn work(&self) -> u64 {
         self.solver.work() + 4 * self.path.circuit.size() as u64
+    }
+
+    pub fn size(&self) -> usize {
+        self.path.circuit.size()
     }
 
     /// Tries the present depth with about this much work, and goes one deeper if the step fails.

@@ -5,13 +5,16 @@ pub mod bounded;
 pub mod houdini;
 pub mod induction;
 
-use super::machine::Machine;
+use super::machine::{Latch, Machine, Sort};
 use super::portfolio::schedule::Search;
 use super::solver::Solver;
 use super::{Answer, Obligation, Takes, Trace};
 use crate::kernel::Invariant;
 use bounded::Bounded;
 use induction::{Induction, Lemmas};
+
+/// With its clauses, and what is learnt of it.
+const BYTES_OF_A_NODE: u64 = 600;
 
 /// Induction deeper than this seldom succeeds, and its proofs are large.
 const MAX_INDUCTION_DEPTH: usize = 24;
@@ -25,6 +28,8 @@ pub struct Unrolling<'a, S> {
     induction: Option<Induction<S>>,
     /// The work of an induction that has been given up.
     spent: u64,
+    /// The depth from which a run that never repeats is looked for next.
+    endless_at: usize,
 }
 
 impl<'a, S: Solver> Unrolling<'a, S> {
@@ -37,7 +42,18 @@ impl<'a, S: Solver> Unrolling<'a, S> {
     ) -> Unrolling<'a, S> {
         let (bounded, induction) =
             (Bounded::new(&mut machine, solver()), Induction::new(&mut machine, solver(), lemmas));
-        Unrolling { obligation, blank, machine, bounded, induction: Some(induction), spent: 0 }
+        Unrolling { obligation, blank, machine, bounded, induction: Some(induction), spent: 0, endless_at: 0 }
+    }
+}
+
+impl<S: Solver> Unrolling<'_, S> {
+    /// It is looked for each time that the depth has doubled, once no short lasso has turned up.
+    fn endless(&mut self, work: u64) -> Option<Answer<Invariant>> {
+        let must_loop = |latch: &Latch| latch.loops && latch.sort != Sort::Bit;
+        let is_due = self.bounded.round_found && self.bounded.depth() >= self.endless_at.max(self.bounded.clean + 8);
+        (is_due && self.obligation.needs_arithmetic() && self.machine.latches.values().any(must_loop)).then_some(())?;
+        self.endless_at = 2 * self.bounded.depth();
+        self.bounded.endless(self.obligation, &self.machine, work).map(Answer::Run)
     }
 }
 
@@ -64,7 +80,7 @@ impl<S: Solver> Search for Unrolling<'_, S> {
                 None
             }
             _ => {
-                let start = self.bounded.advance(&self.machine, work)?;
+                let Some(start) = self.bounded.advance(&self.machine, work) else { return self.endless(work) };
                 Some(Answer::Run(self.bounded.states(self.obligation, &self.machine).looped(self.obligation, start)))
             }
         }
@@ -78,6 +94,10 @@ impl<S: Solver> Search for Unrolling<'_, S> {
         let beyond = if self.obligation.takes == Takes::Path { 0 } else { 8 };
         let long_enough = !self.obligation.is_finite() && self.bounded.depth() > self.bounded.clean + beyond;
         long_enough.then(|| self.bounded.prefix(self.obligation, &self.machine, self.work()))?
+    }
+
+    fn bytes(&self) -> u64 {
+        BYTES_OF_A_NODE * (self.bounded.size() + self.induction.as_ref().map_or(0, Induction::size)) as u64
     }
 
     fn progress(&self) -> Option<String> {

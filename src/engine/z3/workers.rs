@@ -129,20 +129,26 @@ impl Workers {
     }
 
     /// Has a worker do one search.
-    pub fn run(&self, obligation: &Obligation, method: Method, effort: Effort, deadline: &Deadline) -> Answer<Invariant> {
+    pub fn run(
+        &self,
+        obligation: &Obligation,
+        method: Method,
+        effort: Effort,
+        deadline: &Deadline,
+    ) -> Answer<Invariant> {
         let job = Job::new(obligation, method, effort);
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let worker = match waiting.map_or_else(|| Worker::start(&self.program), Ok) {
             Ok(worker) => worker,
             Err(error) => {
-                return Answer::Failed(format!("cannot start `{}` to run Z3: {error}", self.program.display()));
+                return Answer::Failed(format!("cannot start `{}` to run Z3: {error}", self.program.display()).into());
             }
         };
         let _ = worker.jobs.send(postcard::to_stdvec(&job).unwrap_or_default());
         let reply = loop {
             match worker.answers.recv_timeout(Duration::from_millis(20)) {
-                Err(RecvTimeoutError::Timeout) if memory::is_over_the_limit(worker.child.id()) => {
+                Err(RecvTimeoutError::Timeout) if memory::held_by(worker.child.id()) > memory::share() => {
                     return Answer::Failed(memory::OUT_OF_MEMORY.into());
                 }
                 Err(RecvTimeoutError::Timeout) if !deadline.has_passed() => {}

@@ -12,6 +12,8 @@ use crate::annotated::{Attached, Module, System, Watch};
 use crate::logic::terms::{and, at_most, plus};
 use crate::logic::{Axiom, Map, Op, Rational, Role, Span, Term, Type, conjuncts};
 
+pub const CONFLICT: &str = "ode-conflict";
+
 /// Into how many pieces the range of cycle times is cut, for each enclosure in turn.
 const PARTITIONS: [usize; 3] = [1, 4, 16];
 
@@ -162,7 +164,10 @@ pub fn attach(module: &mut Module, systems: &[System], cycle: &[Option<Rational>
             }
         }
         applying.push(Term::any(anywhere));
-        module.enclosed.extend((formulas.len() > 1).then_some(applying[index]));
+        if formulas.len() > 1 {
+            module.enclosed.push(applying[index]);
+            module.notation.dynamics.enclosed.push(applying[index]);
+        }
         let differs = |other: &System| {
             other.rates.iter().any(|(variable, rates)| system.rates.get(variable).is_some_and(|own| own != rates))
         };
@@ -176,7 +181,7 @@ pub fn attach(module: &mut Module, systems: &[System], cycle: &[Option<Rational>
                 other.name, system.name
             );
             module.notation.watches.push(Watch {
-                code: "ode-conflict",
+                code: CONFLICT,
                 message,
                 span,
                 condition: and(applies, applying[index]),

@@ -1,6 +1,7 @@
 //! Says why a step fails, and what to try.
 
-use crate::engine::{Effort, OUT_OF_TIME, Obligation, Task};
+use crate::engine::memory::OUT_OF_MEMORY;
+use crate::engine::{Effort, Failure, OUT_OF_TIME, Obligation, Task};
 use crate::findings::{Reason, Scenario, Status};
 use crate::logic::{Op, Run, Set, Term, conjuncts, variables};
 use crate::prove::Prover;
@@ -15,10 +16,22 @@ use std::sync::Arc;
 const MAX_CANDIDATES: usize = 24;
 
 impl Prover<'_> {
-    pub fn unknown(&self, why: String) -> Reason {
+    /// What was tried, and what may help.
+    pub fn unknown(&self, Failure { why, tried, has_path }: Failure) -> Reason {
+        const OTHERWISE: &str = "add a lemma, or name the facts with `using`";
         let seconds = self.settings.timeout.as_secs_f64();
-        let hint = format!("it had {seconds} s; raise `--timeout`, or add a lemma, or name the facts with `using`");
-        Reason { notes: Vec::from_iter((why == OUT_OF_TIME).then_some(hint)), ..Reason::new(Status::Unknown, why) }
+        let advice = match &*why {
+            OUT_OF_TIME if has_path => Some(
+                "some first states break it, and no way was found in which they go on for ever; more time seldom finds one, \
+                 so look at the axioms that could end them"
+                    .into(),
+            ),
+            OUT_OF_TIME => Some(format!("it had {seconds} s; raise `--timeout`, or {OTHERWISE}")),
+            OUT_OF_MEMORY => Some(format!("raise `--memory`, or {OTHERWISE}")),
+            _ => None,
+        };
+        let tried = (!tried.is_empty()).then(|| format!("tried: {}", tried.join("; ")));
+        Reason { notes: tried.into_iter().chain(advice).collect(), ..Reason::new(Status::Unknown, why) }
     }
 }
 

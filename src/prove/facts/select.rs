@@ -6,7 +6,7 @@
 
 use super::{Fact, Pool};
 use crate::annotated::ClaimKind;
-use crate::engine::{Effort, Obligation, Takes, Task};
+use crate::engine::{Effort, Failure, Obligation, Takes, Task};
 use crate::logic::{Run, Set, Term, variables};
 use crate::prove::Prover;
 use crate::prove::search::drift::drifting;
@@ -50,7 +50,7 @@ pub enum Decision<'a> {
     Run(Run),
     /// The embedded checker cannot tell without arithmetic.
     Spurious,
-    Unknown(String),
+    Unknown(Failure),
 }
 
 impl Prover<'_> {
@@ -65,13 +65,7 @@ impl Prover<'_> {
             true => variables(facts.iter().map(|fact| fact.formula).chain([goal])),
             false => drifting(module, facts, goal, !setting.black_box),
         };
-        Obligation {
-            facts: facts.iter().map(|fact| fact.formula).collect(),
-            goal,
-            task: setting.task,
-            drifting,
-            takes,
-        }
+        Obligation { facts: facts.iter().map(|fact| fact.formula).collect(), goal, task: setting.task, drifting, takes }
     }
 
     fn is_in_scope(setting: Setting<'_>, fact: &Fact) -> bool {
@@ -196,7 +190,9 @@ impl Prover<'_> {
                     Outcome::Run(run) if *complete => return Decision::Run(run),
                     Outcome::Spurious if *complete => return Decision::Spurious,
                     Outcome::Undecided(Some(prefix))
-                        if *complete && setting.takes_prefix && (obligation.takes == Takes::Path || allowed >= Effort::MEDIUM) =>
+                        if *complete
+                            && setting.takes_prefix
+                            && (obligation.takes == Takes::Path || allowed >= Effort::MEDIUM) =>
                     {
                         return Decision::Run(prefix);
                     }
@@ -222,7 +218,9 @@ impl Prover<'_> {
     pub fn decide<'a>(&self, setting: Setting<'a>, goal: Term) -> Decision<'a> {
         let clock = &mut self.searcher.clock().until(setting.until);
         let local = if self.is_small(setting) { Err(Vec::new()) } else { self.locally(setting, goal, clock) };
-        local.unwrap_or_else(|rivals| self.globally(setting, goal, rivals, clock))
+        local.unwrap_or_else(|rivals| {
+            self.nearby(setting, goal, clock).unwrap_or_else(|| self.globally(setting, goal, rivals, clock))
+        })
     }
 
     /// Leaves out as many of the `optional` facts as a short search can do without.

@@ -9,8 +9,8 @@ use crate::annotated::{Instance, Module};
 use crate::engine::{Effort, Obligation};
 use crate::kernel::{Conditions, lenient_start, lenient_step};
 use crate::logic::{Map, Op, Requirement, Role, Run, Set, Span, Term, conjuncts, subterms, variables};
-use crate::prove::Prover;
 use crate::prove::search::Outcome;
+use crate::prove::{ItemPath, Prover};
 use crate::syntax::Diagnostic;
 
 const WHAT: &str = "is free of deadlock";
@@ -172,6 +172,14 @@ impl Prover<'_> {
                 .try_for_each(|group| self.can_be_met(module, assuming, phase, group, most))?;
         }
         Ok(())
+    }
+
+    /// Whether there is a next state that keeps to these axioms too, after each state that can be reached.
+    pub fn leave_a_next_state(&self, unit: usize, axioms: &[ItemPath]) -> bool {
+        let (module, assuming) = (&self.script.units[unit].module, Assuming { requirements: &[], axioms });
+        let can_be_met =
+            |group: &Vec<Demand>| self.can_be_met(module, assuming, Phase::Step, group, Effort::MEDIUM).is_ok();
+        groups(module, assuming, Phase::Step).iter().all(can_be_met)
     }
 
     fn can_be_met(

@@ -123,8 +123,9 @@ impl Search<'_> {
 
     /// This one heeds axioms of fairness too.
     fn by_a_loop(&mut self) -> Option<HasRun> {
-        let facts = self.prover.pool(self.unit).definition().iter().map(|fact| fact.formula).collect();
-        let obligation = Obligation::new(facts, below(real(0), self.delay.next()).eventually().always().negated());
+        let (facts, setting) = (self.prover.pool(self.unit).definition(), self.prover.bare(self.unit, self.effort));
+        let obligation =
+            self.prover.obligation(setting, &facts, below(real(0), self.delay.next()).eventually().always().negated());
         let Outcome::Run(run) = self.prover.searcher.solve(&obligation, self.effort, &mut self.clock) else {
             return None;
         };

@@ -83,7 +83,10 @@ impl Ailment {
     }
 
     fn undecided(what: &'static str, outcome: Outcome) -> Ailment {
-        Ailment::Undecided(what, if let Outcome::Failed(why) = outcome { why } else { "the engines gave up".into() })
+        Ailment::Undecided(
+            what,
+            if let Outcome::Failed(failure) = outcome { failure.why } else { "the engines gave up".into() },
+        )
     }
 }
 

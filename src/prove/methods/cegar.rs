@@ -3,6 +3,7 @@
 use super::{Attempt, Deduced, Shown};
 use crate::annotated::{Attached, Item, Strategy};
 use crate::engine::Effort;
+use crate::findings::Status;
 use crate::logic::{Run, Term, Value};
 use crate::prove::facts::select::{Decision, Setting};
 use crate::prove::facts::{Fact, Origin, Pool};
@@ -31,7 +32,11 @@ impl Attempt<'_> {
             };
             let chosen = self.next_equations(setting, &mut open, run.as_ref());
             if chosen.is_empty() {
-                return (self.deduce(whole, goal, may_refute), rounds);
+                // No run of an enclosure need repeat, so a search for one could take all the time.
+                let enclosed = run.filter(|_| !self.module.enclosures().is_empty());
+                let broken = enclosed.map(|run| self.counterexample(whole, goal, &run, may_refute));
+                let broken = broken.filter(|reason| reason.status != Status::Unknown);
+                return (broken.map_or_else(|| self.deduce(whole, goal, may_refute), Err), rounds);
             }
             let facts = chosen
                 .iter()

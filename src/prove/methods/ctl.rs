@@ -94,7 +94,7 @@ impl Attempt<'_> {
         };
         let (holds, run) = match replies.and_then(|replies| replies[&formula].clone()) {
             Ok(reply) => reply,
-            Err(why) => return self.prover.unknown(why),
+            Err(why) => return self.prover.unknown(why.into()),
         };
         let run = run
             .map(|run| completed(self.module, &run))

@@ -259,7 +259,8 @@ impl<'a> Attempt<'a> {
                 deduced
             }
             None => {
-                let setting = Setting { takes_prefix: self.goes_on(), ..self.everything() };
+                let setting =
+                    Setting { takes_prefix: self.goes_on() || self.goes_on_with_axioms(), ..self.everything() };
                 let quickly = (outermost && self.steps.is_empty() && proof.method == Method::Auto)
                     .then(|| self.by_a_walk(setting, goal));
                 quickly.flatten().unwrap_or_else(|| self.by(proof, setting, goal, outermost))

@@ -1,21 +1,24 @@
 //! From an engine's run to one of the whole module that has been replayed: counterexamples and `reachable` claims.
 
+mod enclosures;
 mod exact;
+mod nearby;
 pub mod simulate;
 mod walks;
 
 use super::Prover;
+use super::facts::conjuncts::is_about_steps;
 use super::facts::select::{Decision, Setting};
 use super::facts::{Fact, Origin};
 use super::methods::{Attempt, Shown};
 use super::search::drift::is_settled_by_a_prefix;
 use super::search::{Outcome, bug};
-use crate::annotated::{Module, TIMER};
+use crate::annotated::{Item, Module, TIMER};
 use crate::certificate::{Replayed, Safety};
 use crate::engine::{Effort, Obligation};
 use crate::findings::{Reason, Scenario, Status};
 use crate::kernel::Witness;
-use crate::logic::{Rational, Role, Run, Set, Term, Value};
+use crate::logic::{Op, Rational, Role, Run, Set, Term, Value, conjuncts};
 use std::sync::Arc;
 
 /// The run with every variable of the module. Those that it says nothing of keep some value of their type.
@@ -149,28 +152,66 @@ impl Prover<'_> {
 }
 
 impl Attempt<'_> {
-    /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
-    pub fn goes_on(&self) -> bool {
+    /// The axioms and requirements that no first states can settle, apart from what parts are shown to get.
+    fn lasting(&self) -> Vec<&Fact> {
         let is_ensured = |fact: &Fact| {
             fact.is_requirement() && matches!(&fact.origin, Origin::Item { path, .. } if !path.is_empty())
         };
         let lasts = |fact: &&Fact| !fact.is_model() && !is_ensured(fact) && !is_settled_by_a_prefix(fact.formula, true);
+        self.prover.pool(self.id.0).definition().into_iter().filter(lasts).collect()
+    }
+
+    /// Whether every path of the model goes on to a run: health has ruled deadlock out, and no axiom lasts for ever.
+    pub fn goes_on(&self) -> bool {
         let may_end = self.module.notation.as_is && self.module.has_constraints() && self.module.clock.is_none();
-        !may_end && !self.prover.pool(self.id.0).definition().iter().any(lasts)
+        !may_end && self.lasting().is_empty()
+    }
+
+    /// Whether every path that keeps to the axioms goes on, because they are about the steps of numbers and always leave a
+    /// next state.
+    pub fn goes_on_with_axioms(&self) -> bool {
+        let is_plain = |conjunct: Term| {
+            let reach = u32::from(*conjunct.op() == Op::Always);
+            is_about_steps(conjunct) && conjunct.past_depth() == 0 && conjunct.lookahead() <= reach
+        };
+        let axiom = |fact: &&Fact| match &fact.origin {
+            Origin::Item { path, item: item @ Item::Axiom(_), .. } => {
+                conjuncts([fact.formula]).into_iter().all(is_plain).then(|| (path.clone(), *item))
+            }
+            _ => None,
+        };
+        let examine = || {
+            let lasting = self.lasting();
+            let is_suited =
+                !self.module.notation.as_is && self.module.clock.is_none() && !self.module.has_requirements();
+            let axioms: Vec<_> = lasting.iter().map(axiom).collect::<Option<_>>()?;
+            (is_suited && lasting.iter().any(|fact| !fact.formula.is_finite())).then_some(())?;
+            self.prover.leave_a_next_state(self.id.0, &axioms).then_some(())
+        };
+        *self.prover.units[self.id.0].goes_on_with_axioms.get_or_init(|| examine().is_some())
     }
 
     /// First states that follow the model, settle the axioms, and satisfy the formula.
     fn path(&self, found: &Run, formula: Term) -> Option<Run> {
         let definition = self.prover.pool(self.id.0).definition();
-        let allows =
-            |run: &Run, fact: &Fact| run.satisfies(fact.formula).unwrap_or(fact.is_model() || fact.is_requirement());
+        let is_kept = |run: &Run, conjunct: Term| {
+            run.satisfies(conjunct).unwrap_or_else(|| *conjunct.op() == Op::Always && self.goes_on_with_axioms())
+        };
+        let allows = |run: &Run, fact: &Fact| match fact.is_model() || fact.is_requirement() {
+            true => run.satisfies(fact.formula) != Some(false),
+            false => conjuncts([fact.formula]).into_iter().all(|conjunct| is_kept(run, conjunct)),
+        };
         let passes = |run: &Run| {
             self.module.without_guesses(run).satisfies(formula) == Some(true)
                 && definition.iter().all(|fact| allows(run, fact))
         };
         let found = completed(self.module, found);
         let settled = shortest_prefix(&found, |run| run.satisfies(formula) == Some(true));
-        settled.into_iter().chain([found]).find(passes).filter(|run| run.loop_to.is_none() && self.goes_on())
+        settled
+            .into_iter()
+            .chain([found])
+            .find(passes)
+            .filter(|run| run.loop_to.is_none() && (self.goes_on() || self.goes_on_with_axioms()))
     }
 
     /// What to say of a run of the whole module that breaks the goal of a step with no `using`.
@@ -181,12 +222,19 @@ impl Attempt<'_> {
             Some(replayed) => Some(replayed.run),
             _ => self.path(found, broken).map(Arc::new),
         };
-        let Some(run) = shown(found).or_else(|| shown(&self.exact_run(broken)?)) else {
-            return self.not_replayed(found);
+        let (title, run) = match shown(found).or_else(|| shown(&self.exact_run(broken)?)) {
+            Some(run) => ("this run breaks it", run),
+            None => match self.breaks_in_all_of_the_enclosure(found, goal).filter(|_| setting.given.is_empty()) {
+                Some(run) => (
+                    "with these inputs every run within the enclosure of the equations breaks it, as this one does",
+                    run,
+                ),
+                None => return self.not_replayed(found),
+            },
         };
         let status = if may_refute { Status::Refuted } else { Status::Unproved };
-        let shown = Scenario::against("this run breaks it", run, goal, &self.prover.neighbours(self.id.0, goal))
-            .explained(self.module, goal);
+        let shown =
+            Scenario::against(title, run, goal, &self.prover.neighbours(self.id.0, goal)).explained(self.module, goal);
         Reason { scenario: Some(Box::new(shown)), ..Reason::new(status, "it is false of the module") }
     }
 
@@ -226,6 +274,11 @@ impl Attempt<'_> {
             (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());
         let explored = self.prover.explored(self.id.0, formula).filter(|_| !self.module.notation.notes.is_empty());
         if let Some(replayed) = explored.and_then(|run| self.prover.replayed(self.id.0, self.safety, run, formula)) {
+            return Ok(replayed);
+        }
+        if let Some(Decision::Run(run)) = self.prover.nearby(setting, never, &mut self.prover.searcher.clock())
+            && let Some(replayed) = self.prover.replayed(self.id.0, self.safety, &run, formula)
+        {
             return Ok(replayed);
         }
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.

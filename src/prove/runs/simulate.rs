@@ -29,7 +29,7 @@ pub fn samples(module: &Module, count: u64) -> impl Iterator<Item = Run> {
 }
 
 /// `None` if it takes a search.
-fn by_rules(module: &Module, given: &Given, seed: u64) -> Option<Result<Vec<State>, String>> {
+pub fn by_rules(module: &Module, given: &Given, seed: u64) -> Option<Result<Vec<State>, String>> {
     let (variables, definitions) = (module.variables(), Definitions::of_module(module));
     let mut stepper = definitions.constraints.is_empty().then(|| Stepper::new(&variables, &definitions, &[]))??;
     let (mut rng, guesses, constants) =

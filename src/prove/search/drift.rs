@@ -1,6 +1,7 @@
 //! Which signals a run need not loop on. A counter that only ever grows is in no loop, yet its module has runs.
 
 use crate::annotated::Module;
+use crate::kernel::next_value;
 use crate::logic::{Map, Op, Set, Term, conjuncts, variables};
 use crate::prove::facts::{Fact, Origin};
 
@@ -35,6 +36,7 @@ pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool
     // What the guards of each instance read; and for each signal, its instance and what its assignments read.
     let mut guards: Map<&[usize], Set<Term>> = Map::default();
     let mut needs: Map<Term, (&[usize], Set<Term>)> = Map::default();
+    let mut assumed = Set::default();
     for fact in facts {
         match &fact.origin {
             // A model may come in many pieces.
@@ -54,13 +56,23 @@ pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool
                 }
             }
             _ if consequences && fact.claim().is_some() => {}
-            _ => looping.extend(unsettled(fact.formula)),
+            _ => assumed.extend(conjuncts([fact.formula])),
+        }
+    }
+    // A number to which an axiom gives its next value is like one that a rule sets.
+    let mut given: Map<Term, Term> = Map::default();
+    for conjunct in assumed {
+        let is_open = |signal: &Term| !signal.is_finite() && !needs.contains_key(signal) && !given.contains_key(signal);
+        match next_value(conjunct).filter(|each| is_open(&each.0)) {
+            Some((signal, value)) => _ = given.insert(signal, value),
+            None => looping.extend(unsettled(conjunct)),
         }
     }
     let mut done = 0;
-    while let Some(signal) = looping.get_index(done) {
+    while let Some(&signal) = looping.get_index(done) {
         done += 1;
-        if let Some((path, read)) = needs.get(signal) {
+        looping.extend(variables(given.get(&signal).copied()));
+        if let Some((path, read)) = needs.get(&signal) {
             looping.extend(read);
             looping.extend(std::mem::take(&mut guards[path]));
         }

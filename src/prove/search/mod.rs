@@ -6,7 +6,7 @@ pub mod slice;
 
 use super::{Settings, lock};
 use crate::engine::memory::OUT_OF_MEMORY;
-use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, OUT_OF_TIME, Obligation, Task};
+use crate::engine::{Allowance, Answer, Deadline, Effort, Engine, Failure, OUT_OF_TIME, Obligation, Task};
 use crate::findings::Stats;
 use crate::kernel::{Entailment, Evidence, Invariant, Rejected};
 use crate::logic::{Map, Run, Set, Term, conjuncts};
@@ -29,7 +29,7 @@ pub enum Outcome {
     StepFails(Run),
     /// With first states that break the goal and may not go on.
     Undecided(Option<Run>),
-    Failed(String),
+    Failed(Failure),
 }
 
 /// The time that is left for one obligation. It runs only while an engine works on that obligation.
@@ -176,15 +176,15 @@ impl<'a> Searcher<'a> {
             let allowance = Allowance { effort, deadline: self.deadline(clock.left), threads, crowded };
             let search = std::panic::AssertUnwindSafe(|| self.engine.search(obligation, &allowance));
             let answer =
-                std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down")));
+                std::panic::catch_unwind(search).unwrap_or_else(|_| Answer::Failed(bug("an engine broke down").into()));
             clock.left = clock.left.saturating_sub(start.elapsed());
             if !clock.is_extra {
                 *lock(&self.spent) += start.elapsed();
             }
             // The engines stop for lack of memory as they do for lack of time.
             let answer = match answer {
-                Answer::Failed(why) if why == OUT_OF_TIME && !clock.left.is_zero() => {
-                    Answer::Failed(OUT_OF_MEMORY.into())
+                Answer::Failed(failure) if failure.why == OUT_OF_TIME && !clock.left.is_zero() => {
+                    Answer::Failed(Failure { why: OUT_OF_MEMORY.into(), ..failure })
                 }
                 Answer::Undecided(_) if allowance.deadline.has_passed() => Answer::Failed(OUT_OF_TIME.into()),
                 answer => answer,
@@ -220,7 +220,7 @@ fn log(obligation: &Obligation, effort: Effort, answer: &Answer, time: Duration)
             format!("proof ({found_by}; {rounds} rounds, {} gates)", formula.nodes.len())
         }
         Answer::Undecided(_) => "undecided".into(),
-        Answer::Failed(why) => why.clone(),
+        Answer::Failed(failure) => failure.why.clone(),
         _ => "run".into(),
     };
     let (seconds, signals) = (time.as_secs_f64(), obligation.variables().len());
@@ -235,7 +235,7 @@ fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
     let outcome = match answer {
         Answer::Proof(evidence) => Some(match Entailment::prove(&obligation.facts, obligation.goal, evidence) {
             Ok(entailment) => Outcome::Proved((entailment, evidence.clone())),
-            Err(why) => Outcome::Failed(rejected(why)),
+            Err(why) => Outcome::Failed(rejected(why).into()),
         }),
         Answer::Run(_) if obligation.task == Task::Check && !obligation.is_finite() => Some(Outcome::Spurious),
         Answer::Run(trace) => match trace.run(obligation) {
@@ -250,7 +250,7 @@ fn checked(obligation: &Obligation, answer: &Answer) -> Outcome {
         }
         Answer::Failed(why) => Some(Outcome::Failed(why.clone())),
     };
-    outcome.unwrap_or_else(|| Outcome::Failed(bug("an engine gave a run that does not replay")))
+    outcome.unwrap_or_else(|| Outcome::Failed(bug("an engine gave a run that does not replay").into()))
 }
 
 /// Of a run with drifting signals, the last state only shows where the loop closes, and need not satisfy the facts.

@@ -71,6 +71,7 @@ impl Slice {
 
     /// A run of the slice, with the other signals of the whole obligation.
     pub fn completed(&self, run: &Run, whole: &Obligation) -> Option<Run> {
+        (!run.endless).then_some(())?;
         let with_shorter_waits = || self.worked_out(&self.with_even_waits(run, whole)?, whole);
         self.worked_out(run, whole).or_else(|| (!run.waits.is_empty()).then(with_shorter_waits)?)
     }

@@ -35,7 +35,8 @@ impl Cdcl {
 
     pub(super) fn encode(&mut self, circuit: &Circuit, roots: &[Lit]) {
         self.resize(circuit.size());
-        let mut open = Vec::from_iter(roots.iter().copied().filter(|lit| self.demands[lit.0 as usize] == Demand::Unknown));
+        let mut open =
+            Vec::from_iter(roots.iter().copied().filter(|lit| self.demands[lit.0 as usize] == Demand::Unknown));
         while let Some(lit) = open.pop() {
             if self.demands[lit.0 as usize] != Demand::Unknown {
                 continue;

@@ -18,6 +18,7 @@ use super::{ProofLog, Solver, Valuation, conjuncts};
 use crate::engine::Deadline;
 use crate::engine::arithmetic::{Number, Theory};
 use crate::kernel::{Circuit, Lit, Node};
+use crate::logic::Rational;
 use analyse::Analyser;
 use order::Order;
 use propagate::Propagator;
@@ -192,6 +193,15 @@ impl Cdcl {
     /// Whether the last "no" needed this assumption.
     pub fn needed(&self, assumption: Lit) -> bool {
         self.core.binary_search(&assumption).is_ok()
+    }
+
+    /// The value that the last solution gives a variable. A bit counts as 0 or 1.
+    pub fn leaves(&self) -> impl Fn(&Circuit, Lit) -> Rational {
+        let number = self.theory.solution();
+        move |circuit, leaf| match circuit.node(leaf.node()) {
+            Node::Bit { .. } => u8::from(self.state.value(leaf) == Some(true)).into(),
+            _ => number(leaf.node()),
+        }
     }
 
     /// The solution that was just found.

@@ -47,7 +47,9 @@ impl<'a> Model<'a> {
             self.solver.state.work += 2;
             let assigned = self.solver.state.value(Lit::of(node));
             // A gate is what it was set to, if it has the clauses for that.
-            let is_borne_out = |&truth: &bool| self.solver.demands[Lit::of(node).negated_if(!truth).0 as usize] != super::Demand::Unknown;
+            let is_borne_out = |&truth: &bool| {
+                self.solver.demands[Lit::of(node).negated_if(!truth).0 as usize] != super::Demand::Unknown
+            };
             let truth = match (self.circuit.node(node), assigned) {
                 (Node::False, _) => false,
                 (Node::And(lits), _) => {

@@ -80,7 +80,8 @@ impl Order {
         let mut at = 0;
         while 2 * at + 1 < self.heap.len() {
             let left = 2 * at + 1;
-            let child = left + usize::from(self.heap.get(left + 1).is_some_and(|&right| self.is_before(right, self.heap[left])));
+            let child = left
+                + usize::from(self.heap.get(left + 1).is_some_and(|&right| self.is_before(right, self.heap[left])));
             if !self.is_before(self.heap[child], last) {
                 break;
             }
