@@ -244,6 +244,12 @@ pub fn variables_of(slot: &Slot) -> std::ops::Range<u32> {
     }
 }
 
+/// The variables of a system.
+pub fn sorts_of(system: &System) -> Map<u32, Sort> {
+    let leaves = (0..system.circuit.size()).filter_map(|node| Sort::of(system.circuit.node(node)));
+    leaves.filter(|leaf| leaf.0 < system.variables).map(|leaf| (leaf.0, leaf.2)).collect()
+}
+
 /// The conjuncts of the step that speak of its first state alone.
 pub fn of_one_state(system: &System) -> Vec<Lit> {
     let (circuit, mut looks_ahead) = (&system.circuit, vec![false; system.circuit.size()]);

@@ -44,7 +44,6 @@ pub struct Frames {
     /// The combinations of primed bounds that have refuted the last questions.
     pub combinations: Vec<Vec<(Lit, Number)>>,
     pub shapes: Shapes,
-    deadline: Deadline,
     /// The work of solvers that were given up.
     spent: u64,
 }
@@ -83,7 +82,6 @@ impl Frames {
             thresholds: both_ways.collect(),
             combinations: Vec::new(),
             shapes: Shapes::default(),
-            deadline: deadline.clone(),
             spent: 0,
         };
         frames.add_frame();
@@ -92,7 +90,7 @@ impl Frames {
     }
 
     pub fn new_solver(&self) -> Cdcl {
-        Cdcl::new(self.knows_arithmetic, &self.deadline)
+        self.steps.fresh()
     }
 
     /// From now on the frames hold only the states that are reached before the first round, in which the lemmas hold.

@@ -7,7 +7,7 @@ use crate::kernel::Lit;
 use rustc_hash::FxHashMap;
 
 const MAX_SUMS: usize = 6;
-const MAX_DOUBLINGS: usize = 40;
+const MAX_THRESHOLDS: usize = 8;
 
 /// The lemmas of one shape so far.
 #[derive(Clone, Default)]
@@ -134,46 +134,27 @@ impl Frames {
         }
     }
 
-    /// Moves each bound out: to the constants that the system has for its sum, and to 0; and then on by doubling steps, if
-    /// the last lemma of this shape had it elsewhere.
-    fn loosen(&mut self, frame: usize, mut cube: Cube, last: &[Inequality]) -> Result<Cube, Stopped> {
-        for mut lit in cube.clone() {
-            let Some(bound) = self.cubes.bound(lit).filter(|_| cube.contains(&lit)).cloned() else { continue };
-            let is_alike = |sum: &Linear| sum.terms == bound.sum.terms;
-            let Some(before) = last.iter().find(|own| is_alike(&own.sum) && **own != bound) else { continue };
-            let with = |constant: Number, strict: bool| Inequality {
-                sum: Linear { terms: bound.sum.terms.clone(), constant },
-                strict,
+    /// Moves a bound out to a constant that the system has for its sum, or to 0, if the cube is then excluded beyond the
+    /// last frame. A wider cube that merely takes longer to reach would hide why the narrow one cannot be reached at all.
+    fn loosen(&mut self, cube: &[Lit], last: &[Inequality]) -> Result<Option<Cube>, Stopped> {
+        for &lit in cube {
+            let Some(bound) = self.cubes.bound(lit).filter(|bound| !last.contains(bound)).cloned() else { continue };
+            let mentioned = self.thresholds.iter().filter(|own| own.terms == bound.sum.terms);
+            let with = |constant: Number| {
+                let sum = Linear { terms: bound.sum.terms.clone(), constant };
+                [true, false].map(|strict| Inequality { sum: sum.clone(), strict })
             };
-            let mentioned = self
-                .thresholds
-                .iter()
-                .filter(|own| is_alike(own))
-                .map(|own| own.constant.clone())
-                .chain([Number::ZERO]);
-            let mut looser = Vec::from_iter(
-                mentioned.flat_map(|constant| [true, false].map(|strict| with(constant.clone(), strict))),
-            );
+            let mut looser = Vec::from_iter(mentioned.map(|own| own.constant.clone()).chain([Number::ZERO]).flat_map(with));
             looser.retain(|own| !own.tightens(&bound));
             looser.sort_by(|a, b| b.tightness().cmp(&a.tightness()));
-            let (step, count) = (&before.sum.constant - &bound.sum.constant, looser.len());
-            let steps = std::iter::successors(Some(step).filter(Number::is_positive), |step| Some(step + step));
-            let doubling = steps.take(MAX_DOUBLINGS).map(|step| with(&bound.sum.constant - &step, bound.strict));
-            let (mut reached, mut failed) = (bound.clone(), None::<Inequality>);
-            for (at, candidate) in looser.into_iter().chain(doubling).enumerate() {
-                let is_between =
-                    !candidate.tightens(&reached) && failed.as_ref().is_none_or(|failed| !failed.tightens(&candidate));
-                if !is_between || (at >= count && knob("GAL", 1) == 0) {
-                    continue;
-                }
-                let new = self.cubes.literal(&mut self.machine, &candidate);
-                match if new == lit { Some(cube.clone()) } else { self.replaced(frame, &cube, &[lit], &candidate)? } {
-                    Some(wider) => (cube, lit, reached) = (wider, new, candidate),
-                    None => failed = Some(candidate),
+            looser.dedup();
+            for candidate in looser.iter().take(MAX_THRESHOLDS) {
+                if let Some(wider) = self.replaced(self.top() + 1, cube, &[lit], candidate)? {
+                    return Ok(Some(wider));
                 }
             }
         }
-        Ok(cube)
+        Ok(None)
     }
 
     /// Excludes a cube from this frame and from as many later ones as it can. Gives the last of them.
@@ -184,13 +165,11 @@ impl Frames {
         let (mut frame, mut cube) = self.pushed(frame, cube)?;
         if let Some(earlier) = self.shapes.note(&self.cubes, &cube) {
             if earlier.count >= knob("COMB", 2) {
-                cube = self.combine(frame, cube)?;
+                let combined = self.combine(frame, cube)?;
+                (frame, cube) = self.pushed(frame, combined)?;
             }
-            if earlier.count >= knob("LOOSE", 3) {
-                cube = self.loosen(frame, cube, &earlier.bounds)?;
-            }
-            if earlier.count >= knob("COMB", 2).min(knob("LOOSE", 3)) {
-                (frame, cube) = self.pushed(frame, cube)?;
+            if earlier.count >= knob("LOOSE", 3) && let Some(wider) = self.loosen(&cube, &earlier.bounds)? {
+                (frame, cube) = (self.top(), wider);
             }
         }
         self.combinations.clear();

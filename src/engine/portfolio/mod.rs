@@ -13,6 +13,7 @@ use super::regions::RegionSearch;
 use super::solver::{Cdcl, Sat};
 use super::unrolling::Unrolling;
 use super::unrolling::acceleration::AcceleratedSearch;
+use super::unrolling::cycles::Cycles;
 use super::unrolling::houdini::{self, Stopwatches, Until};
 use super::unrolling::induction::{self, Lemmas};
 use super::z3::{Method, Workers};
@@ -138,8 +139,9 @@ impl Engines {
             unroll(houdini::of_stopwatches(&mut machine(), &pairs, 4 * work, deadline), deadline)
         };
         let pdr = |deadline: &Deadline| boxed(Pdr::new(obligation, tableau, Some(&lemmas().formulas), deadline));
-        let waits = |deadline: &Deadline| {
-            boxed((!obligation.is_dense()).then(|| AcceleratedSearch::new(obligation, deadline))??)
+        let waits = |deadline: &Deadline| match obligation.is_dense() {
+            true => boxed(Cycles::new(obligation, system, deadline)?),
+            false => boxed(AcceleratedSearch::new(obligation, deadline)?),
         };
         let regions = |deadline: &Deadline| boxed(RegionSearch::new(obligation, deadline));
         let z3 = |method: Method, deadline: &Deadline| {
@@ -161,7 +163,7 @@ impl Engines {
             entrant("PDR", &pdr, 20_000, 1),
             entrant("induction on timers", &stopwatches, 20_000, 4),
             entrant("regions", &regions, 60_000, if obligation.is_dense() { 1 } else { 2 }),
-            entrant("bounded search with waits", &waits, 60_000, 4),
+            entrant("bounded search with waits", &waits, 100_000, 2),
             entrant("Spacer", &spacer, 4_000_000, 2),
             entrant("Z3's bounded search", &z3_unrolling, 32_000_000, 8),
         ];

@@ -149,7 +149,7 @@ impl<P> Lane<'_, '_, P> {
                 }
                 Some(answer) => break answer,
                 None if next.search.bytes() > memory::share() => next.end(memory::OUT_OF_MEMORY.into()),
-                None if known_path.is_none() && done >= path_due => {
+                None if known_path.is_none() && (done >= path_due || (!next.is_open() && self.obligation.takes == Takes::Path)) => {
                     (path_due, known_path) = (done + done / 8, self.path(&mut running));
                     if known_path.is_some() && self.obligation.takes != Takes::Run {
                         break Answer::Undecided(known_path.take());

@@ -7,7 +7,7 @@
 
 mod moves;
 
-use super::machine::{Sort, of_one_state, variables_of};
+use super::machine::{Sort, of_one_state, sorts_of, variables_of};
 use super::pdr::Pdr;
 use super::portfolio::schedule::Search;
 use super::solver::{Cdcl, Solver, conjuncts};
@@ -34,6 +34,14 @@ struct Conditions {
     is_served: Lit,
 }
 
+struct Delay {
+    changes: Move,
+    is_possible: Lit,
+    /// For each conjunct of the step: when the delay keeps to it, and when it has the right rates for it and yet does not.
+    kept: Vec<Lit>,
+    in_the_way: Vec<Lit>,
+}
+
 struct Strategy<'a> {
     obligation: &'a Obligation,
     allowance: &'a Allowance,
@@ -44,8 +52,7 @@ struct Strategy<'a> {
     delay: u32,
     /// The conjuncts of the step.
     step: Fragment,
-    /// For each delay: when it is possible, and when each conjunct alone is in its way.
-    delays: Vec<(Move, Lit, Vec<Lit>)>,
+    delays: Vec<Delay>,
     /// For each sequence of jumps: when it is possible, and where it leads.
     jumps: Vec<(Lit, State)>,
     /// For the first of those, when they serve, given the present delays.
@@ -58,8 +65,7 @@ struct Strategy<'a> {
 /// False if that is not shown.
 pub fn can_always_wait(obligation: &Obligation, system: &System, delay: u32, allowance: &Allowance) -> bool {
     let (system, circuit) = (system.clone(), &system.circuit);
-    let leaves = (0..circuit.size()).filter_map(|node| Sort::of(circuit.node(node)));
-    let sorts: Map<u32, Sort> = leaves.filter(|leaf| leaf.0 < system.variables).map(|leaf| (leaf.0, leaf.2)).collect();
+    let sorts = sorts_of(&system);
     let group = |(signal, slot): (&Term, &Slot)| Group {
         variables: variables_of(slot).collect(),
         is_fleeting: signal.has_role(Role::Event) || (signal.has_role(Role::Input) && *signal.ty() == Type::Bool),
@@ -155,8 +161,12 @@ impl Strategy<'_> {
 
     fn conditions(&mut self) -> Option<Conditions> {
         let circuit = &mut self.system.circuit;
-        let mut own = vec![circuit.or(self.delays.iter().map(|delay| delay.1))];
-        own.extend((0..self.step.roots.len()).map(|at| circuit.or(self.delays.iter().map(|delay| delay.2[at]))));
+        let mut own = vec![circuit.or(self.delays.iter().map(|delay| delay.is_possible))];
+        for conjunct in 0..self.step.roots.len() {
+            let stops_some = circuit.or(self.delays.iter().map(|delay| delay.in_the_way[conjunct]));
+            let lets_some = circuit.or(self.delays.iter().map(|delay| delay.kept[conjunct]));
+            own.push(circuit.or([stops_some, !lets_some]));
+        }
         let of_delays = circuit.extract(&own);
         for (is_possible, state) in self.jumps[self.serving.len()..].to_vec() {
             let there = self.between(&of_delays, [&state; 2], Reading::Exact)?;
@@ -219,10 +229,17 @@ impl Strategy<'_> {
         }
         let needed = given.len();
         given.extend(wishes);
+        let mut dropped = Vec::new();
         while !self.solve(&given)? {
-            given.remove((needed..given.len()).rfind(|&at| self.solver.needed(given[at]))?);
+            dropped.push(given.remove((needed..given.len()).rfind(|&at| self.solver.needed(given[at]))?));
         }
-        Some(true)
+        for wish in dropped {
+            given.push(wish);
+            if !self.solve(&given)? {
+                given.pop();
+            }
+        }
+        self.solve(&given)
     }
 
     /// Takes in the steps between these states: so many jumps, and then perhaps a delay. False if none is new.
@@ -231,14 +248,15 @@ impl Strategy<'_> {
         let mut is_new = false;
         if let [before, afterwards] = &states[jumps..] {
             let delay = self.generalised(before, afterwards, true);
-            if self.delays.iter().all(|known| known.0 != delay) {
+            if self.delays.iter().all(|known| known.changes != delay) {
                 (self.delays.len() < MAX_DELAYS).then_some(())?;
                 let later = after(&start, &delay);
                 let exact = self.between(&step, [&start, &later], Reading::Exact)?;
                 let fits = self.between(&step, [&start, &later], Reading::RatesOnly)?;
                 let circuit = &mut self.system.circuit;
                 let in_the_way = exact.iter().zip(&fits).map(|(&kept, &fits)| circuit.and([fits, !kept])).collect();
-                self.delays.push((delay, circuit.and(exact), in_the_way));
+                let is_possible = circuit.and(exact.iter().copied());
+                self.delays.push(Delay { changes: delay, is_possible, kept: exact, in_the_way });
                 self.serving.clear();
                 is_new = true;
             }

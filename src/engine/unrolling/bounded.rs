@@ -4,7 +4,7 @@
 //! question, and each "no" is one more step of the base of an induction. The loop is encoded with one copy of the
 //! state to which it returns, which keeps the formula linear in the depth.
 
-use crate::engine::machine::{Machine, Path, Sort, fixed_bits};
+use crate::engine::machine::{Machine, Path, Sort, fixed_bits, sorts_of};
 use crate::engine::solver::Solver;
 use crate::engine::{Obligation, Trace};
 use crate::kernel::{Bound, Lit, Node, Sum};
@@ -146,9 +146,7 @@ impl<S: Solver> Bounded<S> {
         let (time, circuit) = (self.starts.len().checked_sub(2)?, machine.circuit());
         let cone = circuit.cone(&[&[machine.system.trans], &machine.fair[..]].concat(), false);
         let mut conditions = self.path.steps[time].fair.clone();
-        let variables =
-            Map::from_iter(cone.iter().filter_map(|&node| Sort::of(circuit.node(node))).map(|leaf| (leaf.0, leaf.2)));
-        for (variable, sort) in variables {
+        for (variable, sort) in sorts_of(&machine.system) {
             let [a, b, c] = [0, 1, 2].map(|later| self.path.variable(variable, sort, time + later));
             let own = &mut self.path.circuit;
             match sort {

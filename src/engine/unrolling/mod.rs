@@ -2,6 +2,7 @@
 
 pub mod acceleration;
 pub mod bounded;
+pub mod cycles;
 pub mod houdini;
 pub mod induction;
 

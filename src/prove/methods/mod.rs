@@ -9,7 +9,7 @@ mod rewrite;
 mod synthesis;
 
 use super::Prover;
-use super::facts::conjuncts::Delayed;
+use super::facts::conjuncts::{Delayed, is_about_steps};
 use super::facts::select::Setting;
 use super::facts::{Fact, Pool};
 use super::search::rejected;
@@ -280,7 +280,11 @@ impl<'a> Attempt<'a> {
         if let Ok(deduced) = self.by_induction(Setting { explains: false, ..setting }, goal, 1) {
             return Some(Ok(deduced));
         }
-        let most = if self.module.has_programs() { Effort::SMALL } else { Effort::LARGE };
+        let most = match (is_about_steps(goal), self.module.has_programs()) {
+            (false, _) => Effort::TINY,
+            (true, true) => Effort::SMALL,
+            (true, false) => Effort::LARGE,
+        };
         match self.deduce(Setting { most, ..setting }, goal, true) {
             Err(reason) if reason.status == Status::Unknown => {
                 let reason = self.counterexample(setting, goal, self.prover.explored(unit, goal.negated())?, true);

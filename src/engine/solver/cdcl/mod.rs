@@ -110,6 +110,11 @@ impl Cdcl {
         }
     }
 
+    /// A solver like this one, with no clauses.
+    pub fn fresh(&self) -> Cdcl {
+        Cdcl::new(self.knows_arithmetic, &self.deadline)
+    }
+
     /// A solver for the kernel's clauses of a formula that is no constant, which logs what it derives from them.
     pub fn proving(circuit: &Circuit, root: Lit, deadline: &Deadline) -> Cdcl {
         let mut solver = Cdcl::new(true, deadline);
