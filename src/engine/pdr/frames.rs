@@ -44,6 +44,8 @@ pub struct Frames {
     /// The combinations of primed bounds that have refuted the last questions.
     pub combinations: Vec<Vec<(Lit, Number)>>,
     pub shapes: Shapes,
+    /// Cubes that may be worth excluding, the boldest first.
+    pub conjectured: Vec<Cube>,
     /// The work of solvers that were given up.
     spent: u64,
 }
@@ -82,6 +84,7 @@ impl Frames {
             thresholds: both_ways.collect(),
             combinations: Vec::new(),
             shapes: Shapes::default(),
+            conjectured: Vec::new(),
             spent: 0,
         };
         frames.add_frame();

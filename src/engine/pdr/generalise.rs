@@ -134,11 +134,13 @@ impl Frames {
         }
     }
 
-    /// Moves a bound out to a constant that the system has for its sum, or to 0, if the cube is then excluded beyond the
-    /// last frame. A wider cube that merely takes longer to reach would hide why the narrow one cannot be reached at all.
-    fn loosen(&mut self, cube: &[Lit], last: &[Inequality]) -> Result<Option<Cube>, Stopped> {
-        for &lit in cube {
-            let Some(bound) = self.cubes.bound(lit).filter(|bound| !last.contains(bound)).cloned() else { continue };
+    /// Cubes to try instead of one whose bounds keep moving, the boldest first: without those bounds, and then with one of
+    /// them moved out to 0 or to a constant that the system has for its sum.
+    fn conjectures(&mut self, cube: &[Lit], last: &[Inequality]) -> Vec<Cube> {
+        let moves = |lit: Lit| Some((lit, self.cubes.bound(lit).filter(|bound| !last.contains(bound))?.clone()));
+        let moving = Vec::from_iter(cube.iter().copied().filter_map(moves));
+        let mut found = vec![Vec::from_iter(cube.iter().copied().filter(|&lit| moves(lit).is_none()))];
+        for (lit, bound) in moving {
             let mentioned = self.thresholds.iter().filter(|own| own.terms == bound.sum.terms);
             let with = |constant: Number| {
                 let sum = Linear { terms: bound.sum.terms.clone(), constant };
@@ -147,36 +149,34 @@ impl Frames {
             let mut looser = Vec::from_iter(mentioned.map(|own| own.constant.clone()).chain([Number::ZERO]).flat_map(with));
             looser.retain(|own| !own.tightens(&bound));
             looser.sort_by(|a, b| b.tightness().cmp(&a.tightness()));
-            looser.dedup();
-            for candidate in looser.iter().take(MAX_THRESHOLDS) {
-                if let Some(wider) = self.replaced(self.top() + 1, cube, &[lit], candidate)? {
-                    return Ok(Some(wider));
-                }
+            for candidate in looser.iter().take(MAX_THRESHOLDS).rev() {
+                let new = self.cubes.literal(&mut self.machine, candidate);
+                let mut wider = Vec::from_iter(cube.iter().map(|&own| if own == lit { new } else { own }));
+                wider.sort_unstable();
+                found.push(wider);
             }
         }
-        Ok(None)
+        found.retain(|own| !own.is_empty() && own != cube);
+        found
     }
 
     /// Excludes a cube from this frame and from as many later ones as it can. Gives the last of them.
     ///
     /// A lemma with bounds is mostly best as it is. But one that comes back with other constants chases a number, and
-    /// may do so for ever; then its bounds are added up and moved out.
+    /// may do so for ever. Then its bounds are added up, and wider cubes are conjectured (global guidance, after
+    /// Krishnan, Chen, Shoham and Gurfinkel).
     pub fn exclude_furthest(&mut self, frame: usize, cube: Cube) -> Result<usize, Stopped> {
         let (mut frame, mut cube) = self.pushed(frame, cube)?;
-        if let Some(earlier) = self.shapes.note(&self.cubes, &cube) {
-            if earlier.count >= knob("COMB", 2) {
-                let combined = self.combine(frame, cube)?;
-                (frame, cube) = self.pushed(frame, combined)?;
+        if let Some(earlier) = self.shapes.note(&self.cubes, &cube).filter(|earlier| earlier.count >= knob("COMB", 2)) {
+            if earlier.count >= knob("LOOSE", 4) && earlier.count.is_power_of_two() {
+                self.conjectured = self.conjectures(&cube, &earlier.bounds);
             }
-            if earlier.count >= knob("LOOSE", 3) && let Some(wider) = self.loosen(&cube, &earlier.bounds)? {
-                (frame, cube) = (self.top(), wider);
-            }
+            let combined = self.combine(frame, cube)?;
+            (frame, cube) = self.pushed(frame, combined)?;
         }
         self.combinations.clear();
         self.note_activity(&cube);
-        if knob("SHOW", 0) > 0 {
-            eprintln!("{frame}/{}: {}", self.top(), self.show(&cube));
-        }
+        if knob("SHOW", 0) > 0 { eprintln!("{frame}/{}: {}", self.top(), self.show(&cube)); }
         self.exclude(frame, cube);
         Ok(frame)
     }

@@ -16,12 +16,15 @@ use super::machine::Machine;
 use super::portfolio::schedule::Search;
 use super::{Answer, Deadline, Obligation, Trace};
 use crate::kernel::{Fragment, Invariant, System};
-use crate::logic::{Map, Rational};
+use crate::logic::{Map, Rational, Set};
 use cubes::Cube;
 use frames::{Frames, Stopped};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use witness::Witness;
+
+/// How many cubes are tried for one conjecture.
+const MAX_PURSUIT: u64 = 100;
 
 /// States from which a bad step can be reached: a proof obligation, in the words of the field.
 struct Threat {
@@ -43,6 +46,8 @@ pub struct Pdr<'a> {
     changed: usize,
     /// The first path that was found to complete a round.
     path: Option<Witness<'a>>,
+    /// The conjectures that have failed.
+    reachable: Set<Cube>,
     /// Work spent outside the frames.
     spent: u64,
     has_given_up: bool,
@@ -60,9 +65,9 @@ impl<'a> Pdr<'a> {
         if let Some(lemmas) = lemmas {
             frames.suppose_no_round(lemmas);
         }
-        let (threats, queue, path, spent, has_given_up) = Default::default();
+        let (threats, queue, path, reachable, spent, has_given_up) = Default::default();
         let deadline = deadline.clone();
-        Pdr { obligation, system, blank, deadline, frames, threats, queue, changed: 1, path, spent, has_given_up }
+        Pdr { obligation, system, blank, deadline, frames, threats, queue, changed: 1, path, reachable, spent, has_given_up }
     }
 
     /// The values other than 0 at the end of the first path that was found to complete a round.
@@ -70,7 +75,42 @@ impl<'a> Pdr<'a> {
         self.path.as_ref().map(Witness::last_state)
     }
 
+    /// Tries to exclude a cube from the last frame, with all that leads to it. False if that takes too long, or cannot be.
+    fn pursue(&mut self, conjecture: &Cube) -> Result<bool, Stopped> {
+        let mut chain = vec![conjecture.clone()];
+        for _ in 0..crate::engine::knob("GAS", MAX_PURSUIT) {
+            let Some(cube) = chain.last().cloned() else { return Ok(true) };
+            let frame = self.frames.top() + 1 - chain.len();
+            if frame == 0 || self.frames.has_first_state(&cube)? {
+                self.reachable.insert(conjecture.clone());
+                break;
+            } else if self.exclude(frame, &cube)?.is_some() {
+                chain.pop();
+            } else {
+                chain.push(self.frames.predecessor(Some(&cube)));
+            }
+        }
+        Ok(false)
+    }
+
+    /// The last frame that excludes the cube, if this one can be made to. If not, a step into it has just been found.
+    fn exclude(&mut self, frame: usize, cube: &Cube) -> Result<Option<usize>, Stopped> {
+        if let Some(later) = self.frames.known_excluded(frame, cube) {
+            return Ok(Some(later));
+        }
+        let Some(core) = self.frames.try_exclude(frame, cube)? else { return Ok(None) };
+        self.changed = self.changed.min(frame);
+        let lemma = self.frames.generalise(frame, core, !self.frames.knows_arithmetic)?;
+        self.frames.exclude_furthest(frame, lemma).map(Some)
+    }
+
     fn step(&mut self) -> Result<Option<Answer<Invariant>>, Stopped> {
+        for conjecture in std::mem::take(&mut self.frames.conjectured) {
+            if !self.reachable.contains(&conjecture) && self.pursue(&conjecture)? {
+                break;
+            }
+        }
+        self.frames.conjectured.clear();
         let Some((Reverse(frame), threat)) = self.queue.pop() else {
             self.threats.clear();
             if self.frames.has_bad_step()? {
@@ -80,24 +120,11 @@ impl<'a> Pdr<'a> {
             let from = std::mem::replace(&mut self.changed, self.frames.top());
             return Ok(self.frames.propagate(from.saturating_sub(1))?.map(|frame| self.proof(frame)));
         };
-        let cube = self.threats[threat].cube.clone();
-        let excluded_from = match self.frames.known_excluded(frame, &cube) {
-            Some(later) => later,
-            None => {
-                let Some(core) = self.frames.try_exclude(frame, &cube)? else {
-                    self.queue.push((Reverse(frame), threat));
-                    return self.threaten(frame - 1, Some(threat));
-                };
-                self.changed = self.changed.min(frame);
-                let lemma = self.frames.generalise(
-                    frame,
-                    core,
-                    !self.frames.knows_arithmetic || crate::engine::knob("CTG", 0) > 0,
-                )?;
-                self.frames.exclude_furthest(frame, lemma)?
-            }
+        let Some(excluded_from) = self.exclude(frame, &self.threats[threat].cube.clone())? else {
+            self.queue.push((Reverse(frame), threat));
+            return self.threaten(frame - 1, Some(threat));
         };
-        if excluded_from < self.frames.top() && crate::engine::knob("REQ", 1) > 0 {
+        if excluded_from < self.frames.top() {
             self.queue.push((Reverse(excluded_from + 1), threat));
         }
         Ok(None)
@@ -135,6 +162,7 @@ impl<'a> Pdr<'a> {
     fn allow_another_round(&mut self) {
         if self.frames.supposes_no_round() {
             self.spent += self.frames.work();
+            self.reachable.clear();
             (self.frames, self.changed) = (Frames::of(self.obligation, self.system, &self.deadline), 1);
         }
         self.frames.machine.allow_another_round();

@@ -14,6 +14,7 @@ use super::solver::{Cdcl, Sat};
 use super::unrolling::Unrolling;
 use super::unrolling::acceleration::AcceleratedSearch;
 use super::unrolling::cycles::Cycles;
+use super::unrolling::deep::Deep;
 use super::unrolling::houdini::{self, Stopwatches, Until};
 use super::unrolling::induction::{self, Lemmas};
 use super::z3::{Method, Workers};
@@ -143,6 +144,7 @@ impl Engines {
             true => boxed(Cycles::new(obligation, system, deadline)?),
             false => boxed(AcceleratedSearch::new(obligation, deadline)?),
         };
+        let deep = |deadline: &Deadline| boxed((obligation.takes == Takes::Path).then(|| Deep::new(obligation, machine(), deadline))?);
         let regions = |deadline: &Deadline| boxed(RegionSearch::new(obligation, deadline));
         let z3 = |method: Method, deadline: &Deadline| {
             let deadline = deadline.clone();
@@ -164,10 +166,11 @@ impl Engines {
             entrant("induction on timers", &stopwatches, 20_000, 4),
             entrant("regions", &regions, 60_000, if obligation.is_dense() { 1 } else { 2 }),
             entrant("bounded search with waits", &waits, 100_000, 2),
+            entrant("deep bounded search", &deep, 400_000, 1),
             entrant("Spacer", &spacer, 4_000_000, 2),
             entrant("Z3's bounded search", &z3_unrolling, 32_000_000, 8),
         ];
-        let mask = knob("ONLY", 127);
+        let mask = knob("ONLY", 255);
         let mut at = 0;
         all.retain(|_| {
             at += 1;

@@ -36,7 +36,7 @@ trait Whole: Clone + Ord + From<i8> {
     fn number(&self) -> Number;
     /// `a * b - c * d`
     fn cross(a: &Self, b: &Self, c: &Self, d: &Self) -> Option<Self>;
-    /// Divides by what they have in common. The last is positive.
+    /// May divide by what they have in common. The last is positive.
     fn reduce(row: &mut [Self]);
 }
 
@@ -56,6 +56,10 @@ impl Whole for i64 {
     }
 
     fn reduce(row: &mut [i64]) {
+        // Division is slow, and small numbers are in no danger.
+        if row.last().is_some_and(|&below| below < 1 << 10) {
+            return;
+        }
         let mut common = 0_u64;
         for entry in row.iter().rev().filter(|&&entry| entry != 0) {
             common = common.gcd(entry.unsigned_abs());
@@ -126,7 +130,7 @@ impl<N: Whole> Table<N> {
         let (count, zero, one) = (self.nodes.len(), N::from(0), N::from(1));
         // Always the first candidate, which is Bland's rule against cycling.
         loop {
-            WORK.set(WORK.get() + N::COST * (4 + self.entries.len() as u64 / 24));
+            WORK.set(WORK.get() + N::COST * (4 + self.entries.len() as u64 / 16));
             let is_broken = |&at: &usize| {
                 self.rows[at] >= count && (&self.row(at)[count], &self.row(at)[count + 1]) > (&zero, &zero)
             };

@@ -223,7 +223,6 @@ fn log(obligation: &Obligation, effort: Effort, answer: &Answer, time: Duration)
         Answer::Failed(failure) => failure.why.clone(),
         _ => "run".into(),
     };
-    let found = format!("{found} DRIFT {}", obligation.drifting.len());
     let (seconds, signals) = (time.as_secs_f64(), obligation.variables().len());
     eprintln!(
         "search {seconds:.3} s, effort {}, {signals} signals: {found}: {:.100}",
