@@ -31,10 +31,3 @@ pub fn versions() -> String {
 pub trait Engine: Sync {
     fn search(&self, obligation: &Obligation, allowance: &Allowance) -> Answer;
 }
-
-pub fn knob(name: &str, default: u64) -> u64 {
-    static ALL: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.into(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|each| each.0 == name).map_or(default, |each| each.1)
-}

@@ -100,7 +100,8 @@ pub fn next_value(formula: Term) -> Option<(Term, Term)> {
     let (Op::Eq, &[a, b]) = body.view() else { return None };
     [(a, b), (b, a)].into_iter().find_map(|(next, value)| {
         let (Op::Next, &[signal]) = next.view() else { return None };
-        (signal.as_variable().is_some() && value.is_within(0) && value.ty().fits(signal.ty())).then_some((signal, value))
+        (signal.as_variable().is_some() && value.is_within(0) && value.ty().fits(signal.ty()))
+            .then_some((signal, value))
     })
 }
 

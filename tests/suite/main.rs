@@ -14,6 +14,7 @@ mod charts;
 mod compositions;
 mod contracts;
 mod editor;
+mod engines;
 mod examples;
 mod exports;
 mod files;

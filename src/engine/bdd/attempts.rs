@@ -46,7 +46,7 @@ impl Attempts {
                         found(result);
                     }
                 };
-                attempts.room.set(room << crate::engine::knob("ROOM", 0));
+                attempts.room.set(room);
                 // An attempt is paid for before it starts, so that other searches have had as long.
                 let ahead = if room == ROOMS[0] { 0 } else { room as u64 };
                 if !matches!(attempts.spend(ahead).and_then(|()| work(attempts.clone(), &if_new)), Err(Halted::Full)) {

@@ -30,22 +30,13 @@ pub struct Diagrams {
 impl Diagrams {
     pub fn new(variables: Set<u32>, attempts: Rc<Attempts>) -> Diagrams {
         let room = attempts.room.get();
-        let store = new_manager(room, ((room / 4) << crate::engine::knob("CACHE", 0)).min(1 << 22), 1);
+        let store = new_manager(room, (room / 4).min(1 << 20), 1);
         store.with_manager_exclusive(|manager| {
             manager.add_vars(2 * variables.len() as u32);
             oxidd_reorder::set_var_order_seq(manager, &attempts.order.borrow());
         });
-        let reorder_at =
-            if attempts.order.borrow().is_empty() { crate::engine::knob("REORD", 4000) as usize } else { room / 16 };
-        Diagrams {
-            store,
-            variables,
-            attempts,
-            nodes: 0,
-            made: 0,
-            collect_at: crate::engine::knob("COLL", 4) as usize * reorder_at,
-            reorder_at,
-        }
+        let reorder_at = if attempts.order.borrow().is_empty() { 1000 } else { room / 16 };
+        Diagrams { store, variables, attempts, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at }
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
@@ -96,8 +87,7 @@ impl Diagrams {
     fn clear_up(&mut self, must_reorder: bool) -> Going<()> {
         self.store.with_manager_exclusive(|manager| manager.gc());
         // Sifting takes every node past every variable. Small diagrams wait until they have cost more than that.
-        let pays = self.count() > MANY_NODES
-            || 4 * self.made >= crate::engine::knob("PAYS", 8) as usize * self.count() * self.variables.len();
+        let pays = self.count() > MANY_NODES || self.made >= 2 * self.count() * self.variables.len();
         if must_reorder || (pays && self.count() > self.reorder_at) {
             self.made = 0;
             let order = self.copy().sifted(&self.attempts)?;

@@ -191,10 +191,7 @@ impl Space {
                     .cube(support.iter().filter(|&&number| is_local(number, outside)).map(|&number| (number, true)))
             };
             let joined = cluster.apply_exists(BooleanOperator::And, &conjunct, &local(&outside)?)?;
-            if joined.node_count()
-                > (crate::engine::knob("CLUSTER", CLUSTER_SIZE as u64) as usize).max(cluster.node_count())
-                && !cluster.valid()
-            {
+            if joined.node_count() > CLUSTER_SIZE.max(cluster.node_count()) && !cluster.valid() {
                 outside.extend(inside.drain(..));
                 clusters.push(std::mem::replace(&mut cluster, conjunct.exists(&local(&outside)?)?));
             } else {

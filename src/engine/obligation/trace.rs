@@ -55,7 +55,9 @@ impl Trace {
     /// Closes the loop: the last state stands for the state `start`, as far as the signals go that do not drift.
     pub fn looped(mut self, obligation: &Obligation, start: usize) -> Trace {
         let last = self.states.len() - 1;
-        let primed = Set::from_iter([Term::all(obligation.facts.iter().copied()), obligation.goal].into_iter().flat_map(Term::primed_variables));
+        let primed = Set::from_iter(
+            [Term::all(obligation.facts.iter().copied()), obligation.goal].into_iter().flat_map(Term::primed_variables),
+        );
         for (column, signal) in obligation.variables().iter().enumerate() {
             if !(obligation.drifting.contains(signal) && (primed.contains(signal) || signal.has_role(Role::Param))) {
                 self.states[last][column] = self.states[start][column].clone();

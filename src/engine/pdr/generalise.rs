@@ -6,6 +6,8 @@ use crate::engine::arithmetic::{Inequality, Linear, Number};
 use crate::kernel::Lit;
 use rustc_hash::FxHashMap;
 
+/// A lemma chases a number once its constants have changed so often.
+const CHASE: u64 = 2;
 const MAX_SUMS: usize = 6;
 const MAX_THRESHOLDS: usize = 8;
 
@@ -102,7 +104,7 @@ impl Frames {
         };
         let used = self.combinations.iter().rev().filter_map(|used| used.iter().map(own).collect::<Option<Vec<_>>>());
         let pairs = (0..atoms.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
-        let pairs = pairs.map(|pair| pair.map(|at| (atoms[at], Number::ONE)).into()).filter(|_| knob("PAIRS", 1) > 0);
+        let pairs = pairs.map(|pair| pair.map(|at| (atoms[at], Number::ONE)).into());
         let mut found = Vec::new();
         for mut sum in used.chain(pairs) {
             sum.sort();
@@ -146,7 +148,8 @@ impl Frames {
                 let sum = Linear { terms: bound.sum.terms.clone(), constant };
                 [true, false].map(|strict| Inequality { sum: sum.clone(), strict })
             };
-            let mut looser = Vec::from_iter(mentioned.map(|own| own.constant.clone()).chain([Number::ZERO]).flat_map(with));
+            let mut looser =
+                Vec::from_iter(mentioned.map(|own| own.constant.clone()).chain([Number::ZERO]).flat_map(with));
             looser.retain(|own| !own.tightens(&bound));
             looser.sort_by(|a, b| b.tightness().cmp(&a.tightness()));
             for candidate in looser.iter().take(MAX_THRESHOLDS).rev() {
@@ -167,8 +170,8 @@ impl Frames {
     /// Krishnan, Chen, Shoham and Gurfinkel).
     pub fn exclude_furthest(&mut self, frame: usize, cube: Cube) -> Result<usize, Stopped> {
         let (mut frame, mut cube) = self.pushed(frame, cube)?;
-        if let Some(earlier) = self.shapes.note(&self.cubes, &cube).filter(|earlier| earlier.count >= knob("COMB", 2)) {
-            if earlier.count >= knob("LOOSE", 4) && earlier.count.is_power_of_two() {
+        if let Some(earlier) = self.shapes.note(&self.cubes, &cube).filter(|earlier| earlier.count >= CHASE) {
+            if earlier.count > CHASE && earlier.count.is_power_of_two() {
                 self.conjectured = self.conjectures(&cube, &earlier.bounds);
             }
             let combined = self.combine(frame, cube)?;
@@ -176,7 +179,6 @@ impl Frames {
         }
         self.combinations.clear();
         self.note_activity(&cube);
-        if knob("SHOW", 0) > 0 { eprintln!("{frame}/{}: {}", self.top(), self.show(&cube)); }
         self.exclude(frame, cube);
         Ok(frame)
     }
@@ -189,35 +191,4 @@ impl Frames {
         }
         Ok((frame, cube))
     }
-
-    pub fn show(&self, cube: &[Lit]) -> String {
-        use crate::kernel::Slot;
-        let name = |lit: Lit| {
-            let (v, ..) = crate::engine::machine::Sort::of(self.machine.circuit().node(lit.node())).unwrap();
-            self.machine
-                .system
-                .signals
-                .iter()
-                .find_map(|(t, s)| match s {
-                    Slot::Bits { variables, .. } if variables.contains(&v) => {
-                        Some(if variables.len() > 1 { format!("{t}[{}]", v - variables.start) } else { t.to_string() })
-                    }
-                    Slot::Number { variable, .. } if *variable == v => Some(t.to_string()),
-                    _ => None,
-                })
-                .unwrap_or(format!("v{v}"))
-        };
-        let r = |n: &Number| crate::logic::Rational::from(n);
-        Vec::from_iter(cube.iter().map(|&lit| match self.cubes.bound(lit) {
-            Some(b) => format!(
-                "({} {} {})",
-                Vec::from_iter(b.sum.terms.iter().map(|t| format!("{}*{}", r(&t.1), name(t.0)))).join(" "),
-                if b.strict { "<" } else { "<=" },
-                -r(&b.sum.constant)
-            ),
-            None => format!("{}{}", if lit.is_negated() { "!" } else { "" }, name(lit)),
-        }))
-        .join(" ")
-    }
 }
-use crate::engine::knob;

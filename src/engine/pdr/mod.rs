@@ -24,7 +24,7 @@ use std::collections::BinaryHeap;
 use witness::Witness;
 
 /// How many cubes are tried for one conjecture.
-const MAX_PURSUIT: u64 = 100;
+const MAX_PURSUIT: usize = 40;
 
 /// States from which a bad step can be reached: a proof obligation, in the words of the field.
 struct Threat {
@@ -67,7 +67,20 @@ impl<'a> Pdr<'a> {
         }
         let (threats, queue, path, reachable, spent, has_given_up) = Default::default();
         let deadline = deadline.clone();
-        Pdr { obligation, system, blank, deadline, frames, threats, queue, changed: 1, path, reachable, spent, has_given_up }
+        Pdr {
+            obligation,
+            system,
+            blank,
+            deadline,
+            frames,
+            threats,
+            queue,
+            changed: 1,
+            path,
+            reachable,
+            spent,
+            has_given_up,
+        }
     }
 
     /// The values other than 0 at the end of the first path that was found to complete a round.
@@ -78,7 +91,7 @@ impl<'a> Pdr<'a> {
     /// Tries to exclude a cube from the last frame, with all that leads to it. False if that takes too long, or cannot be.
     fn pursue(&mut self, conjecture: &Cube) -> Result<bool, Stopped> {
         let mut chain = vec![conjecture.clone()];
-        for _ in 0..crate::engine::knob("GAS", MAX_PURSUIT) {
+        for _ in 0..MAX_PURSUIT {
             let Some(cube) = chain.last().cloned() else { return Ok(true) };
             let frame = self.frames.top() + 1 - chain.len();
             if frame == 0 || self.frames.has_first_state(&cube)? {

@@ -1,37 +1,47 @@
-//! Turns a search that cannot be resumed into one that can: it starts again with more effort each time.
+//! A search on Z3 cannot be resumed. So it starts again at each turn, with more effort than before.
 
 use super::schedule::Search;
-use crate::engine::{Answer, Effort, Trace};
+use crate::engine::z3::{Method, Workers};
+use crate::engine::{Answer, Deadline, Effort, OUT_OF_TIME, Obligation, Trace};
 use crate::kernel::Invariant;
+use std::time::{Duration, Instant};
 
-pub struct Restarts<F> {
-    attempt: F,
+/// A step of Z3 takes about as long as so many of ours.
+const COST: u64 = 4;
+
+pub struct Restarts<'a> {
+    obligation: &'a Obligation,
+    workers: &'a Workers,
+    method: Method,
+    deadline: Deadline,
     effort: Effort,
     work: u64,
     path: Option<Trace>,
 }
 
-impl<F: FnMut(Effort) -> Answer<Invariant>> Restarts<F> {
-    pub fn from(effort: Effort, attempt: F) -> Restarts<F> {
-        Restarts { attempt, effort, work: 0, path: None }
+impl<'a> Restarts<'a> {
+    pub fn new(obligation: &'a Obligation, workers: &'a Workers, method: Method, deadline: &Deadline) -> Restarts<'a> {
+        Restarts { obligation, workers, method, deadline: deadline.clone(), effort: Effort::SMALL, work: 0, path: None }
     }
 }
 
-impl<F: FnMut(Effort) -> Answer<Invariant>> Search for Restarts<F> {
+impl Search for Restarts<'_> {
     fn advance(&mut self, _: u64) -> Option<Answer<Invariant>> {
-        let answer = (self.attempt)(self.effort);
-        (self.work, self.effort.0) = (self.work + self.effort.work(), self.effort.0 + 1);
-        let Answer::Undecided(path) = answer else { return Some(answer) };
-        self.path = self.path.take().or(path);
+        // Spacer does not always heed its limit.
+        let patience = Duration::from_secs(1) + Duration::from_micros(self.effort.work());
+        let deadline = self.deadline.clone().or_at(Instant::now() + patience);
+        let answer = self.workers.run(self.obligation, self.method, self.effort, &deadline);
+        (self.work, self.effort.0) = (self.work + COST * self.effort.work(), self.effort.0 + 1);
+        match answer {
+            Answer::Undecided(path) => self.path = self.path.take().or(path),
+            Answer::Failed(failure) if failure.why == OUT_OF_TIME => {}
+            answer => return Some(answer),
+        }
         None
     }
 
     fn work(&self) -> u64 {
         self.work
-    }
-
-    fn has_given_up(&self) -> bool {
-        self.effort > Effort::UNLIMITED
     }
 
     fn prefix(&mut self) -> Option<Trace> {

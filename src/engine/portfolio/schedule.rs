@@ -137,9 +137,6 @@ impl<P> Lane<'_, '_, P> {
             let start = Instant::now();
             let answer = next.search.advance((LEAST_TURN + done / 16).min(work));
             next.time += start.elapsed();
-            if crate::engine::knob("TURNS", 0) > 0 && answer.is_some() {
-                eprintln!("{} answers {:?} {}", next.entrant.name, next.time, next.search.work());
-            }
             // An invariant can be harder to certify than another is to find, so the others go on if that fails.
             match answer.map(|answer| answer.and_then(|invariant| (self.finish)(invariant, self.deadline))) {
                 Some(Answer::Failed(_)) if self.deadline.has_passed() => {}
@@ -149,7 +146,9 @@ impl<P> Lane<'_, '_, P> {
                 }
                 Some(answer) => break answer,
                 None if next.search.bytes() > memory::share() => next.end(memory::OUT_OF_MEMORY.into()),
-                None if known_path.is_none() && (done >= path_due || (!next.is_open() && self.obligation.takes == Takes::Path)) => {
+                None if known_path.is_none()
+                    && (done >= path_due || (!next.is_open() && self.obligation.takes == Takes::Path)) =>
+                {
                     (path_due, known_path) = (done + done / 8, self.path(&mut running));
                     if known_path.is_some() && self.obligation.takes != Takes::Run {
                         break Answer::Undecided(known_path.take());
@@ -158,11 +157,6 @@ impl<P> Lane<'_, '_, P> {
                 None => rest(start.elapsed()),
             }
         };
-        if crate::engine::knob("TURNS", 0) > 0 {
-            for r in &running {
-                eprintln!("  {} {:?} {} {:?}", r.entrant.name, r.time, r.search.work(), r.search.progress());
-            }
-        }
         match answer {
             Answer::Failed(failure) => Answer::Failed(Failure {
                 tried: running.iter().map(Running::account).collect(),

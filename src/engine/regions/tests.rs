@@ -17,14 +17,14 @@ fn a_bound_that_hangs_on_a_location_comes_in_that_location_only_and_each_case_co
         goals.extend(bits.map(Goal::Decide));
         locations.push(location);
     }
-    let mut cases = 0;
+    let mut count = 0;
     let _ = Cases::new(&circuit, &|| false).each(goals, &mut |cases| {
         let bounded = locations.iter().filter(|&&location| cases.value(location) == Some(true)).count();
         assert_eq!(cases.bounds.len(), bounded);
-        cases += 1;
+        count += 1;
         ControlFlow::Continue(())
     });
-    assert_eq!(cases, 4 * 4 * 4);
+    assert_eq!(count, 4 * 4 * 4);
 }
 
 /// Whether a bad step is reached, and how many regions there are.

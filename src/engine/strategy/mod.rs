@@ -119,16 +119,6 @@ impl Strategy<'_> {
         let mut only_reachable = false;
         loop {
             let conditions = self.conditions()?;
-            if crate::engine::knob("STRAT", 0) > 0 {
-                eprintln!(
-                    "{} delays {} jumps {} {} size {}",
-                    self.delays.len(),
-                    self.jumps.len(),
-                    self.work,
-                    self.solver.work(),
-                    self.system.circuit.size()
-                );
-            }
             let unserved = !conditions.is_served;
             let state = match self.solve(&[self.system.init, unserved])? {
                 false if !self.solve(&[is_state, unserved])? => return Some(()),

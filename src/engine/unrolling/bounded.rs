@@ -79,20 +79,16 @@ impl<S: Solver> Bounded<S> {
         }
     }
 
-    /// Whether some path completes a round in this step; `None` if about this much work does not tell.
-    pub fn has_round_at(&mut self, time: usize, work: u64) -> Option<bool> {
-        self.unroll(time + 1 + self.ahead);
-        self.solver.solve(&self.path.circuit, &[self.path.steps[time].bad], work)
-    }
-
     /// Looks one step further, or spends about this much work on trying. Gives the step at which the loop starts.
     pub fn advance(&mut self, machine: &Machine, work: u64) -> Option<usize> {
         if !self.round_found {
-            if self.has_round_at(self.clean, work)? {
+            self.unroll(self.clean + 1 + self.ahead);
+            let bad = self.path.steps[self.clean].bad;
+            if self.solver.solve(&self.path.circuit, &[bad], work)? {
                 self.round_found = true;
                 (0..=self.clean).for_each(|_| self.allow_loop(machine));
             } else {
-                self.solver.assert(&self.path.circuit, !self.path.steps[self.clean].bad);
+                self.solver.assert(&self.path.circuit, !bad);
                 self.clean += 1;
             }
             return None;
@@ -188,13 +184,9 @@ impl<S: Solver> Bounded<S> {
 
     /// The states of the path that was just found, the one that closes the loop included.
     pub fn states(&mut self, obligation: &Obligation, machine: &Machine) -> Trace {
-        self.first_states(obligation, machine, self.starts.len() + 1)
-    }
-
-    pub fn first_states(&mut self, obligation: &Obligation, machine: &Machine, length: usize) -> Trace {
         let values = self.solver.solution(&self.path.circuit);
         let read = |variable, sort, time| values.number(self.path.variable(variable, sort, time));
-        Trace::read(obligation, &machine.system, length, read)
+        Trace::read(obligation, &machine.system, self.starts.len() + 1, read)
     }
 
     /// A path that completes a round early on and goes on for as long as the search has looked.

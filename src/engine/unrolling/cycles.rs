@@ -91,7 +91,9 @@ impl<'a> Cycles<'a> {
         let mut given = Vec::from_iter((0..4).map(|time| self.step_from(time)[0]));
         let (length, rest) = (self.at(delay, 1), self.at(delay, 2));
         let bound = |node: usize| match self.circuit.node(node) {
-            Node::Atom { sum, .. } => Some(-&sum.constant / factor_of(sum, length)?).filter(|own| *own > Rational::ZERO),
+            Node::Atom { sum, .. } => {
+                Some(-&sum.constant / factor_of(sum, length)?).filter(|own| *own > Rational::ZERO)
+            }
             _ => None,
         };
         let mut lengths = Vec::from_iter(Set::from_iter((0..self.circuit.size()).filter_map(bound)));
@@ -133,7 +135,8 @@ impl<'a> Cycles<'a> {
             cycle.push(self.same(|sort| sort == Sort::Bit, times.map(|time| start + time)));
         }
         for (number, increments) in self.increments.clone() {
-            let changes = [[0, 2], [3, 5], [0, 3], [1, 4]].map(|times| self.change(number, times.map(|time| start + time)));
+            let changes =
+                [[0, 2], [3, 5], [0, 3], [1, 4]].map(|times| self.change(number, times.map(|time| start + time)));
             let mut moves_by = |increment: &Rational| {
                 let (once, in_all) = (Sum::constant(increment.clone()), Sum::of(count).times(increment));
                 let wanted = changes.iter().zip([&once, &once, &in_all, &in_all]);
@@ -159,13 +162,19 @@ impl<'a> Cycles<'a> {
         let variables = Vec::from_iter(self.sorts.keys().copied());
         let leaves = Vec::from_iter(times.map(|time| Vec::from_iter(variables.iter().map(|&own| self.at(own, time)))));
         let value = self.solver.leaves();
-        let given = Vec::from_iter(leaves.iter().map(|state| Vec::from_iter(state.iter().map(|&leaf| value(&self.circuit, leaf)))));
+        let given = Vec::from_iter(
+            leaves.iter().map(|state| Vec::from_iter(state.iter().map(|&leaf| value(&self.circuit, leaf)))),
+        );
         // Each state is a given one, moved on by so many times the change from the start of its leg.
         let mut states: Vec<(usize, usize, u32)> = Vec::new();
         for (start, &(_, count)) in (0..).step_by(LEG as usize).zip(&self.legs) {
             let count = u32::try_from(value(&self.circuit, count).floor()).ok()?;
             let rounds = (0..=count).filter(|_| count > 0);
-            states.extend(rounds.flat_map(|round| [(start, start, round), (start, start + 1, round)]).chain([(start, start + 5, 0)]));
+            states.extend(rounds.flat_map(|round| [(start, start, round), (start, start + 1, round)]).chain([(
+                start,
+                start + 5,
+                0,
+            )]));
         }
         states.push((0, given.len() - 1, 0));
         let read = |variable: u32, _, time: usize| {
@@ -191,7 +200,9 @@ impl Search for Cycles<'_> {
         self.is_open = self.solver.solve(&self.circuit, &[long, bad], work)?;
         if self.is_open {
             let work = work.max(self.solver.work());
-            let is_found = [short, long].iter().any(|&length| self.solver.solve(&self.circuit, &[length, bad], work) == Some(true));
+            let is_found = [short, long]
+                .iter()
+                .any(|&length| self.solver.solve(&self.circuit, &[length, bad], work) == Some(true));
             (self.path, self.has_given_up) = (is_found.then(|| self.written_out())?, true);
         }
         None

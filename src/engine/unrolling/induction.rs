@@ -72,7 +72,7 @@ impl<S: Solver> Induction<S> {
 /// Exactly the induction that a script asks for: the kernel's own two questions, with no invariant added.
 pub fn as_written<S: Solver>(
     obligation: &Obligation,
-    (system, blank): (&System, Invariant),
+    (system, blank): (System, Invariant),
     depth: u32,
     solver: impl Fn() -> S,
 ) -> Answer<Invariant> {
@@ -97,7 +97,7 @@ pub fn as_written<S: Solver>(
                 let read = |variable, sort: crate::engine::machine::Sort, time| {
                     values.number(sort.at(&mut queries.circuit, variable, time as u32))
                 };
-                return failure(Trace::read(obligation, system, states + reach, read));
+                return failure(Trace::read(obligation, &system, states + reach, read));
             }
         }
     }

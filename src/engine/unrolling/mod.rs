@@ -3,7 +3,6 @@
 pub mod acceleration;
 pub mod bounded;
 pub mod cycles;
-pub mod deep;
 pub mod houdini;
 pub mod induction;
 

@@ -17,7 +17,7 @@ use super::unrolling::houdini::{self, Until};
 use super::{Answer, Deadline, Obligation};
 use crate::kernel::Invariant;
 use serde::{Deserialize, Serialize};
-use solver::Smt;
+pub(super) use solver::Smt;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Method {
@@ -26,7 +26,7 @@ pub enum Method {
 }
 
 /// What a child process does for one job.
-fn search(obligation: &Obligation, method: Method, work: u64, deadline: &Deadline) -> Answer<Invariant> {
+pub(super) fn search(obligation: &Obligation, method: Method, work: u64, deadline: &Deadline) -> Answer<Invariant> {
     let (system, blank) = match obligation.system() {
         Ok(built) => built,
         Err(why) => return Answer::Failed(why),

@@ -133,3 +133,29 @@ fn a_run_shows_nothing_that_hangs_on_a_guess() {
         assert_eq!(replay(&m, &run(&m, &[&[1, 0, 0], &[1, 1, 1]], None)).is_ok(), accepted);
     }
 }
+
+#[test]
+fn an_axiom_goes_on_only_if_it_alone_gives_a_signal_a_next_value_of_its_type() {
+    let check = |ty: &str, items: &str, states: &[&[i64]]| {
+        let m = module(&format!("module M {{ output n: {ty} = 0; var k: int; {items} reachable r: n == 1; }}"));
+        replay(&m, &run(&m, states, None))
+    };
+    let up: [&[i64]; 2] = [&[0, 0], &[1, 0]];
+    for axiom in ["n' == n + 1", "n + k + 1 == n'", "(n' == n + 1 && k' == n)"] {
+        check("int", &format!("axiom a: always {axiom};"), &up).unwrap();
+    }
+    for (ty, items) in [
+        ("int", "axiom a: always n' == n + 2;"),
+        ("0..5", "axiom a: always n' == n + 1;"),
+        ("int", "axiom a: always n' == (n + 2) / 2;"),
+        ("int", "axiom a: always n' == n + 1; axiom b: always n' == 2 * n + 1;"),
+        ("int", "axiom a: always n' == n + 1; axiom b: always n < 5;"),
+        ("int", "axiom a: always n' == n + 1; rule r: when true do n := 1;"),
+        ("int", "axiom a: always n' == k' + 1 + n; axiom b: always k' == n' - 1;"),
+    ] {
+        rejects(check(ty, items, &up), "breaks an axiom");
+    }
+    // What comes round again is not the axiom's to set.
+    let m = module("module M { output n: int = 0; axiom a: always n' == n + 1; reachable r: n == 1; }");
+    rejects(replay(&m, &run(&m, &[&[0], &[1]], Some(0))), "breaks an axiom");
+}

@@ -150,7 +150,7 @@ impl Cdcl {
                 self.backtrack(if self.learnt.len() < self.room { self.assumptions.len() as u32 } else { 0 });
                 self.reduce();
                 restarts += 1;
-                restart_at = self.conflicts + crate::engine::knob("LUBY", RESTART_UNIT) * luby(restarts);
+                restart_at = self.conflicts + RESTART_UNIT * luby(restarts);
             } else if let Some(&assumption) = self.assumptions.get(self.state.level as usize) {
                 if self.state.is_true(!assumption) {
                     self.core = self.analyser.decisions_against(&self.state, assumption);
