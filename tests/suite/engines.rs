@@ -4,23 +4,11 @@ use crate::program::{Checked, Folder, check, in_project};
 
 /// Fischer's protocol. It works if a process `waits` longer than any write takes, and `writes` when it must.
 pub fn mutual_exclusion(count: usize, waits: &str, writes: &str) -> String {
-    let all = |each: &dyn Fn(usize) -> String, between: &str| Vec::from_iter((1..=count).map(each)).join(between);
-    format!(
-        "automaton Process(number) {{
-           input owner: 0..{count}; send claim, leave; var t: real = 0; flow t: 1;
-           location idle {{ when owner == 0 do t := 0 goto writing; }}
-           location writing {{ invariant t <= 10; {writes} send claim do t := 0 goto waiting; }}
-           location waiting {{ when owner == 0 do t := 0 goto writing; when {waits} && owner == number goto critical; }}
-           location critical {{ send leave goto idle; }}
-         }}
-         automaton Register {{ output owner: 0..{count} = 0; receive {}; location only {{ {} }} }}
-         module M {{ part register = Register({}); {} theorem apart: always count({}) <= 1; }}",
-        all(&|at| format!("c{at}, r{at}"), ", "),
-        all(&|at| format!("on c{at} do owner := {at} goto only; on r{at} do owner := 0 goto only;"), " "),
-        all(&|at| format!("c{at} = p{at}.claim, r{at} = p{at}.leave"), ", "),
-        all(&|at| format!("part p{at} = Process(number = {at}, owner = register.owner);"), " "),
-        all(&|at| format!("p{at}.location == critical"), ", "),
-    )
+    let script = std::fs::read_to_string(in_project("bench/fischer.proof")).unwrap();
+    script
+        .replace("N = 8", &format!("N = {count}"))
+        .replace("t > 10", waits)
+        .replace("send claim do", &format!("{writes} send claim do"))
 }
 
 fn notes(checked: &Checked, claim: &str) -> String {
@@ -35,7 +23,7 @@ fn notes(checked: &Checked, claim: &str) -> String {
 #[test]
 fn eight_timed_processes_are_proved_apart_and_free_of_timelock() {
     assert_eq!(check(&mutual_exclusion(8, "t > 10", "")).passes().codes(), [""; 0]);
-    assert_eq!(check(&mutual_exclusion(8, "t >= 10", "")).status("M.apart"), "refuted");
+    assert_eq!(check(&mutual_exclusion(8, "t >= 10", "")).status("Fischer.apart"), "refuted");
     // This guard fails in states that cannot be reached.
     assert_eq!(check(&mutual_exclusion(6, "t > 10", "when t == 10")).passes().codes(), [""; 0]);
     assert!(check(&mutual_exclusion(2, "t > 10", "when owner == 0")).codes().contains(&"timelock"));
@@ -74,6 +62,10 @@ fn a_path_goes_on_where_the_axioms_leave_a_next_state() {
     assert_eq!((checked.with_status("proved"), checked.codes()), (vec!["M.r", "M.bounded"], vec!["refuted"]));
     let rises = "axiom rises: always (t + 10 <= t' && t' <= t + 20);";
     assert_eq!(check(&script(rises, hot)).status("M.t"), "refuted");
+    // A part's axiom can end a path too.
+    let part = "module P { output t: real = 20; axiom rises: always ((t' == t + 1 || t' == t) && (t > 20 -> t' > t) && t < 5000); }";
+    let whole = Folder::with("m.proof", format!("{part} module M {{ part p = P(); theorem t: always p.t == 20; }}"));
+    assert_ne!(whole.json("check m.proof --no-cache --timeout 2").status("M.t"), "refuted");
     // Here each path that gets there comes to an end.
     let ends =
         "axiom rises: always (if t < 100 then t' == t || t' == t + 50 else t' == t + 1); axiom cap: always t < 125;";

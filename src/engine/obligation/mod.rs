@@ -31,6 +31,13 @@ pub enum Takes {
     Path,
 }
 
+impl Takes {
+    /// How far a path must be seen to go on after it has broken the goal, before it is worth telling of.
+    pub(super) fn steps_beyond(self) -> usize {
+        if self == Takes::Path { 0 } else { 8 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Task {
     /// By any means.

@@ -44,7 +44,7 @@ pub struct Pdr<'a> {
     queue: BinaryHeap<(Reverse<usize>, usize)>,
     /// The earliest frame that has changed since cubes were last moved on.
     changed: usize,
-    /// The first path that was found to complete a round.
+    /// The last path that was found to complete a round.
     path: Option<Witness<'a>>,
     /// The conjectures that have failed.
     reachable: Set<Cube>,
@@ -83,7 +83,7 @@ impl<'a> Pdr<'a> {
         }
     }
 
-    /// The values other than 0 at the end of the first path that was found to complete a round.
+    /// The values other than 0 at the end of the last path that was found to complete a round.
     pub fn state_after_round(&self) -> Option<&Map<u32, Rational>> {
         self.path.as_ref().map(Witness::last_state)
     }
@@ -161,7 +161,7 @@ impl<'a> Pdr<'a> {
             witness.loop_beyond(machine, self.frames.new_solver(), allowed, &self.deadline)
         });
         self.spent += witness.work;
-        if self.path.is_none() && self.frames.knows_arithmetic {
+        if self.frames.knows_arithmetic {
             self.path = Some(witness);
         }
         self.queue.clear();
@@ -211,7 +211,8 @@ impl Search for Pdr<'_> {
     }
 
     fn prefix(&mut self) -> Option<Trace> {
-        self.path.as_ref().map(|witness| witness.path(&self.frames.machine))
+        let is_long_enough = self.frames.machine.rounds() as usize > self.obligation.takes.steps_beyond();
+        self.path.as_ref().filter(|_| is_long_enough).map(|witness| witness.path(&self.frames.machine))
     }
 
     fn progress(&self) -> Option<String> {

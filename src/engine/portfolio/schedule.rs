@@ -2,6 +2,7 @@
 
 use crate::engine::{Allowance, Answer, Deadline, Effort, Failure, OUT_OF_TIME, Obligation, Takes, Trace, memory};
 use crate::kernel::Invariant;
+use crate::logic::Run;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -167,11 +168,17 @@ impl<P> Lane<'_, '_, P> {
         }
     }
 
+    /// First states that break the goal and no fact. The state after the step that does so may have no step of its own.
     fn path(&self, running: &mut [Running<'_>]) -> Option<Trace> {
-        let breaks = |path: &Trace| {
-            path.run(self.obligation).is_some_and(|run| run.satisfies(self.obligation.goal) == Some(false))
+        let Obligation { facts, goal, .. } = self.obligation;
+        let breaks = |run: Run| {
+            run.satisfies(*goal) == Some(false) && facts.iter().all(|&fact| run.satisfies(fact) != Some(false))
         };
-        running.iter_mut().filter_map(|each| each.search.prefix()).find(breaks)
+        let shorter = |path: &Trace| Trace { states: path.states[..path.states.len() - 1].to_vec(), ..path.clone() };
+        let paths = running.iter_mut().filter_map(|each| each.search.prefix());
+        paths
+            .flat_map(|path| [shorter(&path), path].into_iter().rev())
+            .find(|path| path.run(self.obligation).is_some_and(breaks))
     }
 }
 

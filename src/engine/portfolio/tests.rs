@@ -77,11 +77,15 @@ fn pdr_with_numbers_agrees_with_a_search_of_all_states() {
         let tableau = obligation.system().unwrap();
         let mut search =
             Pdr::new(&obligation, &tableau, Some(&Fragment::default()).filter(|_| seed % 2 == 0), &deadline());
-        let answer = (0..100_000).find_map(|_| search.advance(1_000)).unwrap_or(Answer::Undecided(None));
-        assert_eq!(is_proof(&obligation, answer), holds, "seed {seed}");
-        answers[usize::from(holds)] += 1;
+        let mut turns =
+            std::iter::from_fn(|| (search.work() < 1_000_000 && !search.has_given_up()).then(|| search.advance(1)));
+        if let Some(answer) = turns.find_map(|answer| answer) {
+            assert_eq!(is_proof(&obligation, answer), holds, "seed {seed}");
+            answers[usize::from(holds)] += 1;
+        }
     }
-    assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
+    // It need not end, as where the reason is that a number is even.
+    assert!(answers.iter().all(|&count| count > 20) && answers[0] + answers[1] > 110, "{answers:?}");
 }
 
 #[test]

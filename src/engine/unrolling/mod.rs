@@ -9,7 +9,7 @@ pub mod induction;
 use super::machine::{Latch, Machine, Sort};
 use super::portfolio::schedule::Search;
 use super::solver::Solver;
-use super::{Answer, Obligation, Takes, Trace};
+use super::{Answer, Obligation, Trace};
 use crate::kernel::Invariant;
 use bounded::Bounded;
 use induction::{Induction, Lemmas};
@@ -92,7 +92,7 @@ impl<S: Solver> Search for Unrolling<'_, S> {
     }
 
     fn prefix(&mut self) -> Option<Trace> {
-        let beyond = if self.obligation.takes == Takes::Path { 0 } else { 8 };
+        let beyond = self.obligation.takes.steps_beyond();
         let long_enough = !self.obligation.is_finite() && self.bounded.depth() > self.bounded.clean + beyond;
         long_enough.then(|| self.bounded.prefix(self.obligation, &self.machine, self.work()))?
     }

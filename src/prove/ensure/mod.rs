@@ -7,7 +7,6 @@ mod failing;
 mod refute;
 mod supplies;
 
-use super::health::Assuming;
 use super::runs::{completed, shortest_prefix};
 use super::{ItemPath, Prover};
 use crate::annotated::Module;
@@ -68,7 +67,11 @@ impl Prover<'_> {
             Paths { prover: self, unit, module, safety, supplies: Mutex::default(), assumed, weak: Set::default() };
         let tried = loop {
             let tried = paths.in_rounds();
-            match paths.blocking(tried.values().flat_map(|each| each.bold.iter().cloned()).collect()) {
+            match self.blocking(
+                unit,
+                &tried.values().flat_map(|each| each.bold.iter().cloned()).collect(),
+                Effort::UNLIMITED,
+            ) {
                 none if none.is_empty() => break tried,
                 blocking => paths.weak.extend(blocking),
             }
@@ -129,32 +132,6 @@ impl Paths<'_> {
             open = again.into_iter().map(|each| each.0).collect();
         }
         settled
-    }
-
-    /// Those of the axioms that could leave a state with no next one: in their own module for some inputs, or here.
-    fn blocking(&self, axioms: Set<ItemPath>) -> Set<ItemPath> {
-        let go_on = |path: &[usize], axioms: &[&ItemPath]| {
-            let at = self.module.instance(path);
-            let axioms = Vec::from_iter(axioms.iter().map(|(own, item)| (own[path.len()..].to_vec(), *item)));
-            let is_plain = |(path, item): &ItemPath| {
-                let home = at.module.instance(path).module;
-                !Conditions::of_axiom(home, home.said_by(*item)).steps.into_iter().any(Term::mixes_past_and_next)
-            };
-            let assuming = Assuming { requirements: &Vec::from_iter(0..at.module.requirements.len()), axioms: &axioms };
-            axioms.iter().all(is_plain)
-                && self
-                    .prover
-                    .freedom_from_deadlock(self.prover.script.unit_of(at.module), assuming, Effort::UNLIMITED)
-                    .is_ok()
-        };
-        let alone = Set::from_iter(axioms.iter().filter(|axiom| !go_on(&axiom.0, &[axiom])).cloned());
-        if !alone.is_empty() {
-            return alone;
-        }
-        let owners = Set::from_iter(axioms.iter().flat_map(|(path, _)| (0..=path.len()).map(|depth| &path[..depth])));
-        let below = |owner: &[usize]| Vec::from_iter(axioms.iter().filter(|axiom| axiom.0.starts_with(owner)));
-        let stuck = owners.into_iter().filter(|owner| !go_on(owner, &below(owner))).max_by_key(|owner| owner.len());
-        stuck.into_iter().flat_map(below).cloned().collect()
     }
 
     fn reason(&self, index: usize, failure: &Failure, notes: &Set<String>) -> Reason {

@@ -174,12 +174,27 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// Whether there is a next state that keeps to these axioms too, after each state that can be reached.
-    pub fn leave_a_next_state(&self, unit: usize, axioms: &[ItemPath]) -> bool {
-        let (module, assuming) = (&self.script.units[unit].module, Assuming { requirements: &[], axioms });
-        let can_be_met =
-            |group: &Vec<Demand>| self.can_be_met(module, assuming, Phase::Step, group, Effort::MEDIUM).is_ok();
-        groups(module, assuming, Phase::Step).iter().all(can_be_met)
+    /// Those of the axioms that could leave a state with no next one: in their own module for some inputs, or in this one.
+    pub fn blocking(&self, unit: usize, axioms: &Set<ItemPath>, most: Effort) -> Set<ItemPath> {
+        let go_on = |path: &[usize], axioms: &[&ItemPath]| {
+            let at = self.script.units[unit].module.instance(path);
+            let axioms = Vec::from_iter(axioms.iter().map(|(own, item)| (own[path.len()..].to_vec(), *item)));
+            let is_plain = |(path, item): &ItemPath| {
+                let home = at.module.instance(path).module;
+                !Conditions::of_axiom(home, home.said_by(*item)).steps.into_iter().any(Term::mixes_past_and_next)
+            };
+            let assuming = Assuming { requirements: &Vec::from_iter(0..at.module.requirements.len()), axioms: &axioms };
+            axioms.iter().all(is_plain)
+                && self.freedom_from_deadlock(self.script.unit_of(at.module), assuming, most).is_ok()
+        };
+        let alone = Set::from_iter(axioms.iter().filter(|axiom| !go_on(&axiom.0, &[axiom])).cloned());
+        if !alone.is_empty() {
+            return alone;
+        }
+        let owners = Set::from_iter(axioms.iter().flat_map(|(path, _)| (0..=path.len()).map(|depth| &path[..depth])));
+        let below = |owner: &[usize]| Vec::from_iter(axioms.iter().filter(|axiom| axiom.0.starts_with(owner)));
+        let stuck = owners.into_iter().filter(|owner| !go_on(owner, &below(owner))).max_by_key(|owner| owner.len());
+        stuck.into_iter().flat_map(below).cloned().collect()
     }
 
     fn can_be_met(

@@ -184,9 +184,9 @@ impl Attempt<'_> {
             let lasting = self.lasting();
             let is_suited =
                 !self.module.notation.as_is && self.module.clock.is_none() && !self.module.has_requirements();
-            let axioms: Vec<_> = lasting.iter().map(axiom).collect::<Option<_>>()?;
+            let axioms: Set<_> = lasting.iter().map(axiom).collect::<Option<_>>()?;
             (is_suited && lasting.iter().any(|fact| !fact.formula.is_finite())).then_some(())?;
-            self.prover.leave_a_next_state(self.id.0, &axioms).then_some(())
+            self.prover.blocking(self.id.0, &axioms, Effort::MEDIUM).is_empty().then_some(())
         };
         *self.prover.units[self.id.0].goes_on_with_axioms.get_or_init(|| examine().is_some())
     }
@@ -284,9 +284,11 @@ impl Attempt<'_> {
         // Most such claims hold, and then only a run of the whole module will do; so that is tried first.
         let quick = Setting { most: if is_dense { Effort::UNLIMITED } else { Effort::SMALL }, ..setting };
         let (facts, clock) = (setting.pool.definition(), &mut self.prover.searcher.clock());
-        let whole = Some(self.prover.obligation(setting, &facts, never)).filter(Obligation::is_finite);
-        let first = match whole.map(|whole| self.prover.searcher.solve(&whole, Effort::LARGE, clock)) {
+        let whole = Some(self.prover.obligation(setting, &facts, never)).filter(|whole| whole.is_finite() || is_dense);
+        let effort = Effort(Effort::LARGE.0 + if is_dense { 2 } else { 0 });
+        let first = match whole.map(|whole| self.prover.searcher.solve(&whole, effort, clock)) {
             Some(Outcome::Run(run)) => Decision::Run(run),
+            Some(Outcome::Undecided(Some(path))) if setting.takes_prefix => Decision::Run(path),
             Some(Outcome::Proved(proof)) => Decision::Proved(facts, proof),
             _ => self.prover.globally(quick, never, Vec::new(), clock),
         };
