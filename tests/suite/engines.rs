@@ -1,6 +1,6 @@
 //! What takes a particular search: networks in time, programs beside tanks, and runs that are long or never repeat.
 
-use crate::program::{Checked, Folder, check, in_project};
+use crate::program::{Folder, check, in_project};
 
 /// Fischer's protocol. It works if a process `waits` longer than any write takes, and `writes` when it must.
 pub fn mutual_exclusion(count: usize, waits: &str, writes: &str) -> String {
@@ -9,15 +9,6 @@ pub fn mutual_exclusion(count: usize, waits: &str, writes: &str) -> String {
         .replace("N = 8", &format!("N = {count}"))
         .replace("t > 10", waits)
         .replace("send claim do", &format!("{writes} send claim do"))
-}
-
-fn notes(checked: &Checked, claim: &str) -> String {
-    checked
-        .diagnostics()
-        .iter()
-        .filter(|each| each["message"].as_str().unwrap().contains(claim))
-        .map(|each| each.to_string())
-        .collect()
 }
 
 #[test]
@@ -59,7 +50,8 @@ fn a_path_goes_on_where_the_axioms_leave_a_next_state() {
     let (lag, hot) =
         ("axiom lag: always t' == t + ((if heat then 300 else 10) - t) / 10;", "theorem t: always t < 110;");
     let checked = check(&script(lag, &format!("{hot} reachable r: t > 110; theorem bounded: always t < 300;")));
-    assert_eq!((checked.with_status("proved"), checked.codes()), (vec!["M.r", "M.bounded"], vec!["refuted"]));
+    assert_eq!((checked.with_status("proved"), checked.codes()), (vec!["M.r", "M.bounded"], vec![]));
+    assert_eq!(checked.status("M.t"), "refuted");
     let rises = "axiom rises: always (t + 10 <= t' && t' <= t + 20);";
     assert_eq!(check(&script(rises, hot)).status("M.t"), "refuted");
     // A part's axiom can end a path too.
@@ -129,7 +121,7 @@ fn an_unknown_says_what_was_tried_and_advises_more_time_only_where_that_can_help
         );
         let checked = folder.json("check m.proof --no-cache --timeout 5");
         assert_eq!(checked.status("M.t"), "unknown");
-        notes(&checked, "M.t")
+        checked.claim("M.t")["notes"].to_string()
     };
     let open = unknown("theorem t: always y != 1000000000000;");
     assert!(open.contains("tried: ") && open.contains("PDR (") && open.contains("raise `--timeout`"), "{open}");

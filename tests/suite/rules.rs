@@ -39,7 +39,13 @@ fn a_ranking_proves_what_falls_and_says_why_it_does_not() {
         falls(ty, rules, &format!("{goal} by ranking({ranks})")).passes();
     }
     for (ty, rules, claim, why) in [
-        ("int", "rule a: when true do x := x - 1, y := y;", "eventually x > y + x by ranking(x)", "can fall below"),
+        ("int", "rule a: when true do x := x - 1, y := y;", "eventually x > y + x by ranking(x)", "false"),
+        (
+            "int",
+            "init x == 0 && y == 0; rule a: when true do x := x - 1, y := y + x;",
+            "eventually y > 0 by ranking(x)",
+            "can fall below",
+        ),
         (
             "real",
             "init x > 0; rule a: when true do x := x / 2, y := y;",

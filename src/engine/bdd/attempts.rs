@@ -35,7 +35,7 @@ impl Attempts {
     pub fn start<T: Send + 'static>(
         work: impl Fn(Rc<Attempts>, &dyn Fn(T)) -> Going<()> + Send + 'static,
     ) -> Coroutine<T> {
-        Coroutine::start(move |meter, found| {
+        Coroutine::start(crate::logic::MAX_DEPTH, move |meter, found| {
             let (attempts, given) =
                 (Rc::new(Attempts { meter, room: Cell::new(0), order: RefCell::default() }), Cell::new(0));
             for room in ROOMS {

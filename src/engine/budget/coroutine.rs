@@ -1,6 +1,7 @@
 //! Work on a thread of its own that goes on only when it is told to.
 
 use super::Deadline;
+use crate::logic::MAX_DEPTH;
 use std::cell::Cell;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
@@ -44,10 +45,10 @@ pub struct Coroutine<T> {
 }
 
 impl<T: Send + 'static> Coroutine<T> {
-    /// The work hands each of its results to the function that it is given.
-    pub fn start(work: impl FnOnce(Meter, &dyn Fn(T)) + Send + 'static) -> Coroutine<T> {
+    /// The work hands each of its results to the function that it is given. `depth` is how deeply its formulas nest.
+    pub fn start(depth: u32, work: impl FnOnce(Meter, &dyn Fn(T)) + Send + 'static) -> Coroutine<T> {
         let ((shares, queue), (say, messages)) = (channel(), channel());
-        crate::threads::detached(move || {
+        crate::threads::detached(depth > MAX_DEPTH / 8, move || {
             let Ok(allowed) = queue.recv().map(Cell::new) else { return };
             let tell = say.clone();
             let pause = Box::new(move |done| drop(tell.send(Message::Paused(done))));

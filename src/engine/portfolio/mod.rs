@@ -143,8 +143,8 @@ fn of_numbers<P: Send>(
         entrant("bounded search and induction", &unrolling, 0, 1),
         entrant("PDR", &pdr, 20_000, 1),
         entrant("induction on timers", &timers, 20_000, 2),
-        entrant("regions", &regions, 60_000, if is_dense { 1 } else { 2 }),
-        entrant("bounded search with waits", &waits, 100_000, 2),
+        entrant("regions", &regions, 60_000, 2),
+        entrant("bounded search with waits", &waits, 100_000, if is_dense { 1 } else { 2 }),
         entrant("Z3's Spacer", &spacer, 8_000_000, if is_dense { 8 } else { 2 }),
         entrant("Z3's bounded search", &z3, 64_000_000, 8),
     ];

@@ -43,7 +43,7 @@ pub struct Entrant<'a> {
     pub start: Start<'a>,
     /// It starts once the others on its thread have done this much work, or have given up.
     pub after: u64,
-    /// How many times its work counts when it shares a thread.
+    /// How many times its time counts when it shares a thread in a race.
     pub weight: u64,
 }
 
@@ -132,7 +132,7 @@ impl<P> Lane<'_, '_, P> {
                 break Answer::Undecided(self.path(&mut running));
             }
             let had = |each: &&mut Running<'_>| {
-                each.entrant.weight * if self.by_the_clock { each.time.as_micros() as u64 } else { each.search.work() }
+                if self.by_the_clock { each.entrant.weight * each.time.as_micros() as u64 } else { each.search.work() }
             };
             let Some(next) = running.iter_mut().filter(|each| each.is_open()).min_by_key(had) else { continue };
             let start = Instant::now();
@@ -223,7 +223,7 @@ pub fn race<'a, P: Send>(
     let called_off = Arc::new(AtomicBool::new(false));
     let deadline = &allowance.deadline.clone().or_when(&called_off);
     let favour = deadline.clone().or_at(Instant::now() + FAVOURED_FOR);
-    let lane = |&first: &usize| {
+    let lane = |first: usize| {
         let thread_of = |at: usize| if at < threads { at } else { (2 + (at - threads) % (threads - 1)) % threads };
         let entrants =
             &Vec::from_iter((0..field.all.len()).filter(|&at| thread_of(at) == first).map(|at| field.all[at]));
@@ -237,7 +237,7 @@ pub fn race<'a, P: Send>(
         called_off.fetch_or(is_final(&answer), Ordering::Relaxed);
         answer
     };
-    let answers = crate::threads::map(threads, &Vec::from_iter(0..threads), lane);
+    let answers = crate::threads::at_once(threads, lane);
     answers.into_iter().reduce(better).unwrap_or(Answer::Undecided(None))
 }
 

@@ -27,6 +27,9 @@ use simplex::WORK;
 /// So much work is spent on regions that leave no number open.
 const EASY: u64 = 8_000_000;
 
+/// In dense time the regions find long paths that no other search does, so they get so many times as much work.
+const DENSE_SHARE: u64 = 4;
+
 /// Tells when the work that is allowed from now on is spent, or the time.
 fn limit(allowance: &Allowance) -> impl Fn() -> bool {
     let limit = WORK.get() + allowance.effort.work();
@@ -127,6 +130,8 @@ fn search(obligation: &Obligation, is_over: &dyn Fn() -> bool) -> Option<Answer<
 
 pub struct RegionSearch {
     coroutine: Coroutine<Answer<Invariant>>,
+    /// So much of its work counts as one unit.
+    scale: u64,
     deadline: Deadline,
     path: Option<Trace>,
     has_given_up: bool,
@@ -134,18 +139,19 @@ pub struct RegionSearch {
 
 impl RegionSearch {
     pub fn new(obligation: &Obligation, deadline: &Deadline) -> RegionSearch {
-        let obligation = obligation.clone();
-        let coroutine = Coroutine::start(move |meter: Meter, found| {
+        let (obligation, depth) = (obligation.clone(), obligation.formulas().map(Term::depth).max().unwrap_or(0));
+        let scale = if obligation.is_dense() { DENSE_SHARE } else { 1 };
+        let coroutine = Coroutine::start(depth, move |meter: Meter, found| {
             let is_over = || meter.spend(WORK.get().saturating_sub(meter.done())).is_err();
             search(&obligation, &is_over).into_iter().for_each(found);
         });
-        RegionSearch { coroutine, deadline: deadline.clone(), path: None, has_given_up: false }
+        RegionSearch { coroutine, scale, deadline: deadline.clone(), path: None, has_given_up: false }
     }
 }
 
 impl Search for RegionSearch {
     fn advance(&mut self, work: u64) -> Option<Answer<Invariant>> {
-        match self.coroutine.advance(work, &self.deadline) {
+        match self.coroutine.advance(work.saturating_mul(self.scale), &self.deadline) {
             Ok(Some(Answer::Undecided(path))) => (self.path, self.has_given_up) = (path, true),
             Ok(answer) => return answer,
             Err(_) => self.has_given_up = true,
@@ -154,7 +160,7 @@ impl Search for RegionSearch {
     }
 
     fn work(&self) -> u64 {
-        self.coroutine.work
+        self.coroutine.work / self.scale
     }
 
     fn has_given_up(&self) -> bool {

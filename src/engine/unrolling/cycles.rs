@@ -13,8 +13,10 @@ use crate::engine::{Answer, Deadline, Obligation, Trace};
 use crate::kernel::{Circuit, Fragment, Invariant, Lit, Node, Sum, System};
 use crate::logic::{DELAY, Map, Rational, Set, Term};
 
-/// A leg has these states: 0 to 2 are the first time round, 3 to 5 the last, and a plain step leads on to the next leg.
-const LEG: u32 = 6;
+/// A leg has these states: 0 to 2 are the first time round, 3 to 5 the last, and plain steps lead on to the next leg. A
+/// cycle costs four steps, and few legs need one; a plain step that is not needed can be a jump in which nothing happens.
+const LEG: u32 = 11;
+const PLAIN: std::ops::Range<u32> = 5..LEG;
 /// The most times round on a whole path, in each attempt at one depth.
 const LENGTHS: [i32; 2] = [500, 10_000];
 const MAX_INCREMENTS: usize = 8;
@@ -31,8 +33,8 @@ pub struct Cycles<'a> {
     increments: Map<u32, Vec<Rational>>,
     circuit: Circuit,
     solver: Cdcl,
-    /// For each leg, whether it has a cycle, and how often that is gone round before the last time.
-    legs: Vec<(Lit, Lit)>,
+    /// For each leg, how often its cycle is gone round before the last time; 0 if it has none.
+    legs: Vec<Lit>,
     /// The last leg is yet to be ruled out.
     is_open: bool,
     path: Option<Trace>,
@@ -150,10 +152,10 @@ impl<'a> Cycles<'a> {
         cycle.extend([moves, !self.circuit.atom(&Sum::of(count), false)]);
         let none = [self.same(|_| true, [start, start + 5]), self.circuit.is_zero(&Sum::of(count))];
         let (cycle, none) = (self.circuit.and(cycle), self.circuit.and(none));
-        for formula in [self.circuit.ite(has_cycle, cycle, none), self.step_from(start + 5)[0]] {
-            self.solver.assert(&self.circuit, formula);
-        }
-        self.legs.push((has_cycle, count));
+        let mut leg = Vec::from_iter(PLAIN.map(|time| self.step_from(start + time)[0]));
+        leg.push(self.circuit.ite(has_cycle, cycle, none));
+        leg.into_iter().for_each(|formula| self.solver.assert(&self.circuit, formula));
+        self.legs.push(count);
     }
 
     /// The path that was just found, with all its states; if it keeps to the facts.
@@ -167,14 +169,14 @@ impl<'a> Cycles<'a> {
         );
         // Each state is a given one, moved on by so many times the change from the start of its leg.
         let mut states: Vec<(usize, usize, u32)> = Vec::new();
-        for (start, &(_, count)) in (0..).step_by(LEG as usize).zip(&self.legs) {
+        for (start, &count) in (0..).step_by(LEG as usize).zip(&self.legs) {
             let count = u32::try_from(value(&self.circuit, count).floor()).ok()?;
             let rounds = (0..=count).filter(|_| count > 0);
-            states.extend(rounds.flat_map(|round| [(start, start, round), (start, start + 1, round)]).chain([(
-                start,
-                start + 5,
-                0,
-            )]));
+            states.extend(
+                rounds
+                    .flat_map(|round| [(start, start, round), (start, start + 1, round)])
+                    .chain(PLAIN.map(|time| (start, start + time as usize, 0))),
+            );
         }
         states.push((0, given.len() - 1, 0));
         let read = |variable: u32, _, time: usize| {
@@ -195,7 +197,7 @@ impl Search for Cycles<'_> {
             self.add_leg();
         }
         let bad = self.step_from(LEG * self.legs.len() as u32 - 1)[1];
-        let total = Sum::new(0, self.legs.iter().map(|leg| (leg.1, Rational::ONE)));
+        let total = Sum::new(0, self.legs.iter().map(|&count| (count, Rational::ONE)));
         let [short, long] = LENGTHS.map(|most| self.circuit.atom(&total.minus(&Sum::constant(most)), false));
         self.is_open = self.solver.solve(&self.circuit, &[long, bad], work)?;
         if self.is_open {
@@ -225,6 +227,6 @@ impl Search for Cycles<'_> {
     }
 
     fn progress(&self) -> Option<String> {
-        Some(format!("{} steps", self.legs.len()))
+        Some(format!("{} steps", PLAIN.len() * self.legs.len()))
     }
 }

@@ -13,7 +13,7 @@ use crate::annotated::Module;
 use crate::certificate::{Derivation, Rule, Safety};
 use crate::engine::Effort;
 use crate::findings::{ClaimId, Reason, Scenario, Status};
-use crate::kernel::{Checked, Conditions};
+use crate::kernel::Checked;
 use crate::logic::{Map, Set, Span, Term};
 use crate::threads;
 use failing::{Failing, Failure};

@@ -40,7 +40,7 @@ impl Prover<'_> {
         let most = match (has_axioms, facts.iter().all(|fact| fact.formula.is_finite())) {
             _ if module.notation.as_is => Effort::TINY,
             _ if has_promise => Effort::LARGE,
-            (false, _) if module.dense_delay().is_some() => Effort::SMALL,
+            (false, _) if module.dense_delay().is_some() => Effort::MEDIUM,
             (false, _) => Effort::TINY,
             (true, true) => Effort::UNLIMITED,
             (true, false) => Effort::MEDIUM,
