@@ -54,7 +54,7 @@ pub struct Limits {
     /// The time for each obligation
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
-    /// The memory at which searches give up, for this process and for each that runs Z3
+    /// The memory at which searches give up; those of one thread, or Z3, may hold a fifth of it
     #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
     memory: u64,
     /// How many obligations to search at a time [default: one for each core]

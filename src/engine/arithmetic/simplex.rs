@@ -129,6 +129,14 @@ impl Simplex {
         own.place == Place::Column && own.held_by(Side::Lower).or(own.held_by(Side::Upper)).is_some()
     }
 
+    /// About how much memory the tableau holds. It can fill up, and then grows with the square of the variables.
+    pub fn bytes(&self) -> u64 {
+        let of = |own: &Variable| {
+            size_of::<(usize, Number)>() * own.row.capacity() + size_of::<usize>() * own.column.capacity()
+        };
+        self.variables.iter().map(|own| (size_of::<Variable>() + of(own)) as u64).sum()
+    }
+
     pub fn mark(&self) -> usize {
         self.trail.len()
     }

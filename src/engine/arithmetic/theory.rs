@@ -120,6 +120,10 @@ impl Theory {
         self.simplex.undo(mark);
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.simplex.bytes()
+    }
+
     pub fn work(&self) -> u64 {
         self.simplex.work / 4
     }

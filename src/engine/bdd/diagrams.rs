@@ -10,6 +10,7 @@ use oxidd::{BooleanFunction, Function, InnerNode, Manager, ManagerRef};
 use oxidd_core::{Countable, HasLevel, LevelView};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use std::sync::Mutex;
 
 pub type Bdd = BCDDFunction;
 
@@ -27,16 +28,25 @@ pub struct Diagrams {
     reorder_at: usize,
 }
 
+/// oxidd starts a thread with a stack of 1 GiB for each store, and panics if there is no address space for it.
+fn new_store(room: usize) -> Option<BCDDManagerRef> {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
+    let trial = std::thread::Builder::new().stack_size((1 << 30) + (128 << 20) + 32 * room).spawn(|| ());
+    trial.ok()?.join().ok()?;
+    Some(new_manager(room, (room / 4).min(1 << 20), 1))
+}
+
 impl Diagrams {
-    pub fn new(variables: Set<u32>, attempts: Rc<Attempts>) -> Diagrams {
+    pub fn new(variables: Set<u32>, attempts: Rc<Attempts>) -> Going<Diagrams> {
         let room = attempts.room.get();
-        let store = new_manager(room, (room / 4).min(1 << 20), 1);
+        let store = new_store(room).ok_or(Halted::Ended)?;
         store.with_manager_exclusive(|manager| {
             manager.add_vars(2 * variables.len() as u32);
             oxidd_reorder::set_var_order_seq(manager, &attempts.order.borrow());
         });
         let reorder_at = if attempts.order.borrow().is_empty() { 1000 } else { room / 16 };
-        Diagrams { store, variables, attempts, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at }
+        Ok(Diagrams { store, variables, attempts, nodes: 0, made: 0, collect_at: 4 * reorder_at, reorder_at })
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
@@ -66,9 +76,10 @@ impl Diagrams {
         for _ in 0..2 {
             let (before, result) = (collections(&self.store), operation());
             // When the store is nearly full, oxidd clears up in the background. How that goes must not matter.
-            let fits = self.count() < self.attempts.room.get() / 10 * 9 && collections(&self.store) == before;
+            let nodes = self.count();
+            let fits = nodes < self.attempts.room.get() / 10 * 9 && collections(&self.store) == before;
             match result.ok().filter(|_| fits) {
-                Some(diagram) => return self.tend().map(|()| diagram),
+                Some(diagram) => return self.account_for(nodes).map(|()| diagram),
                 None => self.attempts.spend(self.attempts.room.get() as u64).and_then(|()| self.clear_up(true))?,
             }
         }
@@ -77,7 +88,11 @@ impl Diagrams {
 
     /// Accounts for what was made since the last call, and clears up if it is time.
     pub fn tend(&mut self) -> Going<()> {
-        let nodes = self.count();
+        self.account_for(self.count())
+    }
+
+    /// Counting the nodes takes a look at each level.
+    fn account_for(&mut self, nodes: usize) -> Going<()> {
         let new = nodes.saturating_sub(self.nodes);
         self.attempts.spend(new as u64 + 20)?;
         (self.nodes, self.made) = (nodes, self.made + new);

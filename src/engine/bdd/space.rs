@@ -112,7 +112,7 @@ impl Space {
         let roots: Vec<Lit> = steps.iter().chain(observed).copied().chain([circuit.and(start)]).collect();
         let supports: Vec<_> = roots.iter().map(|&root| leaves(circuit, root)).collect();
 
-        let mut diagrams = Diagrams::new(first_order(&supports), attempts);
+        let mut diagrams = Diagrams::new(first_order(&supports), attempts)?;
         let read: Set<&(u32, u32)> = supports[..roots.len() - 1].iter().flatten().collect();
         let hidden: Vec<bool> = diagrams.variables.iter().map(|&variable| !read.contains(&(variable, 0))).collect();
         let mut conjuncts = diagrams.of(circuit, &roots)?;

@@ -18,10 +18,10 @@ pub fn limit_to(megabytes: u64) {
     LIMIT.store(megabytes.saturating_mul(1 << 20), Relaxed);
 }
 
-/// The bytes that one search may hold, here or in a process of Z3. Past that it ends, and the others go on.
+/// The bytes that the searches of one thread may hold, or a process of Z3. Past that the largest ends, and the others go on.
 pub fn share() -> u64 {
     let limit = LIMIT.load(Relaxed);
-    (limit / 4).max(limit.min(256 << 20))
+    (limit / 5).max(limit.min(256 << 20))
 }
 
 /// In bytes. Only Linux says how much a process holds.

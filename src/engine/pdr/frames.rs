@@ -145,6 +145,10 @@ impl Frames {
         self.spent + self.steps.work() + self.starts.work() + self.cubes.lifter.work / 4
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.steps.bytes(self.machine.circuit())
+    }
+
     pub fn add_frame(&mut self) {
         let switch = self.machine.system.circuit.bit(u32::MAX, self.switches.len() as u32);
         if let Some(&before) = self.switches.last() {

@@ -215,6 +215,10 @@ impl Search for Pdr<'_> {
         self.path.as_ref().filter(|_| is_long_enough).map(|witness| witness.path(&self.frames.machine))
     }
 
+    fn bytes(&self) -> u64 {
+        self.frames.bytes()
+    }
+
     fn progress(&self) -> Option<String> {
         Some(match self.frames.machine.rounds() {
             0 => format!("{} frames", self.frames.top()),

@@ -101,6 +101,17 @@ impl Search for Ended {
     }
 }
 
+/// Ends the largest of the searches of a thread, if together they hold more than their share of the memory. Says
+/// whether they did.
+fn keep_to_share(running: &mut [Running<'_>]) -> bool {
+    let sizes = Vec::from_iter(running.iter().map(|each| each.search.bytes()));
+    let is_over = sizes.iter().fold(0, |total: u64, &size| total.saturating_add(size)) > memory::share();
+    if let Some((largest, _)) = running.iter_mut().zip(sizes).max_by_key(|each| each.1).filter(|_| is_over) {
+        largest.end(memory::OUT_OF_MEMORY.into());
+    }
+    is_over
+}
+
 /// The searches of one thread.
 struct Lane<'a, 'b, P> {
     obligation: &'a Obligation,
@@ -117,7 +128,8 @@ impl<P> Lane<'_, '_, P> {
         const LEAST_TURN: u64 = 20_000;
         let (mut waiting, mut running) = (self.entrants.iter().peekable(), Vec::<Running<'_>>::new());
         let mut path_due = if self.obligation.takes == Takes::Path { 0 } else { Effort::MEDIUM.work() };
-        let (mut failure, mut known_path) = (None, None);
+        let (mut failure, mut known_path, mut memory_due) = (None, None, Effort::MEDIUM.work());
+        let mut is_short_of_memory = false;
         let answer = loop {
             let done: u64 = running.iter().map(|each| each.search.work()).sum();
             let is_idle = !running.iter().any(Running::is_open);
@@ -128,6 +140,8 @@ impl<P> Lane<'_, '_, P> {
                 let search = (entrant.start)(self.deadline);
                 running.extend(search.map(|search| Running { entrant, search, time: start.elapsed() }));
                 continue;
+            } else if is_idle && is_short_of_memory {
+                break Answer::Failed(memory::OUT_OF_MEMORY.into());
             } else if is_idle || done >= work {
                 break Answer::Undecided(self.path(&mut running));
             }
@@ -146,7 +160,10 @@ impl<P> Lane<'_, '_, P> {
                     failure = failure.or(Some(own).filter(|own| own.why != memory::OUT_OF_MEMORY));
                 }
                 Some(answer) => break answer,
-                None if next.search.bytes() > memory::share() => next.end(memory::OUT_OF_MEMORY.into()),
+                None if done >= memory_due => {
+                    memory_due = done + done / 32 + LEAST_TURN;
+                    is_short_of_memory |= keep_to_share(&mut running);
+                }
                 None if known_path.is_none()
                     && (done >= path_due || (!next.is_open() && self.obligation.takes == Takes::Path)) =>
                 {

@@ -4,6 +4,7 @@ use super::schedule::{Field, Search, race};
 use super::{boxed, entrant};
 use crate::elaborate::{Sources, elaborate};
 use crate::engine::certify::certify;
+use crate::engine::memory::OUT_OF_MEMORY;
 use crate::engine::pdr::Pdr;
 use crate::engine::z3::{self, Method};
 use crate::engine::{Allowance, Answer, Deadline, Effort, OUT_OF_TIME, Obligation};
@@ -154,4 +155,5 @@ fn a_search_that_outgrows_its_share_of_memory_ends_and_is_told_of() {
         panic!("it has an answer")
     };
     assert_eq!((&*failure.why, failure.tried.join(", ")), (OUT_OF_TIME, "one (memory ran out), other".into()));
+    assert!(matches!(raced([greedy, greedy], 1, deadline()), Answer::Failed(failure) if failure.why == OUT_OF_MEMORY));
 }

@@ -14,6 +14,9 @@ use crate::kernel::{Circuit, Lit, Node, Sum};
 use crate::logic::Rational;
 use rustc_hash::FxHashMap;
 
+/// With its clauses, and what is learnt of it.
+const BYTES_OF_A_NODE: u64 = 600;
+
 /// An incremental solver for the formulas of one growing circuit.
 pub trait Solver {
     fn assert(&mut self, circuit: &Circuit, formula: Lit);
@@ -26,6 +29,11 @@ pub trait Solver {
 
     /// The work done so far.
     fn work(&self) -> u64;
+
+    /// About how much memory it holds, together with the circuit.
+    fn bytes(&self, circuit: &Circuit) -> u64 {
+        BYTES_OF_A_NODE * circuit.size() as u64
+    }
 }
 
 /// A value for every node.

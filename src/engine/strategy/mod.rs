@@ -158,7 +158,7 @@ impl Strategy<'_> {
             own.push(circuit.or([stops_some, !lets_some]));
         }
         let of_delays = circuit.extract(&own);
-        for (is_possible, state) in self.jumps[self.serving.len()..].to_vec() {
+        while let Some((is_possible, state)) = self.jumps.get(self.serving.len()).cloned() {
             let there = self.between(&of_delays, [&state; 2], Reading::Exact)?;
             let circuit = &mut self.system.circuit;
             let helps = [there[0], fewer(circuit, &own[1..], &there[1..])];

@@ -184,7 +184,7 @@ impl Search for AcceleratedSearch<'_> {
     }
 
     fn bytes(&self) -> u64 {
-        super::BYTES_OF_A_NODE * self.bounded.size() as u64
+        self.bounded.bytes()
     }
 
     fn progress(&self) -> Option<String> {

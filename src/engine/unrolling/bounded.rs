@@ -178,8 +178,8 @@ impl<S: Solver> Bounded<S> {
         (run.satisfies(Term::all(wanted)) == Some(true)).then_some(trace)
     }
 
-    pub fn size(&self) -> usize {
-        self.path.circuit.size()
+    pub fn bytes(&self) -> u64 {
+        self.solver.bytes(&self.path.circuit)
     }
 
     /// The states of the path that was just found, the one that closes the loop included.

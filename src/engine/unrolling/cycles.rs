@@ -4,7 +4,6 @@
 //! Only the first and the last time round are written out, and each number moves by one of a few constants each time. The
 //! times between are filled in afterwards, and the path is checked.
 
-use super::BYTES_OF_A_NODE;
 use crate::engine::arithmetic::factor_of;
 use crate::engine::machine::{Sort, sorts_of, variables_of};
 use crate::engine::portfolio::schedule::Search;
@@ -223,7 +222,7 @@ impl Search for Cycles<'_> {
     }
 
     fn bytes(&self) -> u64 {
-        BYTES_OF_A_NODE * self.circuit.size() as u64
+        self.solver.bytes(&self.circuit)
     }
 
     fn progress(&self) -> Option<String> {

@@ -40,8 +40,8 @@ impl<S: Solver> Induction<S> {
         self.solver.work() + 4 * self.path.circuit.size() as u64
     }
 
-    pub fn size(&self) -> usize {
-        self.path.circuit.size()
+    pub fn bytes(&self) -> u64 {
+        self.solver.bytes(&self.path.circuit)
     }
 
     /// Tries the present depth with about this much work, and goes one deeper if the step fails.

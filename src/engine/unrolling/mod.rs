@@ -14,9 +14,6 @@ use crate::kernel::Invariant;
 use bounded::Bounded;
 use induction::{Induction, Lemmas};
 
-/// With its clauses, and what is learnt of it.
-const BYTES_OF_A_NODE: u64 = 600;
-
 /// Induction deeper than this seldom succeeds, and its proofs are large.
 const MAX_INDUCTION_DEPTH: usize = 24;
 
@@ -98,7 +95,7 @@ impl<S: Solver> Search for Unrolling<'_, S> {
     }
 
     fn bytes(&self) -> u64 {
-        BYTES_OF_A_NODE * (self.bounded.size() + self.induction.as_ref().map_or(0, Induction::size)) as u64
+        self.bounded.bytes() + self.induction.as_ref().map_or(0, Induction::bytes)
     }
 
     fn progress(&self) -> Option<String> {

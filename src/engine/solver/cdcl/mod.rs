@@ -14,7 +14,7 @@ mod tests;
 
 pub use model::Model;
 
-use super::{ProofLog, Solver, Valuation, conjuncts};
+use super::{BYTES_OF_A_NODE, ProofLog, Solver, Valuation, conjuncts};
 use crate::engine::Deadline;
 use crate::engine::arithmetic::{Number, Theory};
 use crate::kernel::{Circuit, Lit, Node};
@@ -233,5 +233,10 @@ impl Solver for Cdcl {
 
     fn work(&self) -> u64 {
         self.spent()
+    }
+
+    fn bytes(&self, circuit: &Circuit) -> u64 {
+        // An atom has its sum in the circuit, and again in the theory.
+        BYTES_OF_A_NODE * circuit.size() as u64 * if self.knows_arithmetic { 2 } else { 1 } + self.theory.bytes()
     }
 }

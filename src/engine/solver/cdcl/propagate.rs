@@ -152,7 +152,7 @@ impl Propagator {
             for at in 0..watches.len() {
                 let mut watch = watches[at];
                 if !self.is_true(watch.other) {
-                    if watch.tagged % 2 == 0 && self.rewatch(failed, &mut watch) {
+                    if watch.tagged.is_multiple_of(2) && self.rewatch(failed, &mut watch) {
                         continue;
                     } else if self.is_open(watch.other) {
                         self.assign(watch.other, watch.tagged / 2);
