@@ -27,7 +27,8 @@ fn a_program_beside_two_tanks_is_proved_and_its_long_runs_are_found() {
     folder.edit("cell.st", "level >= 21.0", "level >= 22.5");
     let broken = folder.certified("cell.proof --only Cell.no_overflow");
     assert_eq!(broken.status("Cell.no_overflow"), "refuted");
-    assert!(broken.values("Cell.no_overflow", "tank[1].level").len() > 400);
+    // A level rises by 0.1 in a scan, from 1.
+    assert!(broken.values("Cell.no_overflow", "tank[1].level").len() > 210);
 }
 
 #[test]
