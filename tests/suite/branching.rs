@@ -5,6 +5,9 @@ use crate::program::{Folder, cases, check};
 use crate::random::{Formula, Module};
 use fastrand::Rng;
 
+/// A formula, and the states in which it holds.
+type Labelled = (String, Vec<bool>);
+
 struct Graph {
     sources: Vec<Vec<usize>>,
     justice: Vec<Vec<bool>>,
@@ -36,14 +39,12 @@ impl Graph {
         fair_nodes(&self.sources, &self.justice, p.to_vec())
     }
 
-    /// A random formula, and the states in which it holds.
-    fn formula(&self, rng: &mut Rng, depth: u32) -> (String, Vec<bool>) {
+    fn formula(&self, rng: &mut Rng, depth: u32, atom: &dyn Fn(&mut Rng) -> Labelled) -> Labelled {
         if depth == 0 {
-            let atom = Formula::of_a_state(rng);
-            return (format!("({atom})"), states().iter().map(|&state| holds_in(&atom, state)).collect());
+            return atom(rng);
         }
         let (less, all) = (rng.u32(..depth), vec![true; self.fair.len()]);
-        let ((a, p), (b, q)) = (self.formula(rng, depth - 1), self.formula(rng, less));
+        let ((a, p), (b, q)) = (self.formula(rng, depth - 1, atom), self.formula(rng, less, atom));
         let breaks_off = self.until(&not(&q), &each(&p, &q, |p, q| !p && !q));
         match rng.u8(..11) {
             0 => (format!("(EX {a})"), self.next(&p)),
@@ -72,29 +73,104 @@ pub fn script(seed: u64) -> Option<(String, Vec<bool>)> {
     let firsts: Vec<usize> = (0..states.len()).filter(|&at| graph.fair[at] && module.starts_in(states[at])).collect();
     let (mut items, mut truths) =
         (often.map_or(String::new(), |often| format!("  axiom fair: always eventually {often};\n")), Vec::new());
+    let atom = |rng: &mut Rng| {
+        let atom = Formula::of_a_state(rng);
+        (format!("({atom})"), states.iter().map(|&state| holds_in(&atom, state)).collect())
+    };
     for at in 0..8 {
-        let (text, holds) = graph.formula(rng, 1 + at % 3);
+        let (text, holds) = graph.formula(rng, 1 + at % 3, &atom);
         items += &format!("  ctl t{at}: {text};\n");
         truths.push(firsts.iter().all(|&first| holds[first]));
     }
     (!firsts.is_empty()).then(|| (module.text("0..2", &items), truths))
 }
 
-#[test]
-fn random_formulas_agree_with_explicit_states() {
+/// An SMV model in which three processes take turns to set some of five bits, and whether each of its claims is true.
+fn processes(seed: u64) -> (String, Vec<bool>) {
+    const BITS: &str = "b0, b1, b2, b3, b4";
+    let rng = &mut Rng::with_seed(seed);
+    // A state is a number: the bits, and above them the process that ran last. The fourth is `main`, which sets nothing.
+    let (states, bit) = (0..128, |state: usize, at: usize| state >> at & 1 == 1);
+    let atom = |rng: &mut Rng| -> Labelled {
+        let (a, b, operator) = (rng.usize(..5), rng.usize(..5), rng.usize(..3));
+        let holds = |a: bool, b: bool| [a && !b, !(a ^ b), a || !b][operator];
+        let text = format!("(b{a} {} !b{b})", ["&", "xor", "|"][operator]);
+        (text, states.clone().map(|state| holds(bit(state, a), bit(state, b))).collect())
+    };
+    let (mut text, mut justice, mut settings) = (String::new(), vec![vec![true; 128]], vec![Vec::new(); 4]);
+    for (process, settings) in settings.iter_mut().enumerate().take(3) {
+        text += &format!("MODULE p{process}({BITS})\nASSIGN\n");
+        for target in [2 * process, (2 * process + 1) % 5] {
+            let ((value, values), is_free) = (atom(rng), rng.u8(..5) == 0);
+            text += &format!("  next(b{target}) := {value}{};\n", if is_free { " union FALSE" } else { "" });
+            settings.push((target, values, is_free));
+        }
+        if rng.bool() {
+            text += "FAIRNESS running\n";
+            justice.push(states.clone().map(|state| state / 32 == process).collect());
+        }
+    }
+    let steps = |from: usize, to: usize| {
+        (0..5).all(|at| match settings[to / 32].iter().find(|setting| setting.0 == at) {
+            Some((_, values, is_free)) => bit(to, at) == values[from] || (*is_free && !bit(to, at)),
+            None => bit(to, at) == bit(from, at),
+        })
+    };
+    let sources = Vec::from_iter(states.clone().map(|to| states.clone().filter(|&from| steps(from, to)).collect()));
+    let (graph, first) = (Graph { sources, justice, fair: vec![true; 128] }, rng.usize(..32));
+    text += "MODULE main\n";
+    for at in 0..5 {
+        text += &format!("VAR b{at} : boolean; ASSIGN init(b{at}) := {};\n", bit(first, at).to_string().to_uppercase());
+    }
+    text.extend((0..3).map(|process| format!("VAR q{process} : process p{process}({BITS});\n")));
+    let mut truths = Vec::new();
+    for at in 0..8 {
+        let (formula, holds) = graph.formula(rng, 1 + at % 3, &atom);
+        text += &format!("SPEC {}\n", in_smv(&formula));
+        truths.push(holds[first]);
+    }
+    (text, truths)
+}
+
+/// `E(p until q)` is written `E[p U q]`.
+fn in_smv(formula: &str) -> String {
+    let (mut text, mut closers) = (String::new(), Vec::new());
+    for sign in formula.replace(" until ", " U ").replace("&&", "&").chars() {
+        match sign {
+            '(' => {
+                let (opener, closer) = if text.ends_with(['E', 'A']) { ('[', ']') } else { ('(', ')') };
+                text.push(opener);
+                closers.push(closer);
+            }
+            ')' => text.extend(closers.pop()),
+            _ => text.push(sign),
+        }
+    }
+    text
+}
+
+fn agree(file: &str, models: impl Iterator<Item = (String, Vec<bool>)>) {
     let mut seen = std::collections::BTreeSet::new();
-    for (seed, (text, truths)) in cases(150).filter_map(|seed| Some((seed, script(seed)?))) {
-        let checked = check(&text);
+    for (text, truths) in models {
+        let checked = Folder::with(file, &text).certified(file);
+        assert_eq!(checked.claims().len(), truths.len(), "{text}");
         for (claim, truth) in checked.claims().iter().zip(truths) {
             let status = claim["status"].as_str().unwrap();
-            assert!(
-                if truth { ["proved", "holds"].contains(&status) } else { status == "refuted" },
-                "seed {seed}: {claim}\n{text}"
-            );
+            assert!(if truth { ["proved", "holds"].contains(&status) } else { status == "refuted" }, "{claim}\n{text}");
             seen.insert(status.to_string());
         }
     }
     assert_eq!(seen.len(), 3);
+}
+
+#[test]
+fn random_formulas_agree_with_explicit_states() {
+    agree("m.proof", cases(150).filter_map(script));
+}
+
+#[test]
+fn processes_that_take_turns_agree_with_explicit_states() {
+    agree("m.smv", cases(60).map(processes));
 }
 
 #[test]

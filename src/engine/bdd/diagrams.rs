@@ -6,7 +6,7 @@ use crate::kernel::{Circuit, Lit, Node};
 use crate::logic::Set;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef, new_manager};
 use oxidd::util::AllocResult;
-use oxidd::{BooleanFunction, Function, InnerNode, Manager, ManagerRef};
+use oxidd::{BooleanFunction, Function, InnerNode, Manager, ManagerRef, Subst};
 use oxidd_core::{Countable, HasLevel, LevelView};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -14,7 +14,7 @@ use std::sync::Mutex;
 
 pub type Bdd = BCDDFunction;
 
-const MANY_NODES: usize = 50_000;
+const MANY_NODES: usize = 4_000;
 
 /// The i-th variable of the system has the diagram variables 2i, for its present value, and 2i + 1.
 pub struct Diagrams {
@@ -64,6 +64,12 @@ impl Diagrams {
             let variable = self.variable(number)?;
             Ok(if holds { variable } else { variable.not()? }.and(&cube)?)
         })
+    }
+
+    /// For these variables of the system, from their values at one time, 0 or 1, to those at the other.
+    pub fn renaming(&self, variables: &[usize], from: u32) -> Going<Subst<Bdd>> {
+        let others = variables.iter().map(|&at| self.variable(2 * at as u32 + 1 - from)).collect::<Going<_>>()?;
+        Ok(Subst::new(variables.iter().map(|&at| 2 * at as u32 + from).collect(), others))
     }
 
     fn count(&self) -> usize {

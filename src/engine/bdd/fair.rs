@@ -6,7 +6,7 @@ use super::space::{Space, State};
 use crate::engine::{Obligation, Trace};
 use crate::kernel::System;
 use crate::logic::Rational;
-use oxidd::{BooleanFunction, Function};
+use oxidd::BooleanFunction;
 
 /// Conditions on steps.
 pub struct Fairness {
@@ -23,17 +23,6 @@ pub struct Core {
 }
 
 impl Space {
-    /// The states from which such steps lead to the goal.
-    pub fn leading_to(&mut self, steps: &Bdd, goal: &Bdd) -> Going<Bdd> {
-        let (mut all, mut new) = (goal.clone(), goal.clone());
-        while new.satisfiable() && all != *steps {
-            let from = if all.node_count() < new.node_count() { &all } else { &new };
-            new = all.imp_strict(&self.before(&[steps], from)?)?;
-            all = all.or(&new)?;
-        }
-        Ok(all)
-    }
-
     pub fn core(&mut self, fairness: &Fairness, within: &Bdd) -> Going<Core> {
         let mut core = Core { states: within.clone(), steps: within.clone() };
         loop {

@@ -5,10 +5,12 @@
 
 mod attempts;
 mod backtrack;
+mod chaining;
 pub mod ctl;
 mod diagrams;
 mod fair;
 mod plain;
+mod relation;
 mod sift;
 mod space;
 #[cfg(test)]

@@ -1,31 +1,27 @@
-//! The states and steps of a finite system, with images and preimages over a partitioned relation (Burch, Clarke and
-//! Long).
+//! The states and steps of a finite system, as diagrams.
 
 use super::attempts::{Attempts, Going};
+use super::chaining;
 use super::diagrams::{Bdd, Diagrams};
+use super::relation::{Direction, Relation, Treatment, goes};
 use crate::engine::solver::{as_iff, conjuncts};
 use crate::kernel::{Circuit, Lit, Node, System};
 use crate::logic::{Map, Set};
-use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, Subst};
+use oxidd::{BooleanFunction, BooleanFunctionQuant, FunctionSubst, Subst};
 use std::rc::Rc;
-
-const CLUSTER_SIZE: usize = 1_500;
 
 /// A value for each variable, in the order of the diagrams.
 pub type State = Vec<bool>;
 
 pub struct Space {
     pub diagrams: Diagrams,
-    /// No step reads the present value of such a variable, so sets of states leave it out.
-    hidden: Vec<bool>,
+    treatments: Vec<Treatment>,
     start: Bdd,
-
     pub first: Bdd,
     conjuncts: Vec<Bdd>,
-    /// Forwards and backwards: each cluster, with the variables that no later one has.
-    schedules: [Vec<(Bdd, Bdd)>; 2],
-    /// From present to next values, and back.
-    renamings: [Subst<Bdd>; 2],
+    /// Together they have the steps that the conjuncts allow.
+    relations: Vec<Relation>,
+    to_next: Subst<Bdd>,
     /// The diagrams of the formulas that it was asked to observe.
     pub observed: Vec<Bdd>,
     /// What a step says of its present state alone, said of the next one.
@@ -97,6 +93,29 @@ fn with_next_values(circuit: &mut Circuit, step: Lit) -> Vec<Lit> {
         .collect()
 }
 
+/// Conditions on steps, apart by whether they speak of the present state alone.
+struct Conditions<'a> {
+    on_states: Vec<&'a Bdd>,
+    on_steps: Vec<&'a Bdd>,
+}
+
+impl Conditions<'_> {
+    /// The states with a step of the relation that satisfies them and leads into the set.
+    fn sources(&self, diagrams: &mut Diagrams, relation: &Relation, into: &Bdd) -> Going<Bdd> {
+        let mut steps = relation.entering(into)?;
+        for condition in &self.on_steps {
+            steps = steps.and(&relation.narrowed(condition)?)?;
+        }
+        // A set of states is best left until the end.
+        Ok(self.on_states.iter().try_fold(relation.sources(diagrams, &steps)?, |all, set| all.and(set))?)
+    }
+}
+
+/// A diagram that agrees with the set on the reached states, if they are known.
+fn within(reached: Option<&Bdd>, set: &Bdd) -> Going<Bdd> {
+    reached.map_or(Ok(set.clone()), |reached| Diagrams::simplified(set, reached))
+}
+
 impl Space {
     pub fn new(system: &mut System, observed: &[Lit], attempts: Rc<Attempts>) -> Going<Space> {
         let (circuit, mut start) = (&mut system.circuit, vec![system.init]);
@@ -114,155 +133,83 @@ impl Space {
 
         let mut diagrams = Diagrams::new(first_order(&supports), attempts)?;
         let read: Set<&(u32, u32)> = supports[..roots.len() - 1].iter().flatten().collect();
-        let hidden: Vec<bool> = diagrams.variables.iter().map(|&variable| !read.contains(&(variable, 0))).collect();
+        let treatment =
+            |&variable: &u32| if read.contains(&(variable, 0)) { Treatment::Changed } else { Treatment::Hidden };
+        let treatments = Vec::from_iter(diagrams.variables.iter().map(treatment));
         let mut conjuncts = diagrams.of(circuit, &roots)?;
         let mut observed = conjuncts.split_off(steps.len());
-        let (start, count) = (observed.remove(observed.len() - 1), hidden.len() as u32);
-        let first =
-            start.exists(&diagrams.cube((0..count).filter(|&at| hidden[at as usize]).map(|at| (2 * at, true)))?)?;
-        let renaming = |from: u32| {
-            let replacements = (0..count).map(|at| diagrams.variable(2 * at + 1 - from)).collect::<Going<_>>()?;
-            Going::Ok(Subst::new((0..count).map(|at| 2 * at + from).collect(), replacements))
-        };
-
-        let (renamings, schedules) = ([renaming(0)?, renaming(1)?], Default::default());
-        let mut space = Space {
+        let start = observed.remove(observed.len() - 1);
+        let hidden = (0..treatments.len()).filter(|&at| treatments[at] == Treatment::Hidden);
+        Ok(Space {
+            first: start.exists(&diagrams.cube(hidden.map(|at| (2 * at as u32, true)))?)?,
+            relations: chaining::relations(&mut diagrams, &conjuncts, &treatments, &observed)?,
+            to_next: diagrams.renaming(&Vec::from_iter(0..treatments.len()), 0)?,
             later: circuit.and(shifted),
             diagrams,
-            hidden,
+            treatments,
             start,
-            first,
             conjuncts,
-            schedules,
-            renamings,
             observed,
             reached: None,
             last_states: None,
-        };
-        let mut clusters = space.clusters()?;
-        space.schedules[0] = space.schedule(&clusters, 0)?;
-        clusters.reverse();
-        space.schedules[1] = space.schedule(&clusters, 1)?;
-        Ok(space)
+        })
     }
 
     /// From now on, preimages are asked for within these states only, which no step leaves.
     pub fn keep_to(&mut self, reached: &Bdd) -> Going<()> {
-        for (cluster, _) in &mut self.schedules[1] {
-            *cluster = Diagrams::simplified(cluster, reached)?;
-        }
         self.reached = Some(reached.clone());
-        Ok(())
-    }
-
-    /// Whether an image (0) or a preimage (1) is rid of this diagram variable.
-    fn goes(&self, number: u32, direction: u32) -> bool {
-        number % 2 == direction || self.hidden[number as usize / 2]
-    }
-
-    /// Joins the conjuncts, in an order that lets variables go early and brings new ones in late.
-    fn clusters(&mut self) -> Going<Vec<Bdd>> {
-        let mut open: Vec<(Bdd, Set<u32>)> =
-            self.conjuncts.iter().map(|each| (each.clone(), Diagrams::support(each))).collect();
-        let (mut uses, mut clusters) = (vec![0; 2 * self.hidden.len()], Vec::new());
-        open.iter().flat_map(|each| &each.1).for_each(|&number| uses[number as usize] += 1);
-        let mut outside: Set<u32> = self.observed.iter().flat_map(Diagrams::support).collect();
-        let (mut cluster, mut inside, mut met) = (self.diagrams.constant(true), Set::<u32>::default(), Set::default());
-        while !open.is_empty() {
-            let gain = |&number: &u32| match (self.goes(number, 0), met.contains(&number)) {
-                (true, true) => 120 / uses[number as usize],
-                (true, false) => 120 / uses[number as usize] - 40,
-                (false, known) => {
-                    if known {
-                        0
-                    } else {
-                        -20
-                    }
-                }
-            };
-            let best = (0..open.len()).rev().max_by_key(|&at| open[at].1.iter().map(gain).sum::<i32>());
-            let (conjunct, support) = open.remove(best.unwrap_or(0));
-            support.iter().for_each(|&number| uses[number as usize] -= 1);
-            let is_local = |number: u32, outside: &Set<u32>| {
-                self.hidden[number as usize / 2] && uses[number as usize] == 0 && !outside.contains(&number)
-            };
-            let local = |outside: &Set<u32>| {
-                self.diagrams
-                    .cube(support.iter().filter(|&&number| is_local(number, outside)).map(|&number| (number, true)))
-            };
-            let joined = cluster.apply_exists(BooleanOperator::And, &conjunct, &local(&outside)?)?;
-            if joined.node_count() > CLUSTER_SIZE.max(cluster.node_count()) && !cluster.valid() {
-                outside.extend(inside.drain(..));
-                clusters.push(std::mem::replace(&mut cluster, conjunct.exists(&local(&outside)?)?));
-            } else {
-                cluster = joined;
-            }
-            inside.extend(&support);
-            met.extend(support);
-            self.diagrams.tend()?;
-        }
-        clusters.push(cluster);
-        Ok(clusters)
-    }
-
-    fn schedule(&self, clusters: &[Bdd], direction: u32) -> Going<Vec<(Bdd, Bdd)>> {
-        let mut last = vec![0; 2 * self.hidden.len()];
-        for (at, cluster) in clusters.iter().enumerate() {
-            Diagrams::support(cluster).into_iter().for_each(|number| last[number as usize] = at);
-        }
-        let going = |at: usize| {
-            Vec::from_iter(
-                (0..last.len() as u32).filter(|&number| last[number as usize] == at && self.goes(number, direction)),
-            )
-        };
-        let entry = |(at, cluster): (usize, &Bdd)| {
-            Ok((cluster.clone(), self.diagrams.cube(going(at).into_iter().map(|number| (number, true)))?))
-        };
-        clusters.iter().enumerate().map(entry).collect()
-    }
-
-    fn product(&mut self, mut diagram: Bdd, direction: usize) -> Going<Bdd> {
-        for (cluster, going) in &self.schedules[direction] {
-            diagram = self.diagrams.work_out(|| diagram.apply_exists(BooleanOperator::And, cluster, going))?;
-        }
-        Ok(diagram)
+        self.relations.iter_mut().try_for_each(|relation| relation.keep_to(reached))
     }
 
     /// Where those steps lead that satisfy the condition.
     pub fn after(&mut self, steps: &Bdd) -> Going<Bdd> {
-        Ok(self.product(steps.clone(), 0)?.substitute(&self.renamings[1])?)
+        self.relations.iter().try_fold(self.diagrams.constant(false), |all, relation| {
+            Ok(all.or(&relation.targets(&mut self.diagrams, &relation.narrowed(steps)?)?)?)
+        })
+    }
+
+    /// Whether a condition on steps speaks of the present state alone.
+    fn is_of_states(&mut self, condition: &Bdd) -> bool {
+        let stays = |&number: &u32| !goes(&self.treatments, number, Direction::Backwards);
+        let is_so = self.last_states.as_ref() == Some(condition) || Diagrams::support(condition).iter().all(stays);
+        if is_so {
+            self.last_states = Some(condition.clone());
+        }
+        is_so
+    }
+
+    fn sorted<'a>(&mut self, conditions: &[&'a Bdd]) -> Conditions<'a> {
+        let (on_states, on_steps) = conditions.iter().partition(|each| self.is_of_states(each));
+        Conditions { on_states, on_steps }
     }
 
     /// The states with a step that satisfies the conditions and leads into the set.
     pub fn before(&mut self, conditions: &[&Bdd], into: &Bdd) -> Going<Bdd> {
-        let into = self.reached.as_ref().map_or(Ok(into.clone()), |reached| Diagrams::simplified(into, reached))?;
-        let (mut next, mut states) = (into.substitute(&self.renamings[0])?, Vec::new());
-        for &condition in conditions {
-            // A set of states is best left until the end.
-            if self.last_states.as_ref() == Some(condition)
-                || Diagrams::support(condition).iter().all(|&number| !self.goes(number, 1))
-            {
-                self.last_states = Some(condition.clone());
-                states.push(condition);
-            } else {
-                next = next.and(condition)?;
-            }
-        }
-        Ok(states.into_iter().try_fold(self.product(next, 1)?, |all, set| all.and(set))?)
+        let (conditions, into) = (self.sorted(conditions), within(self.reached.as_ref(), into)?);
+        self.relations.iter().try_fold(self.diagrams.constant(false), |all, relation| {
+            Ok(all.or(&conditions.sources(&mut self.diagrams, relation, &into)?)?)
+        })
     }
 
     /// The set, and all that can be reached from it.
     pub fn closure(&mut self, from: &Bdd) -> Going<Bdd> {
-        let (mut all, mut new) = (from.clone(), from.clone());
-        while new.satisfiable() {
-            new = all.imp_strict(&self.after(&new)?)?;
-            all = all.or(&new)?;
-        }
-        Ok(all)
+        let everything = self.diagrams.constant(true);
+        chaining::saturated(&self.relations, from, &everything, |relation, set| {
+            relation.targets(&mut self.diagrams, set)
+        })
+    }
+
+    /// The states from which such steps lead to the goal.
+    pub fn leading_to(&mut self, steps: &Bdd, goal: &Bdd) -> Going<Bdd> {
+        let conditions = self.sorted(&[steps]);
+        chaining::saturated(&self.relations, goal, steps, |relation, set| {
+            conditions.sources(&mut self.diagrams, relation, &within(self.reached.as_ref(), set)?)
+        })
     }
 
     pub fn only(&self, state: &State) -> Going<Bdd> {
-        self.diagrams.cube((0..state.len()).filter(|&at| !self.hidden[at]).map(|at| (2 * at as u32, state[at])))
+        let shown = (0..state.len()).filter(|&at| self.treatments[at] != Treatment::Hidden);
+        self.diagrams.cube(shown.map(|at| (2 * at as u32, state[at])))
     }
 
     pub fn has(set: &Bdd, state: &State) -> bool {
@@ -290,7 +237,7 @@ impl Space {
 
     /// The next values with which a step from the state satisfies the condition and leads into the set.
     pub fn successors(&mut self, state: &State, steps: &Bdd, set: &Bdd) -> Going<Bdd> {
-        self.steps_with(&self.only(state)?, &[&set.substitute(&self.renamings[0])?, steps])
+        self.steps_with(&self.only(state)?, &[&set.substitute(&self.to_next)?, steps])
     }
 
     /// A state in the set that follows this one by a step that satisfies the condition. There must be one.
@@ -301,7 +248,7 @@ impl Space {
 
     /// A state that this one follows by a step that satisfies the conditions. There must be one.
     pub fn previous_in(&mut self, state: &State, conditions: &[&Bdd]) -> Going<State> {
-        let steps = self.steps_with(&self.only(state)?.substitute(&self.renamings[0])?, conditions)?;
+        let steps = self.steps_with(&self.only(state)?.substitute(&self.to_next)?, conditions)?;
         Ok(self.some_state(&steps))
     }
 }

@@ -64,6 +64,16 @@ fn every_answer_on_random_formulas_is_borne_out() {
     assert!((20..280).contains(&proved));
 }
 
+#[test]
+fn so_is_every_answer_where_rules_take_turns() {
+    let model = "input turn: 0..2; output a, b: bool = false; output n: 0..5 = 0; \
+        rule up: when turn' == 0 && a do n := (n + 1) mod 6; \
+        rule flip: when turn' == 1 do a := !b; rule follow: when turn' == 2 do b := a && n > 2;";
+    let mut rng = fastrand::Rng::with_seed(1);
+    let proved = (0..150).filter(|_| decide(&format!("{model} theorem t: {};", formula(&mut rng, 3)))).count();
+    assert!((10..140).contains(&proved));
+}
+
 /// In the first order the two words lie apart, and their diagram is large enough to be sifted.
 #[test]
 fn reordering_keeps_the_meaning() {
