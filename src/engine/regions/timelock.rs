@@ -9,6 +9,8 @@ use crate::engine::{Allowance, Effort, Obligation, Trace};
 use crate::kernel::{Lit, Slot, Sum};
 use crate::logic::{Map, Term};
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many jumps in a row are followed.
 const MAX_JUMPS: usize = 64;
@@ -85,10 +87,26 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
     let Some(&Slot::Number { variable, .. }) = machine.system.signals.get(&delay) else { return Timelock::None };
     let length = Sum::of(machine.system.circuit.number(variable, 1, false));
     let waits = !machine.system.circuit.atom(&length, false);
-    if can_always_wait(obligation, &machine.system, variable, allowance) {
-        return Timelock::None;
-    }
-    let mut reach = Reach::new(&machine, count, &[]);
+    let decided = Arc::new(AtomicBool::new(false));
+    let allowance = &Allowance { deadline: allowance.deadline.clone().or_when(&decided), ..allowance.clone() };
+    let attempt = |number: usize| {
+        let found = match number {
+            0 if can_always_wait(obligation, &machine.system, variable, allowance) => Timelock::None,
+            0 => Timelock::Undecided,
+            _ => among_regions(obligation, Reach::new(&machine, count, &[]), waits, allowance),
+        };
+        let is_decided = !matches!(found, Timelock::Undecided);
+        decided.fetch_or(is_decided, Ordering::Relaxed);
+        is_decided.then_some(found)
+    };
+    let found = match allowance.threads {
+        0 | 1 => attempt(0).or_else(|| attempt(1)),
+        _ => crate::threads::at_once(2, attempt).into_iter().flatten().next(),
+    };
+    found.unwrap_or(Timelock::Undecided)
+}
+
+fn among_regions(obligation: &Obligation, mut reach: Reach<'_>, waits: Lit, allowance: &Allowance) -> Timelock {
     let mut is_settled = reach.run(&limit(allowance), true);
     // Without all the regions, only a timelock near the start is still looked for.
     let rest =
@@ -105,7 +123,7 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
         // Of a single state it can be said for sure.
         let state = Polyhedron::new(reach.numbers.keys().flat_map(|&now| pinned(now, now, &point)));
         (is_settled, search.was_cut) = (false, false);
-        if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut {
+        if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut && !is_over() {
             reach.bad = vec![(at, Case { bits: region.bits.clone(), bounds: state })];
             if let Some(mut trace) = reach.trace(obligation) {
                 trace.states.pop();

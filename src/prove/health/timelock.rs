@@ -2,7 +2,7 @@
 
 use super::Ailment;
 use crate::engine::regions::timelock::{Timelock, find};
-use crate::engine::{Effort, Obligation};
+use crate::engine::{Allowance, Effort, Obligation};
 use crate::findings::{Remark, Scenario};
 use crate::logic::Term;
 use crate::prove::Prover;
@@ -46,7 +46,9 @@ impl Prover<'_> {
         if !needed.iter().any(is_output) {
             paths.facts.retain(|fact| !watching.contains(fact));
         }
-        let search = |paths: &Obligation| self.searcher.on_a_core(|_| find(paths, clock.delay, &self.allowance(most)));
+        let search = |paths: &Obligation| {
+            self.searcher.on_a_core(|threads| find(paths, clock.delay, &Allowance { threads, ..self.allowance(most) }))
+        };
         let mut found = search(&paths);
         // Where only a requirement stops time, it is for the parent to keep the module from getting there.
         let required = crate::logic::conjuncts(module.requirements.iter().map(|each| each.condition.always()));
