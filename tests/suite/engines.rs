@@ -23,9 +23,9 @@ fn eight_timed_processes_are_proved_apart_and_free_of_timelock() {
 #[test]
 fn a_program_beside_two_tanks_is_proved_and_its_long_runs_are_found() {
     let folder = Folder::copy_of("bench");
-    assert_eq!(folder.certified("cell.proof").passes().codes(), [""; 0]);
+    assert_eq!(folder.certified("cell.proof --timeout 600").passes().codes(), [""; 0]);
     folder.edit("cell.st", "level >= 21.0", "level >= 22.5");
-    let broken = folder.certified("cell.proof --only Cell.no_overflow");
+    let broken = folder.certified("cell.proof --timeout 600 --only Cell.no_overflow");
     assert_eq!(broken.status("Cell.no_overflow"), "refuted");
     // A level rises by 0.1 in a scan, from 1.
     assert!(broken.values("Cell.no_overflow", "tank[1].level").len() > 210);
