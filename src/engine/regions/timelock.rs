@@ -29,12 +29,13 @@ struct Search<'a> {
     /// The sets of states that the jumps so far have gone through.
     trail: Vec<(Vec<Lit>, Polyhedron)>,
     is_over: &'a dyn Fn() -> bool,
+    /// Some steps were not followed, so a state that seems stuck may have a way on.
     was_cut: bool,
 }
 
 impl Search<'_> {
     fn cases(
-        &self,
+        &mut self,
         bits: &[Lit],
         from: &Polyhedron,
         more: Vec<Goal>,
@@ -43,11 +44,12 @@ impl Search<'_> {
         let mut cases = Cases::new(self.reach.machine.circuit(), self.is_over);
         cases.bounds.clone_from(&from.0);
         let _ = cases.each([more, self.reach.step_goals(bits)].concat(), &mut |cases| visit(cases));
+        self.was_cut |= (self.is_over)();
     }
 
     /// The part of a set of states for which no way on was found.
     fn stuck(&mut self, bits: &[Lit], set: &Polyhedron) -> Vec<Polyhedron> {
-        let (numbers, mut rest) = (&self.reach.numbers, vec![set.clone()]);
+        let (reach, numbers, mut rest) = (self.reach, &self.reach.numbers, vec![set.clone()]);
         let free = |rest: &mut Vec<Polyhedron>, step: Vec<Inequality>| {
             let able = Polyhedron::new(step).projected(|lit| numbers.contains_key(&lit));
             *rest = rest.iter().flat_map(|piece| piece.without(&able)).collect();
@@ -56,11 +58,11 @@ impl Search<'_> {
             free(&mut rest, cases.bounds.clone());
             if rest.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        self.was_cut |= self.trail.len() >= MAX_JUMPS || (self.is_over)();
+        self.was_cut |= self.trail.len() >= MAX_JUMPS;
         for piece in if self.was_cut { Vec::new() } else { rest.clone() } {
             let mut jumps = Vec::new();
-            self.cases(bits, &piece, [self.reach.next_goals(), vec![Goal::Hold(!self.waits)]].concat(), &mut |cases| {
-                jumps.extend(self.reach.bits_in(cases, false).map(|target| (target, cases.bounds.clone())));
+            self.cases(bits, &piece, [reach.next_goals(), vec![Goal::Hold(!self.waits)]].concat(), &mut |cases| {
+                jumps.extend(reach.bits_in(cases, false).map(|target| (target, cases.bounds.clone())));
                 ControlFlow::Continue(())
             });
             self.trail.push((bits.to_vec(), piece));
@@ -123,7 +125,7 @@ fn among_regions(obligation: &Obligation, mut reach: Reach<'_>, waits: Lit, allo
         // Of a single state it can be said for sure.
         let state = Polyhedron::new(reach.numbers.keys().flat_map(|&now| pinned(now, now, &point)));
         (is_settled, search.was_cut) = (false, false);
-        if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut && !is_over() {
+        if !search.stuck(&region.bits, &state).is_empty() && !search.was_cut {
             reach.bad = vec![(at, Case { bits: region.bits.clone(), bounds: state })];
             if let Some(mut trace) = reach.trace(obligation) {
                 trace.states.pop();
