@@ -53,6 +53,23 @@ impl Deadline {
         self.called_off.push(flag.clone());
         self
     }
+
+    /// The results of searches that run at once, one for each number below `count`. They get a deadline that passes as
+    /// soon as one of them has a final result, too.
+    pub(super) fn race<T: Send>(
+        &self,
+        count: usize,
+        search: impl Fn(usize, &Deadline) -> T + Sync,
+        is_final: impl Fn(&T) -> bool + Sync,
+    ) -> Vec<T> {
+        let called_off = Arc::new(AtomicBool::new(false));
+        let deadline = self.clone().or_when(&called_off);
+        crate::threads::at_once(count, |number| {
+            let result = search(number, &deadline);
+            called_off.fetch_or(is_final(&result), Ordering::Relaxed);
+            result
+        })
+    }
 }
 
 /// What a search may use.

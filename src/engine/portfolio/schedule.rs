@@ -3,8 +3,7 @@
 use crate::engine::{Allowance, Answer, Deadline, Effort, Failure, OUT_OF_TIME, Obligation, Takes, Trace, memory};
 use crate::kernel::Invariant;
 use crate::logic::Run;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// A search that can be taken a little further at a time.
@@ -237,24 +236,20 @@ pub fn race<'a, P: Send>(
         answer if is_final(&answer) => return answer,
         _ => {}
     }
-    let called_off = Arc::new(AtomicBool::new(false));
-    let deadline = &allowance.deadline.clone().or_when(&called_off);
-    let favour = deadline.clone().or_at(Instant::now() + FAVOURED_FOR);
-    let lane = |first: usize| {
+    let favoured_until = Instant::now() + FAVOURED_FOR;
+    let lane = |first: usize, deadline: &Deadline| {
         let thread_of = |at: usize| if at < threads { at } else { (2 + (at - threads) % (threads - 1)) % threads };
         let entrants =
             &Vec::from_iter((0..field.all.len()).filter(|&at| thread_of(at) == first).map(|at| field.all[at]));
         let rest = |turn: Duration| {
-            let until = favour.clone().or_at(Instant::now() + 6 * turn);
+            let until = deadline.clone().or_at(favoured_until.min(Instant::now() + 6 * turn));
             while first != 1 && crowded.is_some_and(|flag| flag.load(Ordering::Relaxed)) && !until.has_passed() {
                 std::thread::sleep(Duration::from_millis(1));
             }
         };
-        let answer = Lane { obligation, entrants, finish, deadline, by_the_clock: true }.run(work, rest);
-        called_off.fetch_or(is_final(&answer), Ordering::Relaxed);
-        answer
+        Lane { obligation, entrants, finish, deadline, by_the_clock: true }.run(work, rest)
     };
-    let answers = crate::threads::at_once(threads, lane);
+    let answers = allowance.deadline.race(threads, lane, is_final);
     answers.into_iter().reduce(better).unwrap_or(Answer::Undecided(None))
 }
 

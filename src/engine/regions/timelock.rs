@@ -5,12 +5,10 @@ use super::polyhedron::{Polyhedron, pinned};
 use super::{Case, Reach, limit, machine_of_states};
 use crate::engine::arithmetic::Inequality;
 use crate::engine::strategy::can_always_wait;
-use crate::engine::{Allowance, Effort, Obligation, Trace};
+use crate::engine::{Allowance, Deadline, Effort, Obligation, Trace};
 use crate::kernel::{Lit, Slot, Sum};
 use crate::logic::{Map, Term};
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many jumps in a row are followed.
 const MAX_JUMPS: usize = 64;
@@ -89,26 +87,22 @@ pub fn find(obligation: &Obligation, delay: Term, allowance: &Allowance) -> Time
     let Some(&Slot::Number { variable, .. }) = machine.system.signals.get(&delay) else { return Timelock::None };
     let length = Sum::of(machine.system.circuit.number(variable, 1, false));
     let waits = !machine.system.circuit.atom(&length, false);
-    let decided = Arc::new(AtomicBool::new(false));
-    let allowance = &Allowance { deadline: allowance.deadline.clone().or_when(&decided), ..allowance.clone() };
-    let attempt = |number: usize| {
-        let found = match number {
-            0 if can_always_wait(obligation, &machine.system, variable, allowance) => Timelock::None,
-            0 => Timelock::Undecided,
+    let attempt = |number: usize, deadline: &Deadline| {
+        let allowance = &Allowance { deadline: deadline.clone(), ..allowance.clone() };
+        match number {
+            0 => can_always_wait(obligation, &machine.system, variable, allowance).then_some(Timelock::None),
             _ => among_regions(obligation, Reach::new(&machine, count, &[]), waits, allowance),
-        };
-        let is_decided = !matches!(found, Timelock::Undecided);
-        decided.fetch_or(is_decided, Ordering::Relaxed);
-        is_decided.then_some(found)
+        }
     };
     let found = match allowance.threads {
-        0 | 1 => attempt(0).or_else(|| attempt(1)),
-        _ => crate::threads::at_once(2, attempt).into_iter().flatten().next(),
+        0 | 1 => (0..2).find_map(|number| attempt(number, &allowance.deadline)),
+        _ => allowance.deadline.race(2, attempt, Option::is_some).into_iter().flatten().next(),
     };
     found.unwrap_or(Timelock::Undecided)
 }
 
-fn among_regions(obligation: &Obligation, mut reach: Reach<'_>, waits: Lit, allowance: &Allowance) -> Timelock {
+/// The answer, if the regions give one.
+fn among_regions(obligation: &Obligation, mut reach: Reach<'_>, waits: Lit, allowance: &Allowance) -> Option<Timelock> {
     let mut is_settled = reach.run(&limit(allowance), true);
     // Without all the regions, only a timelock near the start is still looked for.
     let rest =
@@ -129,11 +123,11 @@ fn among_regions(obligation: &Obligation, mut reach: Reach<'_>, waits: Lit, allo
             reach.bad = vec![(at, Case { bits: region.bits.clone(), bounds: state })];
             if let Some(mut trace) = reach.trace(obligation) {
                 trace.states.pop();
-                return Timelock::Found(trace);
+                return Some(Timelock::Found(trace));
             }
         } else if is_over() {
             break;
         }
     }
-    if is_settled { Timelock::None } else { Timelock::Undecided }
+    is_settled.then_some(Timelock::None)
 }
