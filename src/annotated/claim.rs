@@ -1,7 +1,7 @@
 //! Claims, and the proofs that a script offers for them. A proof is advice to the prover: the kernel never reads it.
 
 use super::Module;
-use crate::logic::{self, Assertion, Span, Term};
+use crate::logic::{self, Assertion, Set, Span, Term};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,20 @@ pub enum Duty {
         refinement: usize,
         item: Item,
     },
+    /// The instance of a POU, by its index among the module's callees, is a run of that POU's model.
+    Runs(usize),
+    /// That instance gets a requirement or an axiom of the POU's module.
+    Grants {
+        callee: usize,
+        item: Item,
+    },
+    /// A theorem of the POU's module, or its model, holds of that instance.
+    Keeps {
+        callee: usize,
+        item: Item,
+    },
+    /// The conjuncts of the model that are not about the code of any such instance.
+    Wiring,
     /// It stands in for a refinement that has an error.
     Faulty,
 }
@@ -44,6 +58,20 @@ pub struct Refinement {
     pub module: Arc<Module>,
     /// One for each variable of that module.
     pub terms: Vec<Term>,
+}
+
+/// An instance of a block or a program, whose POU has a module of its own.
+#[derive(Debug)]
+pub struct Callee {
+    pub name: String,
+    pub module: Arc<Module>,
+    /// One for each variable of that module; or else the variable for which there is none.
+    pub terms: Result<Vec<Term>, Term>,
+    /// The signals that its code sets, and those that its caller does.
+    pub own: Set<Term>,
+    pub fed: Set<Term>,
+    /// That the last scan has called it more than once.
+    pub twice: Term,
 }
 
 #[derive(Debug)]
@@ -68,7 +96,8 @@ pub struct Claim {
 impl Claim {
     /// A hint that no script can cite.
     pub fn is_unnamed(&self) -> bool {
-        self.kind == ClaimKind::Hint && !matches!(self.duty, Duty::Carried { .. })
+        self.kind == ClaimKind::Hint
+            && !matches!(self.duty, Duty::Carried { .. } | Duty::Grants { .. } | Duty::Keeps { .. })
     }
 
     /// A claim with no proof of its own.
@@ -108,6 +137,15 @@ impl Claim {
     pub fn is_fact(&self) -> bool {
         !matches!(self.kind, ClaimKind::Reachable | ClaimKind::Branching | ClaimKind::Synthesis)
             && self.ensures().is_none()
+            && !matches!(self.duty, Duty::Runs(_))
+    }
+
+    /// The instance of a POU that it is about, and the item of that POU's module.
+    pub fn of_callee(&self) -> Option<(usize, Item)> {
+        match self.duty {
+            Duty::Grants { callee, item } | Duty::Keeps { callee, item } => Some((callee, item)),
+            _ => None,
+        }
     }
 
     /// The part and the requirement of it that this claim is about. Proofs cite that requirement, and not the claim.

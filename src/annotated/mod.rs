@@ -4,10 +4,10 @@
 mod claim;
 mod notation;
 
-pub use claim::{Cite, Claim, ClaimKind, Duty, Item, Method, Proof, Refinement, Step};
+pub use claim::{Callee, Cite, Claim, ClaimKind, Duty, Item, Method, Proof, Refinement, Step};
 pub use notation::{
     Attached, Chart, ChartStep, ChartTransition, Choice, Diagram, Edge, Gap, Notation, Place, Store, Stores, Strategy,
-    System, TIMER, Timed, Timer, Watch,
+    System, TIMER, Ticks, Timed, Timer, Watch,
 };
 
 use crate::logic::{self, Map, Role, Set, Term};
@@ -33,15 +33,17 @@ impl Module {
         let required =
             self.requirements.iter().enumerate().map(|(index, each)| (&*each.name, Item::Requirement(index)));
         let claims = self.claims.iter().enumerate().filter(|(_, claim)| claim.is_fact() && !claim.is_unnamed());
+        let claims = claims.filter(|(_, claim)| claim.of_callee().is_none());
         axioms.chain(required).chain(claims.map(|(index, claim)| (&*claim.name, Item::Claim(index))))
     }
 
-    /// The modules of its parts, and those that it refines.
+    /// The modules of its parts, and those that it refines or calls.
     pub fn built_on(&self) -> impl DoubleEndedIterator<Item = &Arc<Module>> {
         self.parts
             .iter()
             .map(|part| &part.module)
             .chain(self.claims.iter().filter_map(|claim| Some(&claim.refinement()?.module)))
+            .chain(self.notation.callees.iter().map(|callee| &callee.module))
     }
 
     pub fn said_by(&self, item: Item) -> Term {

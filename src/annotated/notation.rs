@@ -1,6 +1,7 @@
 //! What a module that was written in another notation brings with it, besides its model.
 
-use crate::logic::{self, Assignment, Map, Span, Term};
+use super::Callee;
+use crate::logic::{self, Assignment, Map, Rational, Span, Term};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Default)]
@@ -26,11 +27,13 @@ pub struct Notation {
     pub missing: Vec<String>,
     /// For a PLC program, the signal that has the time of the last scan, or the time since it on a shared clock.
     pub cycle: Option<Term>,
-    /// For a PLC program on a shared clock, that a step is one of its scans.
+    /// For a PLC program some of whose steps are no scan, that a step is one of its scans.
     pub scans: Option<Term>,
+    pub ticks: Option<Ticks>,
     /// Where a PLC program declares each name, those of instances and structures too.
     pub declarations: Vec<(String, Span)>,
     pub stores: Stores,
+    pub callees: Vec<Callee>,
     pub timers: Vec<Timer>,
     pub watches: Vec<Watch>,
     pub charts: Vec<Chart>,
@@ -47,6 +50,15 @@ impl Notation {
     pub fn has_module_constants(&self) -> bool {
         self.constants.iter().any(|constant| constant.1.is_none())
     }
+}
+
+/// How a simulation makes a program on a shared clock scan.
+#[derive(Debug)]
+pub struct Ticks {
+    /// A time that its settings allow between two scans.
+    pub cycle: Rational,
+    /// The input that lets it scan once that has passed.
+    pub willing: Term,
 }
 
 /// The assignments of a scan, in the order in which it comes to them.

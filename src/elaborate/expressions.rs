@@ -116,7 +116,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn without_time(&self, meaning: Meaning, expr: &Expr, primes: u32, place: &str) -> Fallible<Meaning> {
-        if meaning.traits().temporal {
+        if meaning.traits().temporal || meaning.terms().iter().any(|term| term.past_depth() > 0) {
             let error =
                 Diagnostic::error("temporal", expr.span, format!("a temporal operator is not allowed in {place}"));
             let hint = if primes > 0 { "write `x'` for the next value of `x`; " } else { "" };

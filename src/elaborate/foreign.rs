@@ -25,7 +25,7 @@ fn meaning(member: &Member, steps: &Set<Term>) -> Meaning {
 }
 
 /// `steps` say that the steps of charts are active.
-pub fn meanings(record: &Record, steps: &Set<Term>) -> Map<String, Meaning> {
+fn meanings(record: &Record, steps: &Set<Term>) -> Map<String, Meaning> {
     record.members.iter().map(|(name, member)| (name.clone(), meaning(member, steps))).collect()
 }
 
@@ -39,19 +39,31 @@ impl<'a> Elaborator<'a> {
         imported
     }
 
-    /// The model in `module M = plc("file", …)`. A parent gives the globals that are `wired` their values.
-    pub(super) fn foreign(
-        &self,
-        module: &tree::Module,
-        file: &tree::Foreign,
-        purpose: Purpose,
-        wired: &[String],
-    ) -> Fallible<Imported> {
+    /// The model in `module M = plc("file", …)`, whose names go into the scope.
+    pub(super) fn read_into(&self, scope: &mut ModuleScope<'a>, file: &tree::Foreign) -> Module {
+        let (read, contracts) = match &*file.notation.text {
+            "plc" => self.program(scope, file).map_or((Err(super::Reported), Vec::new()), |(reading, contracts)| {
+                scope.calls = reading.calls;
+                (Ok(self.with_warnings(reading.imported)), contracts)
+            }),
+            _ => (self.foreign(file), Vec::new()),
+        };
+        scope.unread = read.is_err();
+        let Imported { mut module, names, wires, optional, rewirable, .. } = read.unwrap_or_default();
+        let steps = module.notation.charts.iter().flat_map(|chart| &chart.steps).map(|step| step.active).collect();
+        (scope.wires, scope.optional, scope.rewirable) = (meanings(&wires, &steps), optional, rewirable);
+        (scope.imported, scope.caseless) = (meanings(&names, &steps), names.caseless);
+        self.refuse_names_of_the_file(scope, &module);
+        scope.delay = module.clock.map_or(scope.delay, |clock| clock.delay);
+        self.bind_callees(scope, &mut module, &contracts);
+        module
+    }
+
+    fn foreign(&self, file: &tree::Foreign) -> Fallible<Imported> {
         let (index, notation) =
             (self.sources.linked(file.path.span.file, &file.path.text).ok_or(super::Reported)?, &file.notation);
         let text = &self.sources.files[index].text;
         let imported = match &*notation.text {
-            "plc" => Ok(self.program(module, file, purpose, wired)?),
             "smv" | "aiger" | "spaceex" if !file.settings.is_empty() => {
                 return self.fail("usage", file.settings[0].0.span, format!("`{}` takes no settings", notation.text));
             }
@@ -65,7 +77,7 @@ impl<'a> Elaborator<'a> {
 
     /// What a script adds to a file needs names of its own. Only a `def` or a constant may differ from one of a program's
     /// in letter case alone, as in `def fill = Fill.X`.
-    pub(super) fn refuse_names_of_the_file(&self, scope: &ModuleScope<'a>, read: &Module) {
+    fn refuse_names_of_the_file(&self, scope: &ModuleScope<'a>, read: &Module) {
         let signals: Set<&str> = read.signals.iter().map(|signal| root_of(signal.variable)).collect();
         let facts = read.axioms.iter().map(|axiom| &axiom.name).chain(read.claims.iter().map(|claim| &claim.name));
         let facts: Set<&String> = facts.collect();
@@ -112,7 +124,9 @@ impl<'a> Elaborator<'a> {
             Language::Smv => self.reported(smv::read(file, &source.text, !whole))?.into_iter().map(Ok).collect(),
             Language::Aiger => vec![aiger::read(file, &source.bytes, &source.text, !whole)],
             Language::Plc => match self.reader(&[file])? {
-                program if whole => vec![program.module(&settings, Purpose::Script, &Environment::default())],
+                program if whole => {
+                    vec![program.module(&settings, Purpose::Script, &Environment::default()).map(|read| read.imported)]
+                }
                 program => program.survey(&settings),
             },
         };

@@ -115,6 +115,15 @@ impl Meaning {
         self.with_traits(Traits { private: true, ..Traits::default() })
     }
 
+    /// The same, for wires too.
+    pub fn public(&self) -> Meaning {
+        let mut open = |leaf: &Meaning| match leaf {
+            Meaning::Scalar(term, traits) => Ok(Meaning::Scalar(*term, Traits { private: false, ..*traits })),
+            _ => Ok(leaf.clone()),
+        };
+        self.map(&mut open).unwrap_or_else(|_| self.clone())
+    }
+
     /// Whether it is a step of a chart, with its flag and its time.
     pub fn is_step(&self) -> bool {
         let is_flag =

@@ -8,6 +8,8 @@
 //! declaration or expression, and no two files import each other.
 
 mod builtins;
+mod callees;
+mod carrying;
 mod cases;
 mod clocks;
 mod crossings;
@@ -159,6 +161,7 @@ struct Elaborator<'a> {
     misuses: RefCell<Map<Diagnostic, Term>>,
     /// The names of the rules whose firing some formula asks about.
     watched: Set<&'a str>,
+    citations: Map<Span, Set<callees::Citation>>,
     /// The PLC projects, by the files that they are read from.
     readers: RefCell<Map<Vec<usize>, Fallible<Rc<crate::plc::Reader<'a>>>>>,
     modules: RefCell<Map<ModuleKey, Option<Rc<Built<'a>>>>>,
@@ -185,6 +188,7 @@ impl<'a> Elaborator<'a> {
             timings: RefCell::default(),
             misuses: RefCell::default(),
             watched: Set::default(),
+            citations: Map::default(),
             readers: RefCell::default(),
             modules: RefCell::default(),
             timers: RefCell::default(),
@@ -197,6 +201,7 @@ impl<'a> Elaborator<'a> {
         };
         elaborator.scopes = parsed.keys().map(|&file| (file, elaborator.file_scope(file))).collect();
         elaborator.watched = elaborator.watched_rules();
+        elaborator.citations = elaborator.citations();
         elaborator
     }
 

@@ -4,7 +4,7 @@ use super::cases::settle_cases;
 use super::clocks::{self};
 use super::meaning::Meaning;
 use super::scope::{Built, Constant, Context, Declared, Memory, ModuleScope, Template, Timing, Variant};
-use super::{Elaborator, Fallible, UnusedClaim, crossings, first_state, foreign, loops, refinements, requirements};
+use super::{Elaborator, Fallible, UnusedClaim, crossings, first_state, loops, refinements, requirements};
 use crate::annotated::{Claim, ClaimKind, Module};
 use crate::logic::{Axiom, Constraint, Map, Op, Role, Signal, Span, Term, Type};
 use crate::plc::Purpose;
@@ -21,8 +21,10 @@ const MAX_NESTING: usize = 100;
 const MAX_EFFECTS: usize = 10_000_000;
 
 /// These follow the name of a module whose programs are put on a shared clock, that has wires to globals which it
-/// writes, or that stutters. It has other runs then, so its claims are proved anew where they are needed.
-pub const VARIANTS: [&str; 3] = [" on the shared clock", " with wires to ", " with stuttering"];
+/// writes, that stutters, or that stands for an instance. It has other runs then, so its claims are proved anew where they
+/// are needed.
+pub const VARIANTS: [&str; 5] =
+    [" on the shared clock", " with wires to ", " with stuttering", " with pauses", " from its first call"];
 
 impl<'a> Elaborator<'a> {
     /// A module that has no constants to be given.
@@ -56,26 +58,9 @@ impl<'a> Elaborator<'a> {
         let strict = variant.stutters.then(strictly).transpose()?;
         let slot = self.modules.borrow_mut().insert_full(key, None).0;
         let outer = self.expanding.take();
-        let (mut scope, mut module) = (self.module_scope(template, constants, variant.stutters), Module::default());
+        let (mut scope, mut module) = (self.module_scope(template, constants, variant.clone()), Module::default());
         if let tree::Origin::File(file) = &tree.origin {
-            let purpose = match scope.timing {
-                _ if variant.shared_clock => Purpose::SharedClock,
-                Timing::Dense => Purpose::OwnClock,
-                _ => Purpose::Script,
-            };
-            match self.foreign(tree, file, purpose, &variant.wired) {
-                Ok(read) => {
-                    let steps = read.module.notation.charts.iter().flat_map(|chart| &chart.steps);
-                    let steps = steps.map(|step| step.active).collect();
-                    (scope.wires, scope.optional, scope.rewirable) =
-                        (foreign::meanings(&read.wires, &steps), read.optional, read.rewirable);
-                    (scope.imported, scope.caseless, module) =
-                        (foreign::meanings(&read.names, &steps), read.names.caseless, read.module)
-                }
-                Err(_) => scope.unread = true,
-            }
-            self.refuse_names_of_the_file(&scope, &module);
-            scope.delay = module.clock.map_or(scope.delay, |clock| clock.delay);
+            module = self.read_into(&mut scope, file);
         }
         (module.name, module.span) = (self.instance_name(&scope), tree.name.span);
         if !variant.wired.is_empty() {
@@ -90,6 +75,9 @@ impl<'a> Elaborator<'a> {
         module.notation.constants =
             tree.constants.iter().map(|name| name.text.clone()).zip(scope.constants.iter().map(value)).collect();
         module.name.extend(variant.stutters.then_some(VARIANTS[2]));
+        module.name.extend(variant.pauses.map(|_| VARIANTS[3]));
+        module.name.extend((variant.pauses == Some(Purpose::Uncalled)).then_some(" between calls"));
+        module.name.extend(variant.at_calls.then_some(VARIANTS[4]));
         self.model(&scope, &mut module);
         strict.iter().for_each(|strict| refinements::add_stuttering(&mut module, &strict.module));
         self.facts(&scope, &mut module);
@@ -114,7 +102,7 @@ impl<'a> Elaborator<'a> {
         Ok(built)
     }
 
-    fn module_scope(&self, template: Template<'a>, constants: Vec<Constant>, stutters: bool) -> ModuleScope<'a> {
+    fn module_scope(&self, template: Template<'a>, constants: Vec<Constant>, variant: Variant) -> ModuleScope<'a> {
         let tree = template.tree;
         let mut names: Vec<(&Ident, Declared<'a>)> =
             tree.constants.iter().enumerate().map(|(position, name)| (name, Declared::Constant(position))).collect();
@@ -155,7 +143,7 @@ impl<'a> Elaborator<'a> {
             timing: self.timing(&template),
             template,
             constants,
-            stutters,
+            variant,
             names: scope,
             memory: Memory::default(),
             parts: RefCell::default(),
@@ -167,6 +155,8 @@ impl<'a> Elaborator<'a> {
             unread: false,
             delay: clocks::delay(),
             timers: RefCell::default(),
+            calls: Default::default(),
+            bound: Vec::new(),
         }
     }
 
@@ -217,7 +207,9 @@ impl<'a> Elaborator<'a> {
                 module.requirements.push(self.requirement(scope, module, name, expr));
             }
         }
+        let ensured = self.ensured_calls(scope, module);
         for item in &scope.tree.items {
+            self.carry(scope, module, Some(item), &ensured);
             match item {
                 // A faulty fact keeps its place, so that citing it is no second error.
                 Item::Axiom(name, expr) => {
@@ -230,11 +222,15 @@ impl<'a> Elaborator<'a> {
                     module.claims.push(claim);
                 }
                 Item::Rule(rule) if rule.fair => module.axioms.extend(self.fairness(scope, rule).unwrap_or_default()),
+                Item::Ensure(ensure) if self.ensures_a_call(scope, module, ensure) => {
+                    _ = self.ensure_calls(scope, module, ensure, &ensured)
+                }
                 Item::Ensure(ensure) => _ = self.ensure(scope, module, ensure),
                 Item::Refines(refines) => _ = self.refines(scope, module, refines),
                 _ => {}
             }
         }
+        self.carry(scope, module, None, &ensured);
         requirements::ensure_the_rest(module);
         self.add_timers(scope, module);
     }

@@ -1,11 +1,14 @@
 //! Scopes, the lookup of names, and the expansion of `def`s.
 
 use super::meaning::Meaning;
-use super::scope::{Constant, Context, Declared, FileScope};
+use super::scope::{Constant, Context, Declared, FileScope, Timing};
 use super::{Elaborator, Fallible, Reported, builtins};
 use crate::logic::{Map, Op, Set, Span, Term};
 use crate::syntax::tree::{self, Def, Expr, Ident, Item, Kind, Top};
 use crate::syntax::{Diagnostic, did_you_mean, in_our_spelling};
+
+/// Where time is dense, the length of the last step, unless a script declares something of this name.
+const DELAY: &str = "delay";
 
 fn enumeration(ty: &tree::Type) -> Option<&[Ident]> {
     match ty {
@@ -152,6 +155,11 @@ impl<'a> Elaborator<'a> {
         let Some((declared, home)) = self.declared(at, &name.text) else {
             return match at.module.and_then(|module| self.literal_of_a_part(module, &name.text)) {
                 Some(literal) => Ok(literal),
+                None if let Some(module) =
+                    at.module.filter(|own| name.text == DELAY && own.timing == Timing::Dense) =>
+                {
+                    Ok(module.delay.into())
+                }
                 None if at.module.is_some_and(|module| module.unread) => Err(Reported),
                 None if builtins::NAMES.contains(&name.text.as_str()) => {
                     self.fail("type", name.span, format!("`{0}` needs arguments: `{0}(…)`", name.text))
@@ -266,7 +274,7 @@ impl<'a> Elaborator<'a> {
                     let _ = self.recursive::<()>(&def.name, expr.span);
                 }
                 Some((Declared::Def(def), home)) => self.check_unused_def(home, def),
-                None if !builtins::NAMES.contains(&text.as_str()) => {
+                None if !builtins::NAMES.contains(&text.as_str()) && text != DELAY => {
                     self.unknown_name(at, "name", &Ident { text: text.clone(), span: expr.span });
                 }
                 _ => {}

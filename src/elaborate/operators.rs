@@ -66,8 +66,10 @@ impl Elaborator<'_> {
             Kind::Prime => {
                 let primed = |leaf: &Meaning| {
                     let (term, traits) = (self.scalar(leaf, expr.span)?, leaf.traits());
+                    // A name such as `plc.scanned` stands for a formula of the step before.
+                    let is_a_name = *term.op() == Op::Prev && !traits.temporal;
                     Ok(Meaning::Scalar(
-                        term.next(),
+                        if is_a_name { term.operands()[0] } else { term.next() },
                         Traits { misuse: Misuse::of_operator(&Op::Next, &[(term, traits.misuse)]), ..traits },
                     ))
                 };

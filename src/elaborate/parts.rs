@@ -52,7 +52,7 @@ impl<'a> Elaborator<'a> {
     ) -> Fallible<Meaning> {
         let (template, constants) = within(parent, tree, &index, |at| self.instance(at, &tree.module, &tree.bindings))?;
         let shared_clock = parent.timing == Timing::Dense && matches!(self.timing(&template), Timing::Scans(_));
-        let variant = Variant { shared_clock, wired: Vec::new(), stutters: parent.stutters };
+        let variant = Variant { shared_clock, stutters: parent.variant.stutters, ..Variant::default() };
         let mut built = self.module(template.clone(), constants.clone(), variant.clone(), tree.module.span)?;
         let bound = tree.bindings.iter().map(|binding| built.scope.key(&binding.0.text));
         let mut wired = Vec::from_iter(bound.filter(|name| built.scope.rewirable.contains(name)));
@@ -236,10 +236,7 @@ impl<'a> Elaborator<'a> {
                 let outer = self.expanding.take();
                 let meaning = self.expand(inner.context(), def, arguments.unwrap_or_default(), name.span);
                 self.expanding.replace(outer);
-                meaning?.map(&mut |leaf| match leaf {
-                    Meaning::Scalar(term, traits) => Ok(Meaning::Scalar(*term, Traits { private: false, ..*traits })),
-                    _ => Ok(leaf.clone()),
-                })?
+                meaning?.public()
             }
             (Some(declared), Some(_)) => return self.misused(name, declared, "something that takes arguments"),
             (Some(declared), None) => {

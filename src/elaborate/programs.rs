@@ -1,10 +1,11 @@
 //! The module in `plc(…)`: its settings, its project, and what the script says of its surroundings.
 
+use super::callees::Contract;
+use super::scope::{ModuleScope, Timing};
 use super::{Elaborator, Fallible, Reported, Sources, each};
-use crate::front::Imported;
-use crate::logic::Set;
-use crate::plc::{Environment, File, Files, Purpose, Reader, Settings};
-use crate::syntax::tree::{self, Ident, Item, Kind, Setting};
+use crate::logic::{Set, Span};
+use crate::plc::{Environment, File, Files, Purpose, Reader, Reading, Settings};
+use crate::syntax::tree::{self, Ident, Item, Kind, Setting, Top};
 use std::rc::Rc;
 
 impl Files for Sources {
@@ -88,8 +89,18 @@ impl<'a> Elaborator<'a> {
     fn mentioned(&self, module: &tree::Module) -> Set<String> {
         let texts = self.parsed.keys().map(|&file| &self.sources.files[file]).filter(|source| !source.built_in);
         let scripts = texts.filter(|source| source.language() == super::Language::Script);
-        let mut words: Set<String> =
-            scripts.flat_map(|source| crate::syntax::names(&source.text)).map(str::to_lowercase).collect();
+        let mut names = Vec::from_iter(scripts.flat_map(|source| crate::syntax::names(&source.text)));
+        // A module that no other names has its signals named by itself alone.
+        if names.iter().filter(|&&name| name == module.name.text).count() == 1 {
+            let Span { file, start, .. } = module.name.span;
+            let later = self.parsed[&file].tree.items.iter().filter_map(|item| match item {
+                Top::Module(other) => Some(other.name.span.start).filter(|&other| other > start),
+                _ => None,
+            });
+            let text = &self.sources.files[file].text;
+            names = Vec::from_iter(crate::syntax::names(&text[start..later.min().unwrap_or(text.len())]));
+        }
+        let mut words: Set<String> = names.into_iter().map(str::to_lowercase).collect();
         let own = module.items.iter().flat_map(|item| match item {
             Item::Signals(signals) => &signals.names[..],
             Item::Part(tree::Part { name, .. }) | Item::Def(tree::Def { name, .. }) => std::slice::from_ref(name),
@@ -100,22 +111,32 @@ impl<'a> Elaborator<'a> {
         words
     }
 
+    /// With the modules of the POUs whose calls it follows.
     pub(super) fn program(
         &self,
-        module: &tree::Module,
+        scope: &ModuleScope<'a>,
         file: &tree::Foreign,
-        purpose: Purpose,
-        wired: &[String],
-    ) -> Fallible<Imported> {
+    ) -> Fallible<(Reading, Vec<Contract<'a>>)> {
+        let (module, variant) = (scope.tree, &scope.variant);
+        let purpose = match scope.timing {
+            _ if variant.shared_clock => Purpose::SharedClock,
+            Timing::Dense => Purpose::OwnClock,
+            _ => variant.pauses.unwrap_or(Purpose::Script),
+        };
+        self.sources.linked(file.path.span.file, &file.path.text).ok_or(Reported)?;
         let (settings, reader) = (self.plc_settings(file), self.reader_for(file)?);
         let outside =
             module.items.iter().flat_map(|item| if let Item::Outside(items) = item { &items[..] } else { &[] });
-        let environment = Environment {
+        let mut environment = Environment {
             asked_at: Some(file.path.span),
             outside: outside.map(|expr| expr.span).collect(),
-            wired: wired.into(),
+            wired: variant.wired.clone(),
             mentioned: self.mentioned(module),
+            followed: Vec::new(),
         };
-        reader.module(&settings?, purpose, &environment).map_err(|error| self.report(*error))
+        let settings = settings?;
+        let contracts = self.contracts(module, || reader.callees(&settings, &environment).unwrap_or_default());
+        contracts.iter().for_each(|contract| contract.followed.add_to(&mut environment.followed));
+        Ok((self.reported(reader.module(&settings, purpose, &environment))?, contracts))
     }
 }

@@ -1,5 +1,6 @@
 //! Claims, the steps of their proofs, and the facts that they cite.
 
+use super::carrying::is_about_a_callee;
 use super::meaning::Meaning;
 use super::scope::{Built, Declared, ModuleScope};
 use super::{Elaborator, Fallible, Reported, each};
@@ -32,6 +33,12 @@ struct Place<'a, 'c> {
     steps: Vec<&'c str>,
 }
 
+/// A proof that was written for a POU alone does not say that it needs to be called again and again.
+fn cite_first_step(proof: &mut Proof) {
+    proof.cites.iter_mut().for_each(|cites| cites.push(Cite::Step(0)));
+    proof.steps.iter_mut().flat_map(|step| &mut step.proof).for_each(cite_first_step);
+}
+
 impl<'a> Elaborator<'a> {
     /// After an error, a stand-in of the same name.
     pub(super) fn claim(&self, scope: &ModuleScope<'a>, module: &mut Module, claim: &tree::Claim) -> Claim {
@@ -46,8 +53,10 @@ impl<'a> Elaborator<'a> {
             }
         }
         let is_theorem = matches!(kind, ClaimKind::Theorem | ClaimKind::Lemma);
-        let diverges =
-            stated.ok().filter(|_| is_theorem).and_then(|formula| super::clocks::divergence(module, formula));
+        let promised = stated.ok().filter(|_| is_theorem);
+        let needs_time = promised.and_then(|formula| super::clocks::divergence(module, formula));
+        let is_paused = scope.variant.pauses.is_some() && promised.is_some_and(super::is_liveness);
+        let diverges = needs_time.or(is_paused.then(|| scope.calls.pace.scanned().eventually().always()));
         let proof = self.proof(
             &mut Place { scope, module, steps: Vec::from_iter(diverges.map(|_| TIME_DIVERGES)) },
             stated,
@@ -57,8 +66,16 @@ impl<'a> Elaborator<'a> {
         let formula = stated.unwrap_or(Term::truth(true));
         let mut proof = proof.unwrap_or_else(|_| Proof::automatic(formula, span));
         proof.steps.splice(0..0, diverges.map(|formula| Step { name: TIME_DIVERGES.into(), formula, proof: None }));
+        if is_paused {
+            cite_first_step(&mut proof);
+        }
         let formula = diverges.map_or(formula, |diverges| diverges.implies(formula));
-        Claim { proof, doc, needs_time: diverges.is_some(), ..Claim::new(claim.name.text.clone(), kind, formula, span) }
+        Claim {
+            proof,
+            doc,
+            needs_time: needs_time.is_some(),
+            ..Claim::new(claim.name.text.clone(), kind, formula, span)
+        }
     }
 
     /// The proof of a claim whose formula no script writes.
@@ -174,6 +191,10 @@ impl<'a> Elaborator<'a> {
             && (cite.every || !after.is_empty())
             && instances.first().is_none_or(|first| refinement(first, segment).is_none())
         {
+            if instances.first().is_some_and(|first| is_about_a_callee(first.module, rest)) {
+                let of_callees = |home| self.cite_callees(place.scope.context(), home, rest, cite.every);
+                return Ok(instances.iter().map(of_callees).collect::<Fallible<Vec<_>>>()?.concat());
+            }
             let below = instances.iter().map(|instance| self.cited_parts(place.scope, instance, segment));
             (instances, rest) = (below.collect::<Fallible<Vec<_>>>()?.concat(), after);
         }
@@ -213,6 +234,14 @@ impl<'a> Elaborator<'a> {
         let (scope, name) = (built.as_ref().map_or(citing, |built| &built.scope), &segment.name);
         if !matches!(scope.names.get(name.text.as_str()), Some(Declared::Part(_))) {
             let parts = scope.names.iter().filter(|(_, declared)| matches!(declared, Declared::Part(_)));
+            if scope.imported(&name.text).is_some() && above.module.notation.cycle.is_some() {
+                let error =
+                    Diagnostic::error("citation", name.span, format!("there is no such fact of `{}`", name.text));
+                return Err(self.report(error.note(
+                    "the facts of an instance that is called are those of a module of its POU, such as \
+                     `module Valve = plc(\"project\", pou = \"FB_Valve\") { … }`, in this script or one that it imports",
+                )));
+            }
             return Err(self.unknown("part", name, parts.map(|(name, _)| *name)));
         }
         let parts = self.name(scope.context(), name)?;

@@ -85,7 +85,8 @@ impl<'a> Elaborator<'a> {
                 format!("these terms do not suit the model of `{}`", coarse.name),
             ))
         };
-        let formula = self.modest(coarse.refined_by(&terms).ok_or_else(unsuited)?, span)?;
+        let formula = coarse.refined_by(&terms, |at| at.module.assumed().collect());
+        let formula = self.modest(formula.ok_or_else(unsuited)?, span)?;
 
         let claim = module.claims.pop().ok_or(Reported)?;
         let proof = self.own_proof(scope, module, formula, &refines.proof, span);

@@ -3,7 +3,7 @@
 use super::scope::ModuleScope;
 use super::{Elaborator, Fallible, Reported};
 use crate::annotated::{Claim, ClaimKind, Duty, Module};
-use crate::logic::{Requirement, Set, Span, Term};
+use crate::logic::{Requirement, Set, Span, Term, conjuncts};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::{self, Expr, Ident, Segment};
 
@@ -16,6 +16,21 @@ fn ensuring(module: &Module, (part, requirement): (usize, usize), span: Span) ->
     Ok(Claim { duty: Duty::Ensures { part, requirement }, ..claim })
 }
 
+/// What is left of a requirement for an instance, which is owed nothing while it is not called.
+fn at_calls(scope: &ModuleScope<'_>, condition: Term) -> Term {
+    let (variant, scanned) = (&scope.variant, scope.calls.pace.scanned());
+    let guarded = |own: Term| match own.lookahead() {
+        0 if variant.at_calls => scanned.implies(own),
+        1 if variant.pauses.is_some() => scanned.next().implies(own),
+        _ => own,
+    };
+    if variant.at_calls || variant.pauses.is_some() {
+        Term::all(conjuncts([condition]).into_iter().map(guarded))
+    } else {
+        condition
+    }
+}
+
 impl<'a> Elaborator<'a> {
     /// A faulty one keeps its place, so that naming it is no second error.
     pub(super) fn requirement(
@@ -26,7 +41,8 @@ impl<'a> Elaborator<'a> {
         expr: &Expr,
     ) -> Requirement {
         let condition = self.statement(scope, module, expr).and_then(|condition| self.on_a_step(condition, expr.span));
-        Requirement { name: name.text.clone(), condition: condition.unwrap_or(Term::truth(true)), span: name.span }
+        let condition = condition.map_or(Term::truth(true), |condition| at_calls(scope, condition));
+        Requirement { name: name.text.clone(), condition, span: name.span }
     }
 
     fn on_a_step(&self, condition: Term, span: Span) -> Fallible<Term> {

@@ -4,9 +4,10 @@ use super::Fallible;
 use super::meaning::Meaning;
 use crate::annotated::Module;
 use crate::logic::{Map, Set, Span, Term};
-use crate::plc::Cycle;
+use crate::plc::calls::Calls;
+use crate::plc::{Cycle, Purpose};
 use crate::syntax::tree::{self, Def, Ident};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -91,6 +92,10 @@ pub struct Variant {
     pub wired: Vec<String>,
     /// It also has a step in which nothing happens.
     pub stutters: bool,
+    /// It stands for an instance that is not called in every step.
+    pub pauses: Option<Purpose>,
+    /// Its requirements say nothing of the time before its first call.
+    pub at_calls: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -119,7 +124,7 @@ pub struct ModuleScope<'a> {
     pub tree: &'a tree::Module,
     pub template: Template<'a>,
     pub constants: Vec<Constant>,
-    pub stutters: bool,
+    pub variant: Variant,
     pub names: Map<&'a str, Declared<'a>>,
     pub memory: Memory,
     /// In the order of `Module::parts`.
@@ -137,6 +142,17 @@ pub struct ModuleScope<'a> {
     /// The input from which it takes the length of a step, and gives that to its parts.
     pub delay: Term,
     pub timers: RefCell<crate::front::timers::Made>,
+    pub calls: Calls,
+    /// In the order of the module's callees.
+    pub bound: Vec<Bound>,
+}
+
+/// An instance of a POU, as the claims about it are put in.
+pub struct Bound {
+    /// What stands in the caller for the signals of the POU's module, as far as anything does.
+    pub terms: Map<Term, Term>,
+    /// Its theorems have been put in since the last of its requirements.
+    pub is_carried: Cell<bool>,
 }
 
 impl<'a> ModuleScope<'a> {

@@ -4,13 +4,13 @@ use super::scope::{ModuleScope, Timing};
 use super::{Elaborator, Fallible, crossings};
 use crate::annotated::{Cite, Instance, Item, Module, Proof};
 use crate::front::timers::{Pace, Timers, has_marks};
-use crate::logic::terms::real;
+use crate::logic::terms::{choose, real};
 use crate::logic::{Map, Role, Set, Term, Type, variables};
 use crate::syntax::tree::Expr;
 
-fn pace(module: &Module, timing: &Timing) -> Pace {
+pub fn pace(scope: &ModuleScope<'_>, module: &Module) -> Pace {
     let instances = module.instances();
-    match (timing, module.dense_delay()) {
+    match (&scope.timing, module.dense_delay()) {
         (_, Some(delay)) => {
             // An input may be wired to a level, unless it is a program's, which sees a value once in a scan.
             let own = module.signals.iter().map(|signal| signal.variable).filter(|_| module.notation.cycle.is_none());
@@ -25,7 +25,8 @@ fn pace(module: &Module, timing: &Timing) -> Pace {
                 Some(at.lift(scan.assignments.iter().find(|each| each.target == cycle)?.value?))
             };
             let measured = || instances.iter().find_map(of_the_scan);
-            cycle.fixed().cloned().map(real).or_else(measured).map_or(Pace::Untimed, Pace::Scans)
+            let length = cycle.fixed().cloned().map(real).or_else(measured);
+            length.map_or(Pace::Untimed, |length| Pace::Scans(choose(scope.calls.pace.scans.next(), length, real(0))))
         }
         _ => Pace::Untimed,
     }
@@ -38,7 +39,7 @@ impl<'a> Elaborator<'a> {
         if !has_marks(formula) {
             return Ok(formula);
         }
-        let lowered = Timers::new(module, pace(module, &scope.timing), &mut scope.timers.borrow_mut()).lower(formula);
+        let lowered = Timers::new(module, pace(scope, module), &mut scope.timers.borrow_mut()).lower(formula);
         match lowered {
             // A part that has an error may be the one that keeps the time.
             Err(_) if scope.unread => Err(super::Reported),

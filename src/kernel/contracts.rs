@@ -3,7 +3,7 @@
 use super::paths::{Conditions, before_failure, lenient_rules, through_failure};
 use super::theorem::{AxiomPath, Ensured};
 use super::{Checked, RangeSafe, Rejected, Theorem, require};
-use crate::logic::{Map, Module, Op, Set, Term, conjuncts};
+use crate::logic::{Instance, Map, Module, Op, Set, Term, conjuncts};
 
 /// What a supposition about a path rests on.
 #[derive(Clone)]
@@ -127,12 +127,20 @@ impl Theorem {
         Ok(Theorem { suppositions: Set::default(), of_paths: false, ensured: Ensured::All, ..theorem })
     }
 
-    /// Along a run that meets the goal of the refinement, the terms make up a run of the abstract module.
+    /// Along a run that meets the goal of the refinement, the terms make up a run of the abstract module, with all that
+    /// its theorem rests on.
     pub fn refine(module: &RangeSafe, coarse: &Theorem, refinement: &Theorem, terms: &[Term]) -> Checked<Theorem> {
         let home = coarse.module.module();
         require(coarse.suppositions.is_empty(), "the theorem of the abstract module is not closed")?;
-        let goal =
-            home.refined_by(terms).ok_or(Rejected("the terms do not suit the variables of the abstract module"))?;
+        let assumed = |at: &Instance<'_>| {
+            let axioms = coarse.axioms.iter().filter(|axiom| axiom.0 == at.path);
+            let is_needed = |index: &usize| !at.path.is_empty() || coarse.requirements.contains(index);
+            let required = (0..at.module.requirements.len()).filter(is_needed);
+            let required = required.map(|index| at.module.requirements[index].condition.always());
+            axioms.map(|axiom| at.module.axioms[axiom.1].formula).chain(required).collect()
+        };
+        let goal = home.refined_by(terms, assumed);
+        let goal = goal.ok_or(Rejected("the terms do not suit the variables of the abstract module"))?;
         let is_shown = conjuncts([goal]).is_subset(&conjuncts([refinement.formula]));
         require(is_shown, "the second premise is not the refinement")?;
         let formula = home.with_terms(coarse.formula, terms)?;

@@ -2,7 +2,7 @@
 //!
 //! A run must go on for ever, but need not repeat in full. A signal may drift if nothing but rules has a say in it:
 //! rules that are range-safe, in a module with no algebraic loop, always have a next state. So may a signal that no rule
-//! sets, if an axiom gives its next value in terms of the present state.
+//! sets, if a `trans` or an axiom gives its next value in terms of the present state and of signals that repeat.
 
 use super::{Checked, RangeSafe, require};
 use crate::logic::{Assertion, Module, Op, Rational, Role, Run, Set, Term, Value, conjuncts};
@@ -35,23 +35,25 @@ impl Witness {
             let starts = first.satisfies(instance.lift(own.first_state())) == Some(true);
             require(starts, "the run does not start as the model says")?;
             let mut targets = own.driven();
-            let step = |targets: &Set<Term>| {
-                instance
-                    .lift(Term::all(own.transitions.iter().map(|trans| trans.formula).chain([own.rule_step(targets)])))
-            };
+            let step = |targets: &Set<Term>| instance.lift(own.rule_step(targets));
+            let transitions = instance.lift(Term::all(own.transitions.iter().map(|trans| trans.formula)));
             targets.retain(|&target| run.variables.contains(&instance.lift(target)));
-            require(in_given_steps(step(&targets)), "a step of the run is not one of the model")?;
+            let follows = in_given_steps(Term::all([transitions, step(&targets)]));
+            require(follows, "a step of the run is not one of the model")?;
 
             // Beyond the given states, each step must be that of a rule as far as the repeating signals go.
             // The drifting ones take what that rule gives them.
             targets.retain(|&target| run.repeats(instance.lift(target)));
-            require(holds(step(&targets).always()), "the run is not known to go on for ever")?;
-            // Likewise, a drifting signal that nothing else sets takes what one equation of an axiom gives it.
+            // Likewise, a drifting signal that nothing else sets takes what one equation gives it.
             let mut gives_value = |conjunct: Term| {
                 let mut is_open = |signal: Term| !run.repeats(signal) && set.insert(signal);
-                next_value(conjunct)
-                    .is_some_and(|(signal, _)| is_open(signal) && in_given_steps(conjunct.operands()[0]))
+                let is_causal = |value: Term| value.primed_variables().iter().all(|&later| run.repeats(later));
+                next_value(conjunct).is_some_and(|(signal, value)| {
+                    is_causal(value) && is_open(signal) && in_given_steps(conjunct.operands()[0])
+                })
             };
+            let goes_on = conjuncts([transitions.always()]).into_iter().all(|own| holds(own) || gives_value(own));
+            require(goes_on && holds(step(&targets).always()), "the run is not known to go on for ever")?;
             let assumed = conjuncts(own.assumed().map(|formula| instance.lift(formula)));
             let is_met = assumed.into_iter().all(|conjunct| holds(conjunct) || gives_value(conjunct));
             require(is_met, "the run breaks an axiom or a requirement")?;
@@ -94,13 +96,13 @@ impl Consistent {
     }
 }
 
-/// The signal and the value, if the formula is `always x' == e`, where `e` is of the present state and fits the type of `x`.
+/// The signal and the value, if the formula is `always x' == e`, where `e` is of one step and fits the type of `x`.
 pub fn next_value(formula: Term) -> Option<(Term, Term)> {
     let (Op::Always, &[body]) = formula.view() else { return None };
     let (Op::Eq, &[a, b]) = body.view() else { return None };
     [(a, b), (b, a)].into_iter().find_map(|(next, value)| {
         let (Op::Next, &[signal]) = next.view() else { return None };
-        (signal.as_variable().is_some() && value.is_within(0) && value.ty().fits(signal.ty()))
+        (signal.as_variable().is_some() && value.is_within(1) && value.ty().fits(signal.ty()))
             .then_some((signal, value))
     })
 }

@@ -145,6 +145,14 @@ impl Term {
         })
     }
 
+    /// The signal, if the formula is `x == e` or `always x' == e`.
+    pub fn defined(self) -> Option<Term> {
+        let lasts = *self.op() == Op::Always;
+        let (Op::Eq | Op::Iff, &[side, _]) = if lasts { self.operands()[0] } else { self }.view() else { return None };
+        let signal = if lasts { (*side.op() == Op::Next).then(|| side.operands()[0])? } else { side };
+        signal.as_variable().map(|_| signal)
+    }
+
     /// The variables that stand under a prime or a `next`.
     pub fn primed_variables(self) -> Set<Term> {
         variables(subterms([self]).into_iter().filter(|term| *term.op() == Op::Next))

@@ -11,7 +11,7 @@
 //! ends, or it is known at both and passes evenly from the one value to the other, just as a signal does.
 
 use super::{Op, Rational, Role, Set, Term, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -89,7 +89,8 @@ impl Run {
         // Values repeat from the second lap on, and each past operator can put that off by one more lap.
         let laps = if self.endless { 0 } else { terms.iter().map(|term| term.past_depth()).max().unwrap_or(0) + 1 };
         let length = self.states.len() + period * laps as usize;
-        let mut unrolled = Unrolled { run: self, length, period, waits: Vec::new(), known: FxHashMap::default() };
+        let (waits, known, columns, results) = Default::default();
+        let mut unrolled = Unrolled { run: self, length, period, waits, known, columns, results };
         let waits: BTreeMap<usize, Option<u64>> = self.all_waits().collect();
         unrolled.waits = (0..length).filter_map(|time| Some((time, *waits.get(&unrolled.state(time))?))).collect();
         terms.iter().map(|&term| unrolled.values(term)[..self.states.len()].to_vec()).collect()
@@ -103,7 +104,14 @@ struct Unrolled<'a> {
     period: usize,
     waits: Vec<(usize, Option<u64>)>,
     known: FxHashMap<Term, Values>,
+    /// Most terms of a large plant have the same values as some other. Those are kept once, and an operator is applied to
+    /// them once.
+    columns: FxHashSet<Values>,
+    results: FxHashMap<Application, Values>,
 }
+
+/// An operator, and for each operand its values and whether they are numbers.
+type Application = (&'static Op, Vec<(*const Vec<Option<Value>>, bool)>);
 
 impl Unrolled<'_> {
     fn values(&mut self, term: Term) -> Values {
@@ -114,16 +122,28 @@ impl Unrolled<'_> {
             Some(definition) => self.values(definition),
             None => {
                 let operands: Vec<Values> = term.operands().iter().map(|&operand| self.values(operand)).collect();
-                let mut values = self.combine(term, &operands);
-                for &(at, steps) in &self.waits {
-                    if !passes_evenly(term, &operands, &mut values, at, steps) {
-                        values[at..=at + 1].fill(None);
-                    }
-                }
-                Rc::new(values)
+                let given =
+                    operands.iter().zip(term.operands()).map(|(own, it)| (Rc::as_ptr(own), it.ty().is_number()));
+                let application = (term.op(), given.collect());
+                self.results.get(&application).cloned().unwrap_or_else(|| {
+                    let values = self.applied(term, &operands);
+                    self.results.entry(application).or_insert(values).clone()
+                })
             }
         };
         self.known.insert(term, values.clone());
+        values
+    }
+
+    fn applied(&mut self, term: Term, operands: &[Values]) -> Values {
+        let mut values = self.combine(term, operands);
+        for &(at, steps) in &self.waits {
+            if !passes_evenly(term, operands, &mut values, at, steps) {
+                values[at..=at + 1].fill(None);
+            }
+        }
+        let values = self.columns.get(&values).cloned().unwrap_or_else(|| Rc::new(values));
+        self.columns.insert(values.clone());
         values
     }
 

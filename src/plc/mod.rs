@@ -4,6 +4,7 @@
 //! `program`; `scan` runs that on terms; and `module` makes one rule of those terms. `dialect` has all that differs between
 //! vendors. What a stage does not understand is an error where the module depends on it, or a free value that is listed.
 
+pub mod calls;
 mod dialect;
 mod formats;
 mod module;
@@ -36,8 +37,14 @@ pub struct Reader<'a> {
     root: usize,
 }
 
+/// A module, and what it has to do with calls.
+pub struct Reading {
+    pub imported: Imported,
+    pub calls: calls::Calls,
+}
+
 /// What a module is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Purpose {
     /// A script says what to claim. One step is one scan.
     Script,
@@ -45,6 +52,9 @@ pub enum Purpose {
     SharedClock,
     /// The same, where those parts are its own, so that they take their time from it.
     OwnClock,
+    /// It stands for an instance in a module some of whose steps are no scan; or in which a scan need not call it.
+    Paused,
+    Uncalled,
     /// There is no script, and it gets the claims that any program should meet.
     Survey,
 }
@@ -60,6 +70,7 @@ pub struct Environment {
     pub wired: Vec<String>,
     /// The words of the scripts, in small letters.
     pub mentioned: Set<String>,
+    pub followed: Vec<calls::Followed>,
 }
 
 impl<'a> Reader<'a> {
@@ -96,7 +107,24 @@ impl<'a> Reader<'a> {
             .map_or(settings.cycle.clone(), |subject| Reader::cycle_of(subject, settings))
     }
 
-    pub fn module(&self, settings: &Settings, purpose: Purpose, environment: &Environment) -> Read<Imported> {
+    /// The name of the POU or the configuration that the settings mean.
+    pub fn name(&self, settings: &Settings) -> Option<Span> {
+        self.subject(settings, &Environment::default()).ok().map(|subject| subject.name().span)
+    }
+
+    /// The names of the other blocks and programs whose bodies it can run.
+    pub fn callees(&self, settings: &Settings, environment: &Environment) -> Read<Set<Span>> {
+        let subject = self.subject(settings, environment)?;
+        self.with_request(subject, settings, Purpose::Script, environment, |request| {
+            let (files, index) = (|file: usize| self.files.file(file), resolve::index(&self.project));
+            let dialect = settings.dialects(self.project.writer)[0];
+            let resolved = resolve::resolve(&self.project, &self.library, &index, &files, request, dialect)?;
+            let pous = resolved.program.bodies.values().map(|body| body.0);
+            Ok(pous.filter(|&pou| pou != subject.name().span).collect())
+        })
+    }
+
+    pub fn module(&self, settings: &Settings, purpose: Purpose, environment: &Environment) -> Read<Reading> {
         self.lower(self.subject(settings, environment)?, settings, purpose, environment)
     }
 
@@ -106,7 +134,20 @@ impl<'a> Reader<'a> {
         settings: &Settings,
         purpose: Purpose,
         environment: &Environment,
-    ) -> Read<Imported> {
+    ) -> Read<Reading> {
+        self.with_request(subject, settings, purpose, environment, |request| {
+            module::lower(self, request, settings, purpose, &environment.followed)
+        })
+    }
+
+    fn with_request<T>(
+        &self,
+        subject: Subject<'_>,
+        settings: &Settings,
+        purpose: Purpose,
+        environment: &Environment,
+        work: impl FnOnce(&Request<'_>) -> Read<T>,
+    ) -> Read<T> {
         let item = |&span: &Span| {
             let place = |start: usize, end: usize| Span { start: span.start + start, end: span.start + end, ..span };
             Parser::new(&self.files.file(span.file).text[span.start..span.end], &place)?.whole(Parser::expression)
@@ -120,16 +161,16 @@ impl<'a> Reader<'a> {
             is_warm: settings.is_warm(),
             is_folder: self.files.file(self.root).is_folder(),
         };
-        module::lower(self, &request, settings, &Reader::cycle_of(subject, settings), purpose)
+        work(&request)
     }
 
     /// The modules to check when there is no script: the configurations of a project that has some; else each POU that
     /// has a chart; else each POU.
     pub fn survey(&self, settings: &Settings) -> Vec<Read<Imported>> {
         let (nothing, root) = (Environment::default(), self.files.file(self.root));
-        let each = |subject| self.lower(subject, settings, Purpose::Survey, &nothing);
+        let each = |subject| Ok(self.lower(subject, settings, Purpose::Survey, &nothing)?.imported);
         if settings.pou.is_some() {
-            return vec![self.module(settings, Purpose::Survey, &nothing)];
+            return vec![self.subject(settings, &nothing).and_then(each)];
         } else if (root.is_project() || root.is_folder()) && !self.project.configurations.is_empty() {
             return self.project.configurations.iter().map(Subject::Configuration).map(each).collect();
         } else if let Some(unread) = self.project.unread.first().filter(|_| !root.is_project() && !root.is_folder()) {

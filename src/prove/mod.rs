@@ -156,9 +156,12 @@ struct UnitState {
     lenient: OnceLock<health::Lenient>,
     goes_on_with_axioms: OnceLock<bool>,
     pool: OnceLock<Pool>,
+    /// The conjuncts of its own model.
+    model: OnceLock<Set<Term>>,
     replies: OnceLock<Result<methods::ctl::Replies, String>>,
     /// For the runs that are hoped for, and for those that are feared.
     explored: [OnceLock<Map<Term, Run>>; 2],
+    simulations: runs::steady::Simulations,
     /// The theorems for the items of the module and its parts, by the path of parts.
     lifted: Mutex<Map<ItemPath, Arc<Derivation>>>,
     verdicts: Vec<OnceLock<Verdict>>,

@@ -202,6 +202,21 @@ pub enum Item {
 }
 
 impl Item {
+    pub fn proof(&self) -> Option<&Proof> {
+        match self {
+            Item::Claim(Claim { proof, .. })
+            | Item::Ensure(Ensure { proof, .. })
+            | Item::Refines(Refines { proof, .. }) => Some(proof),
+            _ => None,
+        }
+    }
+
+    /// What its proof cites, and what it ensures.
+    pub fn cites(&self) -> Vec<&Cite> {
+        let ensured = if let Item::Ensure(ensure) = self { Some(&ensure.requirement) } else { None };
+        self.proof().into_iter().flat_map(Proof::all_cites).chain(ensured).collect()
+    }
+
     /// The name under which it can be cited, or is a claim.
     pub fn fact_name(&self) -> Option<&Ident> {
         match self {
@@ -302,6 +317,15 @@ pub struct Proof {
     pub show: Option<Span>,
     pub method: Option<(Ident, Vec<Expr>)>,
     pub cites: Option<Vec<Cite>>,
+}
+
+impl Proof {
+    /// With those of its steps.
+    pub fn all_cites(&self) -> Vec<&Cite> {
+        let inner =
+            self.steps.iter().filter_map(|step| if let Step::Have(.., proof) = step { Some(proof) } else { None });
+        inner.flat_map(Proof::all_cites).chain(self.cites.iter().flatten()).collect()
+    }
 }
 
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 pub type State = Vec<Option<Value>>;
 
 /// Formulas taken apart into what defines a signal, and the rest.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Definitions {
     /// A signal's first value and its next value, each with the conjunct that says so.
     pub first: Map<Term, (Term, Term)>,
@@ -85,13 +85,13 @@ impl Definitions {
         Definitions::of(formulas)
     }
 
-    /// What is left of the next values while these inputs are false.
-    pub fn without(mut self, off: &Set<Term>) -> Definitions {
-        if off.is_empty() {
+    /// What is left of the next values once these terms have these values.
+    pub fn with(mut self, values: impl Iterator<Item = (Term, Term)>) -> Definitions {
+        // The values share most of their terms, which `Term::rebuild` would go through again for each.
+        let mut left: FxHashMap<Term, Term> = values.collect();
+        if left.is_empty() {
             return self;
         }
-        // The values share most of their terms, which `Term::rebuild` would go through again for each.
-        let mut left: FxHashMap<Term, Term> = off.iter().map(|input| (input.next(), Term::truth(false))).collect();
         for term in subterms(self.next.values().map(|each| each.0)) {
             let operands = Vec::from_iter(term.operands().iter().map(|operand| left[operand]));
             left.entry(term).or_insert_with(|| match operands == term.operands() {
@@ -121,6 +121,8 @@ pub struct Stepper {
     pub watched: Vec<usize>,
     /// The value at each place, in the last step.
     pub values: Vec<Option<Value>>,
+    /// Whether each is another than in the step before.
+    changed: Vec<bool>,
 }
 
 impl Stepper {
@@ -141,6 +143,7 @@ impl Stepper {
             firsts,
             watched: Vec::new(),
             values: Vec::new(),
+            changed: Vec::new(),
         };
         let mut places = FxHashMap::default();
         for variable in stepper.variables.clone() {
@@ -177,9 +180,10 @@ impl Stepper {
             }
             (_, Some(column)) => Ok(if later { Code::Next(column) } else { Code::Now(column) }),
             ((op, operands), None) => {
-                let mut arguments = [0; 3];
-                for (argument, &operand) in arguments.iter_mut().zip(operands) {
-                    *argument = self.compile(operand, later, definitions, places)?;
+                // A place that is left over repeats the one before it, or is the term's own.
+                let mut arguments = [self.code.len(); 3];
+                for (at, &operand) in operands.iter().enumerate() {
+                    arguments[at..].fill(self.compile(operand, later, definitions, places)?);
                 }
                 Ok(Code::Apply(op, arguments))
             }
@@ -246,32 +250,37 @@ impl Stepper {
 
     /// Fills in the defined signals of `next`, which has the values of the others.
     pub fn step(&mut self, now: &State, next: &mut State) {
-        self.values.clear();
-        for code in &self.code {
-            self.values.push(match *code {
-                Code::Now(column) => now[column].clone(),
-                Code::Next(column) => next[column].clone(),
-                Code::Apply(op, arguments) => op.apply(&arguments.map(|place| self.values.get(place)?.as_ref())),
-            });
+        let is_first = self.values.is_empty();
+        self.values.resize(self.code.len(), None);
+        self.changed.resize(self.code.len(), true);
+        for (at, code) in self.code.iter().enumerate() {
+            let new = match *code {
+                Code::Now(column) => (now[column] != self.values[at]).then(|| now[column].clone()),
+                Code::Next(column) => (next[column] != self.values[at]).then(|| next[column].clone()),
+                Code::Apply(op, arguments) => (is_first || arguments.iter().any(|&place| self.changed[place]))
+                    .then(|| op.apply(&arguments.map(|place| self.values[place].as_ref())))
+                    .filter(|value| *value != self.values[at]),
+            };
+            self.changed[at] = new.is_some();
+            new.into_iter().for_each(|value| self.values[at] = value);
         }
         for (value, place) in next.iter_mut().zip(&self.defined) {
             place.iter().for_each(|&place| value.clone_from(&self.values[place]));
         }
     }
 
-    /// All that must stay the same during a wait, in the last step.
-    fn course(&self) -> Vec<Option<Value>> {
+    /// What must stay the same at a place during a wait, in the last step.
+    fn aspect(&self, at: usize) -> Option<Value> {
         let number = |place: usize| self.values[place].as_ref()?.as_number();
-        let aspect = |(code, value): (&Code, &Option<Value>)| match (*code, value) {
+        match (self.code[at], &self.values[at]) {
             (Code::Apply(Op::Eq | Op::Min | Op::Max, [a, b, _]), _) if number(a).is_some() => {
                 Some(Value::Number((number(a)?.cmp(number(b)?) as i8).into()))
             }
             (Code::Apply(Op::Abs, [a, ..]), _) => Some(Value::Bool(*number(a)? < Rational::ZERO)),
             (Code::Apply(Op::Mod, [a, ..]), Some(Value::Number(rest))) => Some(Value::Number(number(a)? - rest)),
-            (Code::Apply(Op::Div, _), _) | (_, Some(Value::Bool(_) | Value::Literal(_))) => value.clone(),
+            (Code::Apply(Op::Div, _), value) | (_, value @ Some(Value::Bool(_) | Value::Literal(_))) => value.clone(),
             _ => None,
-        };
-        self.code.iter().zip(&self.values).map(aspect).collect()
+        }
     }
 
     /// If the step from `now` to `next` is the start of a wait: how long that can be made, up to `most` steps, and
@@ -288,12 +297,18 @@ impl Stepper {
         };
         after(1).filter(|_| now != next)?;
         self.step(now, &mut next.clone());
-        let course = self.course();
+        // Only where a value changes can the course do so.
+        let (course, mut touched) = (Vec::from_iter((0..self.code.len()).map(|at| self.aspect(at))), Set::default());
         let mut keeps_course = |steps: u64| {
             after(steps).zip(after(steps + 1)).is_some_and(|(there, beyond)| {
                 let mut found = now.clone();
                 self.step(&there, &mut found);
-                found == beyond && self.course() == course
+                let reads_a_change = |&at: &usize| match self.code[at] {
+                    Code::Apply(_, arguments) => arguments.iter().any(|&place| self.changed[place]),
+                    _ => self.changed[at],
+                };
+                touched.extend((0..self.code.len()).filter(reads_a_change));
+                found == beyond && touched.iter().all(|&at| self.aspect(at) == course[at])
             })
         };
         let mut low =

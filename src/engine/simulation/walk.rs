@@ -79,7 +79,7 @@ pub fn explore<C, N>(
     let is_input = |term: &Term| term.has_role(Role::Input);
     let mut unreal = module.enclosures();
     unreal.retain(|&condition| crate::logic::variables([condition]).iter().all(is_input));
-    let definitions = Definitions::of_module(module).without(off);
+    let definitions = Definitions::of_module(module).with(off.iter().map(|input| (input.next(), Term::truth(false))));
     let Some(stepper) = Stepper::new(&variables, &definitions, &[targets, &unreal].concat()) else {
         return vec![None; targets.len()];
     };

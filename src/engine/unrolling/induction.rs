@@ -77,7 +77,8 @@ pub fn as_written<S: Solver>(
     solver: impl Fn() -> S,
 ) -> Answer<Invariant> {
     let ahead = obligation.formulas().map(|formula| formula.lookahead().saturating_sub(1)).max().unwrap_or(0);
-    let invariant = Invariant { depth, ahead, ..blank };
+    // What holds in every state must be known of the last state that the goal speaks of.
+    let invariant = Invariant { depth, ahead: ahead.max(obligation.goal.lookahead()), ..blank };
     let mut queries = match invariant.queries(&obligation.facts, obligation.goal) {
         Ok(queries) => queries,
         Err(rejected) => return Answer::Failed(rejected.0.into()),

@@ -156,7 +156,7 @@ fn refine() {
     let coarse = safe(&module("module A { input k: 0..1; param c: bool; axiom zero: always k == 0; require on: c; }"));
     let (m, [p, n]) = (safe(&module("module M { input p, q: bool; input n: 0..3; }")), formulas(["p", "n < 1"]));
     let (theorem, terms) = (Theorem::axiom(&coarse, 0).unwrap(), [n.operands()[0], p]);
-    let goal = coarse.module().refined_by(&terms).unwrap();
+    let goal = coarse.module().refined_by(&terms, |at| at.module.assumed().collect()).unwrap();
     let carried = Theorem::refine(&m, &theorem, &Theorem::suppose(&m, goal).unwrap(), &terms).unwrap();
     assert!(
         carried.formula() == formulas(["always n == 0"])[0]

@@ -6,14 +6,15 @@ mod names;
 mod structure;
 mod timing;
 
+use super::calls::{Calls, Followed};
 use super::dialect::{Dialect, Quirk};
 use super::program::{Program, Visibility};
 use super::resolve::{self, Request, Resolved};
 use super::scan::{self, Outcome, Setting};
-use super::{Cycle, Purpose, Reader, Settings};
+use super::{Purpose, Reader, Reading, Settings};
 use crate::annotated::{Choice, Claim, ClaimKind, Module};
 use crate::front::{Imported, Read};
-use crate::logic::terms::{choose, literal};
+use crate::logic::terms::{and, choose, literal};
 use crate::logic::{Assignment, Map, Role, Rule, Set, Signal, Span, Term, Type, variables};
 use crate::syntax::Diagnostic;
 use timing::{Timing, timing};
@@ -22,13 +23,14 @@ pub fn lower(
     reader: &Reader<'_>,
     request: &Request<'_>,
     settings: &Settings,
-    cycle: &Cycle,
     purpose: Purpose,
-) -> Read<Imported> {
+    followed: &[Followed],
+) -> Read<Reading> {
     let (project, name) = (&reader.project, request.subject.name());
-    let (span, files, index) = (name.span, |file: usize| reader.files.file(file), resolve::index(project));
+    let (span, cycle) = (name.span, &Reader::cycle_of(request.subject, settings));
     let mut module = Module { name: name.text.clone(), span, ..Module::default() };
     let all = settings.dialects(project.writer);
+    let (files, index) = (|file: usize| reader.files.file(file), resolve::index(project));
     let resolved = all
         .iter()
         .map(|&dialect| resolve::resolve(project, &reader.library, &index, &files, request, dialect))
@@ -52,7 +54,11 @@ pub fn lower(
     };
     let mut timing = timing(&mut module, own, cycle, purpose);
     let midway = (request.surveys && !program.entries.is_empty()).then(|| timing.halt(&mut module, own));
-    let Timing { scans, elapsed, record } = timing;
+    if !followed.is_empty() {
+        timing.note_scans(&mut module, own, cycle);
+    }
+    let Timing { scans, elapsed, record, pace, .. } = timing;
+    let pauses = scans != Term::truth(true);
     let scan_all = |shared_types: &Map<String, Type>| {
         let mut outcomes: Vec<Outcome> = Vec::new();
         for (Resolved { program, .. }, &dialect) in resolved.iter().zip(&all) {
@@ -72,30 +78,39 @@ pub fn lower(
                     mentioned,
                     shared_types,
                     numbered,
+                    followed,
+                    pauses,
                 },
             )?);
         }
         Read::Ok(outcomes)
     };
     let outcomes = scan_all(&Map::default())?;
-    let shared = dialects::shared_types(&outcomes)?;
+    let shared = dialects::shared_types(&outcomes, own)?;
     let mut outcome = merged(&mut module, own, &all, if shared.is_empty() { outcomes } else { scan_all(&shared)? });
 
     module.notation.declarations = std::mem::take(&mut outcome.declarations);
     module.notation.stores = std::mem::take(&mut outcome.stores);
     let of_the_clock = Vec::from_iter(module.signals.iter().map(|signal| signal.variable));
-    module.notation.watches = if purpose == Purpose::SharedClock { Vec::new() } else { outcome.watches.clone() };
+    let is_a_variant = matches!(purpose, Purpose::SharedClock | Purpose::Paused | Purpose::Uncalled);
+    module.notation.watches = if is_a_variant { Vec::new() } else { outcome.watches.clone() };
     let kept = kept(&outcome, &module, request.surveys);
     let assign =
         |target: Term, value: Term| Assignment { target, selected: Term::truth(true), value: Some(value), span };
     let (mut signals, mut assignments) = (Vec::new(), vec![assign(record.0, record.1)]);
+    assignments.extend(timing.notes.iter().map(|&(signal, next)| assign(signal, next)));
     let input = |name: &str| outcome.signals.get(&format!("{own}.{name}")).map(|declared| declared.signal.variable);
     assignments
         .extend(midway.map(|midway| assign(midway, input("calls_go_on").map_or(Term::truth(false), Term::next))));
     for declared in outcome.signals.values().filter(|declared| kept.contains(&declared.signal.variable)) {
         let variable = declared.signal.variable;
-        assignments.extend(declared.next.map(|next| assign(variable, choose(scans, next, variable))));
+        let uncalled = outcome.uncalled.get(&variable).copied().unwrap_or(variable);
+        let after_a_scan = declared.next.map(|next| choose(pace.called.next(), next, uncalled));
+        assignments.extend(after_a_scan.map(|next| assign(variable, choose(scans, next, variable))));
         signals.push(declared.signal.clone());
+    }
+    if matches!(purpose, Purpose::Paused | Purpose::Uncalled) {
+        timing.hold(&mut module, &signals);
     }
     let mut warnings: Set<Diagnostic> = program.warnings.iter().chain(&outcome.warnings).cloned().collect();
     let mut causes = Vec::new();
@@ -125,7 +140,7 @@ pub fn lower(
     module.notation.usual.extend(rare.map(|(_, declared)| (declared.signal.variable, false)));
     module.notation.blurring.extend(input("calls_again"));
     module.notation.cycle = Some(record.0);
-    module.notation.scans = Some(scans).filter(|_| module.dense_delay().is_some());
+    module.notation.scans = Some(and(scans, pace.called.next())).filter(|_| pauses);
     module.notation.notes =
         vec![format!("It is read in {}; {}.", settings.describe_dialect(project.writer), cycle.describe())];
     let basics = [format!("it runs in {}", settings.describe_dialect(project.writer)), cycle.describe()];
@@ -141,7 +156,21 @@ pub fn lower(
         add_survey_claims(&mut module, reachable, &outcome);
     }
     names::fill(&mut imported, &outcome, &of_the_clock, has);
-    Ok(Imported { module, ..imported })
+    timing.names(own, cycle).into_iter().for_each(|(name, term)| imported.names.insert(&name, term));
+    let guesses = outcome.guesses.iter().map(|(&guess, &(span, _))| (span, guess)).filter(|own| kept.contains(&own.1));
+    let guesses = guesses.collect();
+    outcome.ports.retain(|name, _| kept.contains(&outcome.signals[&name.to_lowercase()].signal.variable));
+    outcome.instances.iter_mut().for_each(|called| called.guesses.retain(|own| kept.contains(&own.1)));
+    let dialect = match &all[..] {
+        [only] => Some(literal(only.vendor.word())),
+        _ => module
+            .signals
+            .iter()
+            .map(|signal| signal.variable)
+            .find(|signal| signal.to_string() == format!("{own}.dialect")),
+    };
+    let calls = Calls { ports: outcome.ports, guesses, instances: outcome.instances, pace, dialect, own: own.into() };
+    Ok(Reading { imported: Imported { module, ..imported }, calls })
 }
 
 /// One warning for each cause in each file, at the first place where it arises.
@@ -185,6 +214,8 @@ fn kept(outcome: &Outcome, module: &Module, surveys: bool) -> Set<Term> {
     let mut kept: Set<Term> =
         all.iter().filter(|(_, declared)| is_wanted(declared.visibility)).map(|(&variable, _)| variable).collect();
     kept.extend(outcome.wires.iter().filter_map(|wire| wire.1).filter(|_| !surveys));
+    let tapped = outcome.instances.iter().flat_map(|own| own.terms.values().chain([&own.called, &own.twice]));
+    kept.extend(variables(tapped.copied()));
     let mut open =
         Vec::from_iter(kept.iter().copied().chain(module.notation.watches.iter().map(|watch| watch.condition)));
     let mut seen = rustc_hash::FxHashSet::default();

@@ -14,7 +14,7 @@ pub use ranges::Ranges;
 
 use super::tree::Name;
 use crate::front::Read;
-use crate::logic::{Integer, Map, Set};
+use crate::logic::{Integer, Map, Set, Span};
 use crate::syntax::Diagnostic;
 use std::ops::Range;
 
@@ -38,6 +38,11 @@ pub struct Program {
     pub tasks: Vec<(String, RoutineId)>,
     /// What other code can call between scans.
     pub entries: Vec<(Name, RoutineId)>,
+    /// The instance, if the module is one POU; and the statics that stand for what it is given by reference.
+    pub own: Option<usize>,
+    pub referenced: Set<usize>,
+    /// The bodies that the module can run, each with the name of its POU and the type of its instances.
+    pub bodies: Map<RoutineId, (Span, TypeId)>,
     pub surroundings: Surroundings,
     /// For each block that other code may get hold of, what its methods and actions can write.
     pub reach: Map<TypeId, Reach>,

@@ -56,6 +56,7 @@ impl<'p> Resolver<'p> {
         let outside = self.outside_closure(outside.into_iter().chain(idle).collect(), own);
         self.heed_outside(&outside, own.map(|index| self.program.cells_of(index)), &used);
         self.find_reach();
+        self.program.own = own;
         self.conclude(&routines, used)?;
         Ok(Resolved { program: self.program, charts })
     }
@@ -206,6 +207,7 @@ impl<'p> Resolver<'p> {
                 ..Field::new(&variable.name.text, variable.name.span, ty, Visibility::Named)
             });
             self.program.shown.push((own, None));
+            self.program.referenced.insert(own);
             self.program.surroundings.written.insert(self.program.cells_of(own));
             self.program.assumptions.insert(
                 "each variable that it is given by reference is there, and is no other variable that it uses".into(),
@@ -253,6 +255,11 @@ impl<'p> Resolver<'p> {
     /// Makes the routine that gives the first values, and gathers what there is to say of the module's code.
     fn conclude(&mut self, routines: &Set<RoutineId>, mut used: Set<usize>) -> Read<()> {
         for &routine in routines {
+            if let Work::Run(Part::Body(pou), Some(ty)) = self.jobs[routine].work
+                && self.ancestry_of(ty).is_some_and(|ancestry| key(ancestry.pous[0]) == key(pou))
+            {
+                self.program.bodies.insert(routine, (pou.name.span, ty));
+            }
             let effects = &self.effects[routine];
             self.program.assumptions.extend(effects.assumptions.iter().cloned());
             self.program.missing.extend(effects.missing.iter().cloned());

@@ -135,8 +135,9 @@ impl<'p> Resolver<'p> {
             .outside_closure(roots.clone(), Some(own))
             .into_iter()
             .flat_map(|routine| self.effects[routine].calls.clone());
-        let called =
-            Set::from_iter(calls.filter(|call| call.1 == cells || pou.kind == PouKind::Block).map(|call| call.0));
+        // What another instance calls on itself is a part of its scan, or of an entry.
+        let may_be_on_it = |on: &On| *on == cells || (pou.kind == PouKind::Block && *on != On::Itself);
+        let called = Set::from_iter(calls.filter(|call| may_be_on_it(&call.1)).map(|call| call.0));
         self.entries(pou, own, &inside, &called)?;
         if pou.kind == PouKind::Block && self.has_several(pou) {
             roots.extend(self.program.entries.iter().flat_map(|entry| &self.effects[entry.1].calls).map(|call| call.0));

@@ -8,6 +8,8 @@ use crate::plc::program::{Address, Cell, Scalar};
 
 /// From here on lie Booleans that belong to the whole scan: its flags and its findings.
 pub const FINDINGS: Address = 1 << 60;
+/// And from here on the values of its taps.
+pub const TAPS: Address = 1 << 61;
 
 impl<'a> Scan<'a> {
     /// A cell of the scan's own, which lasts as long as the branch in which it is made.
@@ -106,7 +108,9 @@ impl<'a> Scan<'a> {
         work: impl FnOnce(&mut Scan<'a>) -> Read<()>,
     ) -> Read<Map<Address, Term>> {
         let (mark, top) = (self.journal.len(), self.top);
+        self.branches += 1;
         self.logged(taken, work)?;
+        self.branches -= 1;
         let written = self.journal[mark..].iter().map(|entry| entry.0).filter(|&cell| cell < top || cell >= FINDINGS);
         let left = written.map(|cell| (cell, self.cells[&cell])).collect();
         for (cell, old) in self.journal.drain(mark..).rev() {

@@ -16,10 +16,12 @@ mod signals;
 mod state;
 mod statements;
 mod stores;
+mod taps;
 
 pub use signals::Outcome;
 pub use state::Before;
 
+use super::calls::Followed;
 use super::dialect::Dialect;
 use super::program::{Address, Program, Ranges, RoutineId, TypeId, Watch};
 use crate::front::{Read, fail};
@@ -51,6 +53,9 @@ pub struct Setting<'a> {
     pub shared_types: &'a Map<String, Type>,
     /// How many free values other dialects have.
     pub numbered: usize,
+    pub followed: &'a [Followed],
+    /// Some steps are no scan, and the inputs change in those too.
+    pub pauses: bool,
 }
 
 /// What is known of all scans.
@@ -73,6 +78,7 @@ struct Knowledge {
     writers: FxHashMap<Address, u64>,
     /// A cell that nothing changes is read as its first value, since some product or loop gains by that.
     folds: bool,
+    taps: taps::Learnt,
 }
 
 /// A call that is under way.
@@ -125,6 +131,9 @@ pub struct Scan<'a> {
     rounded: FxHashMap<(Term, Term, usize), Term>,
     results: FxHashMap<(Term, String, super::program::Scalar), Term>,
     log: stores::Log,
+    /// How many branches the scan is in.
+    branches: usize,
+    taps: taps::Taps,
     outcome: Outcome,
 }
 
@@ -136,11 +145,12 @@ pub fn run(program: &Program, setting: &Setting<'_>) -> Read<Outcome> {
     for _ in 0..MAX_PASSES {
         let mut scan = Scan::new(program, setting, &names, &mut known);
         scan.pass()?;
-        if !scan.has_learnt() {
-            if !scan.would_fold || scan.known.folds {
-                return Ok(scan.finish());
-            }
+        if scan.has_learnt() {
+            continue;
+        } else if scan.would_fold && !scan.known.folds {
             scan.known.folds = true;
+        } else if let Some(outcome) = scan.finish() {
+            return Ok(outcome);
         }
     }
     fail("limit", setting.span, format!("where its pointers point is not settled in the limit of {MAX_PASSES} rounds"))
@@ -178,6 +188,8 @@ impl<'a> Scan<'a> {
             rounded: FxHashMap::default(),
             results: FxHashMap::default(),
             log: stores::Log::default(),
+            branches: 0,
+            taps: taps::Taps::default(),
             outcome: Outcome::default(),
         }
     }

@@ -7,6 +7,7 @@ use crate::annotated::{Stores, Watch};
 use crate::front::Read;
 use crate::logic::terms::{choose, or};
 use crate::logic::{Map, Op, Role, Set, Signal, Span, Term, Type};
+use crate::plc::calls::{Called, Ports};
 use crate::plc::dialect::{Answer, Quirk};
 use crate::plc::program::{Address, Flag, Program, Scalar, Shape, TypeId, Usage, Visibility};
 use crate::syntax::Diagnostic;
@@ -44,6 +45,10 @@ pub struct Outcome {
     /// The `param` of each quirk on which editions differ, with the value that a simulation takes.
     pub editions: Map<Term, bool>,
     pub flags: Vec<Term>,
+    /// The next values of the signals that change even if the task does not call the module.
+    pub uncalled: Map<Term, Term>,
+    pub ports: Ports,
+    pub instances: Vec<Called>,
     pub stores: Stores,
     pub declarations: Vec<(String, Span)>,
     pub watches: Vec<Watch>,
@@ -60,6 +65,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn next_of(&self, signal: Term) -> Option<Term> {
+        self.signals[&signal.to_string().to_lowercase()].next
+    }
+
     pub fn set_next(&mut self, signal: Term, next: Term) {
         self.signals[&signal.to_string().to_lowercase()].next = Some(next);
     }
@@ -121,6 +130,19 @@ impl<'a> Scan<'a> {
         let name = if traits.visibility >= Visibility::Hidden { format!("{}.{name}", self.setting.own) } else { name };
         let is_free = |name: &String| !self.outcome.signals.contains_key(&name.to_lowercase());
         std::iter::successors(Some(name), |name| Some(format!("{name}_"))).find(is_free).unwrap_or_default()
+    }
+
+    /// The name of the part of a static that starts at this address and has this type.
+    pub(super) fn variable_name(&self, address: Address, ty: TypeId) -> String {
+        let index = self.program.static_at(address);
+        let parts = self.path(address).skip(1).scan(self.program.whole(index), |outer, part| {
+            let is_inside = outer.address == address && outer.ty == ty;
+            (!is_inside).then(|| *outer = part).map(|()| part)
+        });
+        parts.fold(self.names.0[index].clone(), |name, part| match part.field {
+            Some(field) => with_field(&name, &field.name),
+            None => format!("{name}[{}]", part.index),
+        })
     }
 
     /// The signal of this name, which is made if it is new.
@@ -255,8 +277,8 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
-    /// Gives each signal its value after the scan.
-    pub(super) fn finish(mut self) -> Outcome {
+    /// Gives each signal its value after the scan. `None` if the scan has to be run again.
+    pub(super) fn finish(mut self) -> Option<Outcome> {
         let [stops, strays] = [(STOPPED, "stopped", Quirk::FaultsStop), (STRAYED, "strayed", Quirk::StrayWritesHit)]
             .map(|(cell, name, quirk)| {
                 let happens = self.get(cell);
@@ -313,12 +335,14 @@ impl<'a> Scan<'a> {
             self.outcome.set_next(signal, choose(stops[0], Term::truth(false), raised));
             self.outcome.flags.push(signal);
         }
+        self.finish_taps();
+        self.outcome.ports = self.ports();
         self.outcome.watches = self.findings();
         self.outcome.stores = self.stores();
         self.name_the_rest();
         self.warn_of_writers();
         self.note_overlapping_inputs();
-        self.outcome
+        (!self.is_stale).then_some(self.outcome)
     }
 
     /// The further names of variables, the values of enumerations, and what a parent can wire.
@@ -345,6 +369,7 @@ impl<'a> Scan<'a> {
             let Some(&cell) = by_signal.get(term) else { continue };
             let (state, head) = (&self.states[&cell], name.split(['.', '[']).next().unwrap_or_default().to_lowercase());
             let usage = program.statics[program.static_at(cell)].usage;
+            self.outcome.aliases.extend(state.input.map(|input| (format!("{own}.before.{name}"), input)));
             if matches!(usage, Usage::Global | Usage::Actuator) || state.input.is_some() {
                 self.outcome.wires.push((name.clone(), state.input));
             }
@@ -403,16 +428,7 @@ impl<'a> Scan<'a> {
             {
                 continue;
             }
-            let parts =
-                self.path(address).skip(1).scan(self.program.whole(self.program.static_at(address)), |outer, part| {
-                    let is_inside = outer.address == address && outer.ty == ty;
-                    (!is_inside).then(|| *outer = part).map(|()| part)
-                });
-            let name =
-                parts.fold(self.names.0[self.program.static_at(address)].clone(), |name, part| match part.field {
-                    Some(field) => with_field(&name, &field.name),
-                    None => format!("{name}[{}]", part.index),
-                });
+            let name = self.variable_name(address, ty);
             let warning = Diagnostic::warning(
                 "never-written",
                 span,

@@ -160,14 +160,19 @@ impl<'a> Scan<'a> {
 
     fn signal_state(&mut self, cell: Address, traits: &Traits<'a>, state: &mut State) {
         let (name, own, span) = (self.cell_name(cell, traits), self.in_logic(traits.scalar), traits.variable.1.span);
-        let is_given = matches!(state.before, Before::Port | Before::Input | Before::Parameter);
+        let earlier = format!("{}.before.{name}", self.setting.own);
+        let kind = match state.before {
+            Before::Input if self.setting.shared_types.contains_key(&earlier.to_lowercase()) => Before::Overwritten,
+            before => before,
+        };
+        let is_given = matches!(kind, Before::Port | Before::Input | Before::Parameter);
         let declared = traits
             .bounds
             .clone()
             .filter(|_| is_given && !self.program.surroundings.written.contains(cell) || state.before == Before::Port);
         self.outcome.has_ranges |= declared.is_some() || (is_given && matches!(own, Type::Enum(_)));
         let ty = self.setting.shared_types.get(&name.to_lowercase()).cloned().or(declared).unwrap_or(own.clone());
-        let role = match state.before {
+        let role = match kind {
             Before::Parameter => Role::Param,
             Before::Port | Before::Input => Role::Input,
             _ if traits.is_public && traits.visibility == Visibility::Named => Role::Output,
@@ -179,16 +184,9 @@ impl<'a> Scan<'a> {
         if is_unknown {
             self.outcome.unknown_at_first.insert(signal, span);
         }
-        state.input = match state.before {
+        state.input = match kind {
             Before::Port | Before::Input => Some(signal),
-            Before::Overwritten => Some(self.declare(
-                &format!("{}.before.{name}", self.setting.own),
-                ty,
-                Role::Input,
-                None,
-                Visibility::Hidden,
-                span,
-            )),
+            Before::Overwritten => Some(self.declare(&earlier, ty, Role::Input, None, Visibility::Hidden, span)),
             _ => None,
         };
         let is_steady = self.known.folds && !self.known.changed.contains(&cell) && !traits.is_stopwatch;
@@ -196,7 +194,10 @@ impl<'a> Scan<'a> {
             (Some(input), _) => self.given(input.next(), traits.scalar),
             _ if state.before == Before::Escaped => self.unknown_at(cell, traits.scalar),
             (_, Some(first)) if is_steady => first,
-            _ if traits.is_stopwatch => self.stopwatch(cell, signal),
+            _ if traits.is_stopwatch => {
+                let later = self.stopwatch(cell, signal);
+                *self.outcome.uncalled.entry(signal).or_insert(later)
+            }
             _ => signal,
         };
         (state.signal, state.value) =
@@ -223,6 +224,7 @@ impl<'a> Scan<'a> {
         {
             let started = self.own_state("started", Visibility::Hidden);
             self.outcome.set_next(started, Term::truth(true));
+            self.outcome.uncalled.insert(started, Term::truth(true));
             elapsed = choose(started, elapsed, real(0));
         }
         choose(runs, plus(time, elapsed), time)
@@ -276,6 +278,6 @@ impl<'a> Scan<'a> {
 }
 
 /// Whether a first value depends on something that cannot be worked out.
-fn is_free(first: Term) -> bool {
+pub fn is_free(first: Term) -> bool {
     first.has_variables() && variables([first]).iter().any(|variable| variable.has_role(Role::Input))
 }

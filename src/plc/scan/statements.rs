@@ -1,6 +1,7 @@
 //! Statements, calls and loops.
 
 use super::faults::cell_of;
+use super::memory::TAPS;
 use super::places::Spot;
 use super::pointers::Target;
 use super::{Frame, Scan};
@@ -42,10 +43,12 @@ impl Scan<'_> {
         {
             return fail("unsupported", span, "this needs itself, and recursion cannot be read");
         }
+        let tapped = self.before_call(routine, this);
         self.frames.push(Frame { routine, called_at: span, this, arguments, locals: self.top, blocks: Vec::new() });
         self.top += self.program.types[own.locals].size;
         self.statements(own.body.as_ref().map_err(Clone::clone)?)?;
         self.frames.pop();
+        tapped.into_iter().for_each(|call| self.after_call(call));
         Ok(())
     }
 
@@ -292,6 +295,7 @@ impl Scan<'_> {
             for (cell, _) in new {
                 match self.holder(cell) {
                     Some(_) => self.spoil_cell(cell, span, why),
+                    None if cell >= TAPS => self.lose_tap(cell, span, why),
                     None if self
                         .shadows
                         .as_ref()

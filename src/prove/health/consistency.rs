@@ -31,7 +31,8 @@ impl Prover<'_> {
         remarks: &mut Vec<Remark>,
     ) -> Result<Consistency, Ailment> {
         let module = &self.script.units[unit].module;
-        if let Ok(run) = HasRun::by_rules(safety) {
+        let steady = || HasRun::by_run(safety, self.steady_run(unit, safety, Term::truth(true))?).ok();
+        if let Some(run) = HasRun::by_rules(safety).ok().or_else(steady) {
             return Ok(Consistency { run: Some(run), against_promises: None });
         }
         let facts = self.pool(unit).definition();

@@ -73,6 +73,10 @@ impl Prover<'_> {
         }
         let not_then = (0..later).fold(trigger.negated(), |formula, _| formula.next());
         let never = if always { not_then.always() } else { not_then };
+        let known = self.health(id.0).consistency.run.iter().flat_map(|own| &own.run);
+        if known.into_iter().any(|replayed| replayed.run.satisfies(never) == Some(false)) {
+            return None;
+        }
         let setting = Setting { before: id.1, takes_prefix: true, ..self.bare(id.0, Effort::SMALL) };
         let clock = &mut self.searcher.clock();
         let decision = match self.is_small(setting) {

@@ -1,5 +1,6 @@
 //! Follows the proof that a script gives for a claim, step by step.
 
+mod callees;
 mod cegar;
 pub mod ctl;
 mod deduce;
@@ -115,6 +116,13 @@ impl<'a> Attempt<'a> {
                 Ok(self.prover.item(self.safety, &[part], Item::Requirement(requirement))?)
             }
             Duty::Carried { refinement, item } => self.carried(refinement, item),
+            Duty::Runs(callee) => self.runs(&self.module.notation.callees[callee], claim.formula),
+            Duty::Keeps { callee, item } => self.kept(callee, item),
+            Duty::Wiring => Ok(Derivation::split(
+                self.safety,
+                vec![self.prover.item(self.safety, &[], Item::Model)?],
+                claim.formula,
+            )?),
             _ => self.block(&claim.name, &claim.proof, true),
         }
     }
@@ -180,9 +188,11 @@ impl<'a> Attempt<'a> {
                 let hidden = fact
                     .claim()
                     .filter(|id| self.prover.script.units[id.0].module.claims[id.1].kind == ClaimKind::Hint);
-                let why =
-                    hidden.and_then(|id| self.prover.verdict(id).outcome.as_ref().err()).map(|own| own.message.clone());
-                Err(Reason { notes: Vec::from_iter(why), ..Reason::of_resting("cites", &fact.name, status(fact)) })
+                let why = hidden.and_then(|id| self.prover.verdict(id).outcome.as_ref().err());
+                let notes =
+                    why.into_iter().flat_map(|own| [&own.message].into_iter().chain(&own.notes)).cloned().collect();
+                let scenario = why.and_then(|own| own.scenario.clone());
+                Err(Reason { notes, scenario, ..Reason::of_resting("cites", &fact.name, status(fact)) })
             }
         }
     }

@@ -4,6 +4,7 @@ mod enclosures;
 mod exact;
 mod nearby;
 pub mod simulate;
+pub mod steady;
 mod walks;
 
 use super::Prover;
@@ -269,6 +270,9 @@ impl Attempt<'_> {
 
     /// A `reachable` claim, whose formula is `eventually p`.
     pub fn reach(&self, formula: Term) -> Shown<Replayed> {
+        if let Some(replayed) = self.prover.steady_run(self.id.0, self.safety, formula) {
+            return Ok(replayed);
+        }
         let is_dense = self.module.dense_delay().is_some();
         let (setting, never) =
             (Setting { takes_prefix: is_dense && self.goes_on(), ..self.everything() }, formula.negated());

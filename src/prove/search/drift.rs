@@ -63,7 +63,7 @@ pub fn drifting(module: &Module, facts: &[&Fact], goal: Term, consequences: bool
     let mut given: Map<Term, Term> = Map::default();
     for conjunct in assumed {
         let is_open = |signal: &Term| !signal.is_finite() && !needs.contains_key(signal) && !given.contains_key(signal);
-        match next_value(conjunct).filter(|each| is_open(&each.0)) {
+        match next_value(conjunct).filter(|each| each.1.is_within(0) && is_open(&each.0)) {
             Some((signal, value)) => _ = given.insert(signal, value),
             None => looping.extend(unsettled(conjunct)),
         }
