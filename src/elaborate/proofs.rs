@@ -297,7 +297,11 @@ impl<'a> Elaborator<'a> {
         }
         let steps = if own { &place.steps[..] } else { &[] };
         if let Some(step) = steps.iter().rposition(|step| *step == text) {
-            return Ok(vec![Cite::Step(step)]);
+            // What the stopwatch does is part of what it means that time diverges.
+            let Module { rules, inits, transitions, notation, .. } = place.module;
+            let is_bare = rules.is_empty() && inits.is_empty() && transitions.len() == notation.timing_constraints;
+            let stopwatch = (text == TIME_DIVERGES && is_bare).then(|| Cite::Item(Vec::new(), Item::Model));
+            return Ok([Cite::Step(step)].into_iter().chain(stopwatch).collect());
         } else if let Some((_, item)) = instance.module.citable().find(|(name, _)| *name == text) {
             return Ok(vec![Cite::Item(instance.path.clone(), item)]);
         } else if !row.is_empty() {
