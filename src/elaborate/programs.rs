@@ -108,6 +108,8 @@ impl<'a> Elaborator<'a> {
         });
         let declared = self.scopes[&module.name.span.file].names.keys().copied().chain(own.map(|name| &*name.text));
         declared.for_each(|name| _ = words.swap_remove(&name.to_lowercase()));
+        let cited = self.citations.get(&module.name.span).into_iter().flatten();
+        words.extend(cited.flat_map(|citation| citation.0.split('.')).map(String::from));
         words
     }
 
