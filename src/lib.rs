@@ -38,6 +38,9 @@ mod prove;
 #[cfg(feature = "engines")]
 mod infer;
 
+#[cfg(feature = "engines")]
+mod mutate;
+
 mod reading;
 
 mod report;

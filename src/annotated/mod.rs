@@ -7,7 +7,7 @@ mod notation;
 pub use claim::{Callee, Cite, Claim, ClaimKind, Duty, Item, Method, Proof, Refinement, Step};
 pub use notation::{
     Attached, Chart, ChartStep, ChartTransition, Choice, Diagram, Edge, Gap, Notation, Place, Store, Stores, Strategy,
-    System, TIMER, Ticks, Timed, Timer, Watch,
+    System, TIMER, Timed, Timer, Watch,
 };
 
 use crate::logic::{self, Map, Role, Set, Term};

@@ -29,7 +29,11 @@ pub struct Notation {
     pub cycle: Option<Term>,
     /// For a PLC program some of whose steps are no scan, that a step is one of its scans.
     pub scans: Option<Term>,
-    pub ticks: Option<Ticks>,
+    /// The least and the greatest time of a scan; and on a shared clock, the input that lets it scan once one is due.
+    pub times: [Option<Rational>; 2],
+    pub willing: Option<Term>,
+    /// The names of the POUs whose code it runs.
+    pub pous: Vec<Span>,
     /// Where a PLC program declares each name, those of instances and structures too.
     pub declarations: Vec<(String, Span)>,
     pub stores: Stores,
@@ -50,15 +54,6 @@ impl Notation {
     pub fn has_module_constants(&self) -> bool {
         self.constants.iter().any(|constant| constant.1.is_none())
     }
-}
-
-/// How a simulation makes a program on a shared clock scan.
-#[derive(Debug)]
-pub struct Ticks {
-    /// A time that its settings allow between two scans.
-    pub cycle: Rational,
-    /// The input that lets it scan once that has passed.
-    pub willing: Term,
 }
 
 /// The assignments of a scan, in the order in which it comes to them.

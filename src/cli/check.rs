@@ -9,7 +9,7 @@ use crate::findings::Findings;
 use crate::prove::{self, Progress, Settings};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// Names another plantproof executable in which to run Z3.
@@ -32,12 +32,8 @@ pub struct Check {
     only: Vec<String>,
     #[command(flatten)]
     limits: Limits,
-    /// Neither read nor write the cache
-    #[arg(long)]
-    no_cache: bool,
-    /// Where the cache is [default: .plantproof beside the first file]
-    #[arg(long, value_name = "FOLDER")]
-    cache_dir: Option<PathBuf>,
+    #[command(flatten)]
+    remembering: Remembering,
     /// Print the facts that each step needs, those that it cites in vain, and the invariant that it has found
     #[arg(long)]
     suggest: bool,
@@ -46,6 +42,34 @@ pub struct Check {
     shard: Option<(usize, usize)>,
     #[command(flatten)]
     program: super::Program,
+}
+
+#[derive(clap::Args)]
+pub struct Remembering {
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    /// Where the cache is [default: .plantproof beside the first file]
+    #[arg(long, value_name = "FOLDER")]
+    cache_dir: Option<PathBuf>,
+}
+
+impl Remembering {
+    pub fn folder(&self, first: &Path) -> Option<PathBuf> {
+        (!self.no_cache).then(|| self.cache_dir.clone().unwrap_or_else(|| first.with_file_name(".plantproof")))
+    }
+}
+
+/// It draws nothing unless the standard error is a terminal.
+pub fn progress_bar() -> ProgressBar {
+    let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
+    if let (false, Ok(style)) =
+        (bar.is_hidden(), ProgressStyle::with_template("{elapsed:>3} {bar:30} {pos}/{len} {wide_msg}"))
+    {
+        bar.set_style(style);
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+    bar
 }
 
 /// What the searches may take.
@@ -84,7 +108,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a positive number of seconds")
 }
 
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+pub fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
     numbers.filter(|&(i, n)| i <= n && n > 0).ok_or("expected I/N, such as 2/8, with I from 1 to N")
 }
@@ -130,22 +154,14 @@ impl Check {
             Ok(sources) => sources,
             Err(unreadable) => return *unreadable,
         };
-        let cache = self.cache_dir.clone().unwrap_or_else(|| self.files[0].with_file_name(".plantproof"));
         let settings = Settings {
             only: self.only.clone(),
-            cache: (!self.no_cache).then_some(cache),
+            cache: self.remembering.folder(&self.files[0]),
             suggest: self.suggest,
             shard: self.shard,
             ..self.limits.apply()
         };
-        // The bar draws nothing unless the standard error is a terminal.
-        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
-        if let (false, Ok(style)) =
-            (bar.is_hidden(), ProgressStyle::with_template("{elapsed:>3} {bar:30} {pos}/{len} {wide_msg}"))
-        {
-            bar.set_style(style);
-            bar.enable_steady_tick(Duration::from_millis(200));
-        }
+        let bar = progress_bar();
         let findings = prove::check(sources, &settings, &engines(), &|Progress { done, total, name, .. }| {
             bar.set_length(total as u64);
             bar.set_position(done as u64);

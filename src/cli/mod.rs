@@ -10,6 +10,8 @@ mod export;
 mod infer;
 mod init;
 mod load;
+#[cfg(feature = "engines")]
+mod mutate;
 mod output;
 mod reports;
 mod requirements;
@@ -65,6 +67,9 @@ enum Command {
     /// Find what the parts must promise for a claim, and write a copy of the scripts with those promises
     #[cfg(feature = "engines")]
     Infer(infer::Infer),
+    /// Seed faults into the programs, rules and wires, and list those that no claim catches
+    #[cfg(feature = "engines")]
+    Mutate(mutate::Mutate),
     /// Run a module or a PLC program, and print its signals as CSV
     #[cfg(feature = "engines")]
     Simulate(simulate::Simulate),
@@ -114,6 +119,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Export(export) => export.run(),
         #[cfg(feature = "engines")]
         Command::Infer(infer) => infer.run(),
+        #[cfg(feature = "engines")]
+        Command::Mutate(mutate) => mutate.run(),
         Command::Fmt(format) => format.run(),
         Command::Init(init) => init.run(),
         Command::Explain { code } => author::explain(code.as_deref()),

@@ -132,6 +132,15 @@ impl Sources {
         Ok(())
     }
 
+    /// The same files, with another text in this place.
+    pub fn with_text(&self, span: Span, text: &str) -> Sources {
+        let mut changed = self.clone();
+        let source = &mut changed.files[span.file];
+        source.bytes = [&source.text[..span.start], text, &source.text[span.end..]].concat().into_bytes();
+        source.decode();
+        changed
+    }
+
     /// Where the files were read that came from a disk.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.files.iter().filter_map(|source| source.path.clone()).collect()

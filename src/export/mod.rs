@@ -1,6 +1,8 @@
 //! A module and its claims, for other tools.
 
 mod aiger;
+mod cases;
+mod chart;
 mod network;
 mod smtlib;
 mod smv;

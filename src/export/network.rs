@@ -3,10 +3,11 @@
 //! Both take one jump at a time, and hold a jump back that would break any invariant. Here automata can jump at the
 //! same instant, and each heeds its own invariant alone. A module in which that could tell is refused.
 
+use super::chart::{Unfolded, unfold};
 use super::{Spelling, is_within};
 use crate::annotated::{Claim, Diagram, Instance, Module};
 use crate::front::diagram::after_resets;
-use crate::logic::terms::number_of;
+use crate::logic::terms::{number_of, real};
 use crate::logic::{Map, Op, Rational, Role, Set, Signal, Term, Type, Value, conjuncts, decimal, variables};
 use std::cell::RefCell;
 
@@ -23,7 +24,8 @@ pub struct Edge {
 pub struct Location {
     pub name: Term,
     pub invariant: Term,
-    pub rates: Map<Term, [Rational; 2]>,
+    /// A real that has none can do anything.
+    pub rates: Map<Term, [Term; 2]>,
     pub edges: Vec<Edge>,
 }
 
@@ -57,13 +59,13 @@ impl Automaton {
     }
 }
 
-pub struct Network<'a> {
+pub struct Network {
     pub automata: Vec<Automaton>,
     pub numbers: Vec<Term>,
     /// Those of the numbers that are no `param`s, and that no automaton sets.
     pub inputs: Set<Term>,
     pub first: Term,
-    pub claims: &'a [Claim],
+    pub claims: Vec<Claim>,
     names: RefCell<Spelling>,
 }
 
@@ -80,8 +82,8 @@ fn automaton(at: &Instance<'_>, diagram: &Diagram) -> Result<Automaton, String> 
     for place in &diagram.places {
         let rate = |signal: Term| match place.rates.get(&signal).map(|rates| rates.map(|rate| number_of(at.lift(rate))))
         {
-            None => Ok((at.lift(signal), Default::default())),
-            Some([Some(least), Some(most)]) => Ok((at.lift(signal), [least, most])),
+            None => Ok((at.lift(signal), [real(0); 2])),
+            Some([Some(least), Some(most)]) => Ok((at.lift(signal), [least, most].map(real))),
             _ => Err(format!("the rate of `{signal}` in `{name}` is not a constant")),
         };
         let mut edges = Vec::new();
@@ -157,14 +159,20 @@ fn check_invariants(automata: &[Automaton], inputs: &Set<Term>) -> Result<(), St
     Ok(())
 }
 
-impl<'a> Network<'a> {
+impl Network {
     /// No name is spelt as one of the `reserved` words.
-    pub fn of(module: &'a Module, reserved: &str) -> Result<Network<'a>, String> {
+    pub fn of(module: &Module, reserved: &str) -> Result<Network, String> {
         if let Some(required) = module.requirements.first() {
             return Err(format!(
                 "this format has no way to assume the requirement `{}`: export a parent that ensures it",
                 required.name
             ));
+        }
+        let names = RefCell::new(Spelling::avoiding(reserved));
+        if module.notation.cycle.is_some() && module.dense_delay().is_none() {
+            let Unfolded { automaton, first, claims } = unfold(module)?;
+            let numbers = automaton.own.iter().copied().collect();
+            return Ok(Network { automata: vec![automaton], numbers, inputs: Set::default(), first, claims, names });
         }
         let (mut automata, mut first) = (Vec::new(), Vec::new());
         for at in module.instances().into_iter().filter(|at| !at.module.is_timer()) {
@@ -205,8 +213,9 @@ impl<'a> Network<'a> {
             numbers.iter().copied().filter(|signal| !is_set(signal) && !signal.has_role(Role::Param)).collect();
         check_order(&automata)?;
         check_invariants(&automata, &inputs)?;
-        let names = RefCell::new(Spelling::avoiding(reserved));
-        let network = Network { automata, numbers, inputs, first, claims: &module.claims, names };
+        let claims =
+            module.claims.iter().map(|own| Claim::new(own.name.clone(), own.kind, own.formula, own.span)).collect();
+        let network = Network { automata, numbers, inputs, first, claims, names };
         match network.starts_outside(&network.first_values()) {
             Some(automaton) => Err(format!("`{}` starts outside its invariant", automaton.name)),
             None => Ok(network),

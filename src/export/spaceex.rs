@@ -1,6 +1,6 @@
 //! A SpaceEx model and its configuration. What is forbidden there is whatever breaks a claim `always p`.
 
-use super::network::{Automaton, Location, Network, constant};
+use super::network::{Automaton, Location, Network};
 use super::{Exported, Outcome, is_within, step_of};
 use crate::logic::{Role, Set, Term};
 use crate::report::escaped;
@@ -8,7 +8,7 @@ use crate::report::escaped;
 pub const RESERVED: &str = "true false loc location system and or not min max abs sqrt sin cos tan exp ln log pow";
 
 /// SpaceEx holds a label back that no edge takes, so a location gets a loop for each label that it ignores.
-fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &Set<Term>) -> Result<String, String> {
+fn transitions(network: &Network, automaton: &Automaton, at: usize, heard: &Set<Term>) -> Result<String, String> {
     let (Location { edges, .. }, mut text) = (&automaton.locations[at], String::new());
     let mut add = |label: Option<Term>, guard: Term, resets: String, to: usize| {
         let label = label.map_or(String::new(), |label| format!("<label>{}</label>", network.name("signal", label)));
@@ -46,7 +46,7 @@ fn transitions(network: &Network<'_>, automaton: &Automaton, at: usize, heard: &
     Ok(text)
 }
 
-pub fn write(network: &Network<'_>) -> Outcome {
+pub fn write(network: &Network) -> Outcome {
     // SpaceEx has reals alone. An integer stays one if it starts as one, and only edges change it.
     let first = network.first_values();
     let is_open = |signal: &&Term| network.inputs.contains(*signal) || !first.contains_key(*signal);
@@ -80,12 +80,12 @@ pub fn write(network: &Network<'_>) -> Outcome {
         let parameters: String = own.iter().map(|&signal| parameter(signal, automaton.own.contains(&signal))).collect();
         text += &format!("  <component id=\"{name}_type\">\n{parameters}");
         for (at, location) in automaton.locations.iter().enumerate() {
-            let flow = |(&signal, [least, most]): (&Term, &[_; 2])| match network.name("signal", signal) {
-                name if least == most => format!("{name}' == {}", constant(least)),
-                name => format!("{name}' >= {} & {name}' <= {}", constant(least), constant(most)),
+            let flow = |(&signal, &[least, most]): (&Term, &[Term; 2])| match network.name("signal", signal) {
+                name if least == most => Ok(format!("{name}' == {}", network.number(least)?)),
+                name => Ok(format!("{name}' >= {} & {name}' <= {}", network.number(least)?, network.number(most)?)),
             };
-            let [invariant, flow] = [network.bounds(location)?, location.rates.iter().map(flow).collect()]
-                .map(|bounds| escaped(&bounds.join(" & ")));
+            let flows = location.rates.iter().map(flow).collect::<Result<_, String>>()?;
+            let [invariant, flow] = [network.bounds(location)?, flows].map(|bounds| escaped(&bounds.join(" & ")));
             text += &format!(
                 "    <location id=\"{}\" \
                  name=\"{}\"><invariant>{invariant}</invariant><flow>{flow}</flow></location>\n",
@@ -123,7 +123,7 @@ pub fn write(network: &Network<'_>) -> Outcome {
         )
     };
     let (mut forbidden, mut left_out) = (Vec::new(), Vec::new());
-    for claim in network.claims {
+    for claim in &network.claims {
         match step_of(claim.formula).filter(|&body| claim.is_fact() && is_within(body, 0)).map(|body| said(body, false))
         {
             Some(Ok(cases)) => forbidden.extend(cases),
@@ -131,8 +131,10 @@ pub fn write(network: &Network<'_>) -> Outcome {
         }
     }
     let (initially, forbidden) = (said(network.first, true)?.join(" | "), forbidden.join(" | "));
+    let mut rates = network.automata.iter().flat_map(|own| &own.locations).flat_map(|own| own.rates.values().flatten());
+    let scenario = if rates.any(|rate| rate.has_variables()) { "supp" } else { "phaver" };
     let configuration = format!(
-        "system = system\ninitially = \"{initially}\"\nforbidden = \"{forbidden}\"\nscenario = phaver\niter-max = -1\n"
+        "system = system\ninitially = \"{initially}\"\nforbidden = \"{forbidden}\"\nscenario = {scenario}\niter-max = -1\n"
     );
     Ok(Exported { bytes: text.into(), configuration: Some(configuration), left_out })
 }

@@ -27,7 +27,7 @@ fn label(kind: &str, text: &str) -> String {
 }
 
 /// The first value of each signal.
-fn first_values(network: &Network<'_>) -> Result<Map<Term, Term>, String> {
+fn first_values(network: &Network) -> Result<Map<Term, Term>, String> {
     let values = network.first_values();
     let holds = |part: &Term| part.value_given(&|signal| values.get(&signal)?.as_value()) == Some(Value::Bool(true));
     if let Some(part) = conjuncts([network.first]).into_iter().find(|part| !holds(part)) {
@@ -63,7 +63,7 @@ fn fraction(formulas: impl IntoIterator<Item = Term>) -> Option<Term> {
 }
 
 /// Refuses what Uppaal would give another meaning.
-fn check(network: &Network<'_>) -> Result<(), String> {
+fn check(network: &Network) -> Result<(), String> {
     if let Some(input) = network.inputs.first() {
         return Err(format!("Uppaal has no input that changes by itself, as `{input}` does"));
     }
@@ -71,7 +71,7 @@ fn check(network: &Network<'_>) -> Result<(), String> {
         network.automata.iter().enumerate().flat_map(|(at, own)| own.edges().map(move |edge| (at, edge))),
     );
     let locations = || network.automata.iter().flat_map(|automaton| &automaton.locations);
-    let rates = locations().flat_map(|location| location.rates.values().flatten().cloned().map(real));
+    let rates = locations().flat_map(|location| location.rates.values().flatten().copied());
     let of_edges = edges.iter().flat_map(|(_, edge)| edge.resets.values().copied().chain([edge.guard]));
     if let Some(number) =
         fraction(locations().map(|location| location.invariant).chain(rates).chain(of_edges).chain([network.first]))
@@ -105,7 +105,7 @@ fn check(network: &Network<'_>) -> Result<(), String> {
     Ok(())
 }
 
-pub fn write(network: &Network<'_>) -> Outcome {
+pub fn write(network: &Network) -> Outcome {
     check(network)?;
     let (first, mut declarations, mut templates) = (first_values(network)?, String::new(), String::new());
     let (mut sent, mut heard, mut shared) = (Set::default(), Set::default(), Map::<Term, Vec<usize>>::default());
@@ -116,13 +116,11 @@ pub fn write(network: &Network<'_>) -> Outcome {
         let (mut locations, mut transitions) = (String::new(), String::new());
         for (at, location) in automaton.locations.iter().enumerate() {
             let mut bounds = network.bounds(location)?;
-            for (&signal, [least, most]) in location.rates.iter().filter(|each| *each.0.ty() == Type::Real) {
-                if least != most {
-                    return Err(format!("Uppaal has no range of rates, as `{signal}` has"));
-                }
-                bounds.extend(
-                    (!least.is_one()).then(|| format!("{}' == {}", network.name("signal", signal), rate(least))),
-                );
+            for &signal in automaton.own.iter().filter(|&&signal| is_clock(signal)) {
+                let exact = location.rates.get(&signal).filter(|rates| rates[0] == rates[1]);
+                let [own, _] = *exact.ok_or_else(|| format!("Uppaal has no range of rates, as `{signal}` has"))?;
+                let written = number_of(own).map_or_else(|| network.number(own), |number| Ok(rate(&number)))?;
+                bounds.extend((written != "1").then(|| format!("{}' == {written}", network.name("signal", signal))));
             }
             locations += &format!(
                 "    <location id=\"{}\"><name>{}</name>{}</location>\n",
@@ -205,7 +203,7 @@ pub fn write(network: &Network<'_>) -> Outcome {
         label("assignment", &settings.join(", "))
     );
     let (mut queries, mut left_out) = (String::new(), Vec::new());
-    for claim in network.claims {
+    for claim in &network.claims {
         let body = step_of(goal_of(claim)).filter(|&body| is_within(body, 0) && fraction([body]).is_none());
         let body = body.filter(|_| claim.kind != ClaimKind::Synthesis);
         match body.map(|body| network.cases(body, false, Some(|automaton, location| format!("{automaton}.{location}"))))

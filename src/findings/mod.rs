@@ -3,6 +3,7 @@
 mod cause;
 mod changes;
 mod grounds;
+mod mutation;
 mod requirements;
 mod scenario;
 mod verdict;
@@ -11,6 +12,7 @@ pub use crate::elaborate::ClaimId;
 pub use cause::{Cause, LastStore, Stretch};
 pub use changes::Changes;
 pub use grounds::{Grounds, models};
+pub use mutation::{Failure, Fault, Mutant, Mutation, Site};
 pub use requirements::{Bearer, Listed, Requirement, ids};
 pub use scenario::Scenario;
 pub use verdict::{Reason, Status, Suggestion, Verdict};
@@ -66,6 +68,7 @@ pub struct Findings {
     /// The user's list of requirements, and what has changed since the certificate that the user names.
     pub listed: Option<Vec<Listed>>,
     pub since: Option<Changes>,
+    pub mutation: Option<Mutation>,
     /// The input or the command line is at fault.
     pub bad_input: bool,
 }

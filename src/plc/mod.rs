@@ -13,7 +13,7 @@ mod project;
 mod resolve;
 mod scan;
 mod settings;
-mod tree;
+pub mod tree;
 
 pub use formats::text::duration;
 pub use formats::{EXTENSIONS, File, is_code, listed};
@@ -78,6 +78,10 @@ impl<'a> Reader<'a> {
     pub fn new(files: &'a dyn Files, root: usize, added: &[usize]) -> Read<Reader<'a>> {
         let library = resolve::library(files.file(root).span(0, 0))?;
         Ok(Reader { project: project::read(files, root, added)?, library, files, root })
+    }
+
+    pub fn pous(&self) -> &[Pou] {
+        &self.project.pous
     }
 
     fn subject(&self, settings: &Settings, environment: &Environment) -> Read<Subject<'_>> {

@@ -23,7 +23,7 @@ use crate::annotated::Item;
 use crate::certificate::Derivation;
 use crate::elaborate::{Script, Sources, elaborate};
 use crate::engine::Engine;
-use crate::findings::{ClaimId, Findings, Remark, Verdict};
+use crate::findings::{ClaimId, Findings, Remark, Status, Verdict};
 use crate::logic::{Map, Run, Set, Span, Term};
 use crate::syntax::{Diagnostic, did_you_mean};
 use crate::threads;
@@ -45,6 +45,8 @@ pub struct Settings {
     pub jobs: usize,
     pub cache: Option<PathBuf>,
     pub suggest: bool,
+    /// A step that fails says what to try.
+    pub advises: bool,
     /// `(i, n)`: every n-th claim, from the i-th.
     pub shard: Option<(usize, usize)>,
     /// Once this is set, every search gives up.
@@ -60,6 +62,7 @@ impl Default for Settings {
             jobs,
             cache: None,
             suggest: false,
+            advises: true,
             shard: None,
             called_off: Arc::default(),
         }
@@ -98,6 +101,24 @@ pub fn check(
     verdicts.into_iter().for_each(|(id, verdict)| findings.record(id, verdict));
     findings.sort();
     findings
+}
+
+/// The first of the claims that fails; or else the first that is unknown.
+pub fn first_failure(
+    script: &Script,
+    claims: &[ClaimId],
+    settings: &Settings,
+    engine: &dyn Engine,
+) -> Option<(ClaimId, Status)> {
+    let (prover, mut unknown) = (Prover::new(script, settings, engine), None);
+    for &id in claims {
+        match prover.verdict(id).status() {
+            Status::Unknown => unknown = unknown.or(Some((id, Status::Unknown))),
+            status if !status.is_good() => return Some((id, status)),
+            _ => {}
+        }
+    }
+    unknown
 }
 
 /// The promises that the claims need, and what is wrong with their modules.
@@ -145,6 +166,14 @@ fn files_without_claims(sources: &Sources, script: &Script) -> Vec<Diagnostic> {
         Diagnostic::error("no-claims", None, message).note("state a `theorem`, a `reachable` claim or a `law`")
     };
     sources.roots.iter().filter(|root| !fruitful.contains(*root)).map(error).collect()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Task {
+    Examine(usize),
+    /// A claim that others will need.
+    Prepare(ClaimId),
+    Judge(ClaimId),
 }
 
 type ItemPath = (Vec<usize>, Item);
@@ -200,12 +229,40 @@ impl<'a> Prover<'a> {
         self.units[id.0].verdicts[id.1].get_or_init(|| self.judge(id))
     }
 
+    /// What a large project would keep all threads waiting for goes first: its health, and its POUs' theorems with pauses.
+    fn in_turn(&self, wanted: &[ClaimId]) -> Vec<Task> {
+        let mut early = Set::default();
+        if let Some(&(last, _)) = wanted.last().filter(|_| self.settings.jobs > 1 && self.settings.only.is_empty()) {
+            for at in self.script.units[last].module.instances() {
+                for (callee, item) in at.module.claims.iter().filter_map(|claim| claim.of_callee()) {
+                    let Item::Claim(index) = item else { continue };
+                    early.insert(Task::Examine(last));
+                    early.insert(Task::Prepare((
+                        self.script.unit_of(&at.module.notation.callees[callee].module),
+                        index,
+                    )));
+                }
+            }
+        }
+        early.into_iter().chain(wanted.iter().copied().map(Task::Judge)).collect()
+    }
+
     fn run(&self, wanted: &[ClaimId], progress: &(dyn Fn(Progress<'_>) + Sync)) -> Findings {
         // A thread that waits for another's lemma does no work, so there are more threads than searches at a time.
         let (jobs, done) = (if self.settings.jobs == 1 { 1 } else { self.settings.jobs + 1 }, AtomicUsize::new(0));
-        threads::map(jobs, wanted, |&id| {
-            let verdict = self.verdict(id);
-            let module = &self.script.units[id.0].module;
+        threads::map(jobs, &self.in_turn(wanted), |&task| {
+            let id = match task {
+                Task::Examine(unit) => {
+                    self.health(unit);
+                    return;
+                }
+                Task::Prepare(id) => {
+                    self.verdict(id);
+                    return;
+                }
+                Task::Judge(id) => id,
+            };
+            let (verdict, module) = (self.verdict(id), &self.script.units[id.0].module);
             let name = module.claim_name(&module.claims[id.1]);
             progress(Progress {
                 done: done.fetch_add(1, Ordering::Relaxed) + 1,

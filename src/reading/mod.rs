@@ -16,7 +16,7 @@ pub(crate) use text::text;
 pub use text::{Piece, Text, code, joined, list, prose};
 pub use written::Trees;
 
-use crate::annotated::{Claim, ClaimKind, Module};
+use crate::annotated::{self, Callee, Claim, ClaimKind, Module};
 use crate::elaborate::{Script, Sources};
 use crate::logic::{Axiom, Op, Requirement, Set, Span, Term, subterms};
 use crate::syntax::tree::{Expr, Item};
@@ -108,6 +108,9 @@ impl<'a> Reader<'a> {
         if let Some((part, index)) = claim.ensures() {
             return self.ensured(module, part, index);
         }
+        if let Some((callee, item)) = claim.of_callee() {
+            return self.granted(module, &module.notation.callees[callee], item);
+        }
         let is_reachable = claim.kind == ClaimKind::Reachable && claim.ctl.is_none();
         let stated = if is_reachable { claim.formula.operands().first().copied() } else { None };
         self.reading(step_word(module), |speaker| {
@@ -143,6 +146,17 @@ impl<'a> Reader<'a> {
             return Reading { text: text![head, ": ", said].sentence(), ..Reading::default() };
         }
         let Reading { text, defs } = self.requirement(at.module, required, step);
+        Reading { text: text![head, ", which is this in its own names. ", text], defs }
+    }
+
+    fn granted(&self, module: &Module, callee: &Callee, item: annotated::Item) -> Reading {
+        let (home, step) = (&callee.module, step_word(module));
+        let Reading { text, defs } = match item {
+            annotated::Item::Requirement(index) => self.requirement(home, &home.requirements[index], step),
+            annotated::Item::Axiom(index) => self.axiom(home, &home.axioms[index], step),
+            _ => Reading::default(),
+        };
+        let head = text!["At each call, ", code(&callee.name), " gets what ", code(home.declared_name()), " assumes"];
         Reading { text: text![head, ", which is this in its own names. ", text], defs }
     }
 

@@ -30,6 +30,9 @@ pub fn document(findings: &Findings) -> Json {
     if let Some(since) = &findings.since {
         document["since"] = json!(since);
     }
+    if let Some(mutation) = &findings.mutation {
+        super::mutation::add_to(&mut document, findings, mutation);
+    }
     if findings.audited {
         let source = |source: &crate::elaborate::Source| json!({ "name": source.name, "sha256": source.sha256() });
         document["sources"] = findings.sources.files.iter().map(source).collect();
@@ -53,7 +56,7 @@ fn requirement(findings: &Findings, Requirement { id, listed, bearers, .. }: &Re
     json!({ "id": id, "text": listed, "claims": claims, "axioms": axioms })
 }
 
-fn place(findings: &Findings, span: Option<Span>, object: &mut Json) {
+pub(super) fn place(findings: &Findings, span: Option<Span>, object: &mut Json) {
     let position = span.map(|span| findings.sources.position(span));
     object["file"] = span.map(|span| findings.sources.files[span.file].shown()).into();
     object["line"] = position.map(|position| position.0).into();
@@ -64,7 +67,7 @@ fn claim(findings: &Findings, id: ClaimId, verdict: &Verdict, ranges: &[String])
     let (module, claim) = findings.claim(id);
     let kind = match claim.kind {
         _ if claim.ctl.is_some() => "ctl",
-        _ if claim.ensures().is_some() => "ensure",
+        _ if claim.ensures().is_some() || claim.of_callee().is_some() => "ensure",
         _ if claim.refinement().is_some() => "refines",
         ClaimKind::Theorem => "theorem",
         ClaimKind::Lemma | ClaimKind::Hint => "lemma",

@@ -10,6 +10,7 @@ pub mod json;
 pub mod junit;
 mod legend;
 pub mod markdown;
+pub mod mutation;
 mod outline;
 mod scans;
 mod summary;

@@ -88,7 +88,9 @@ impl Numbering<'_> {
             Rule::Cut(_, evidence) if cited.is_none() => Some(format!("Found by {}", evidence.invariant.found_by)),
             Rule::Rewrite(_) if cited.is_none() => Some("Found by rewriting with egg".into()),
             Rule::Rank(_) => Some("No number that has a bound below can fall by a fixed amount for ever".into()),
-            Rule::Refine(_) => Some("Carried over by the refinement".into()),
+            Rule::Refine(_) if self.findings.claim(self.own).0.notation.callees.is_empty() => {
+                Some("Carried over by the refinement".into())
+            }
             Rule::Suppose(_) if self.findings.claim(self.own).1.ensures().is_some() => {
                 Some("True of a path up to the first step in which a requirement fails".into())
             }

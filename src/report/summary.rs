@@ -307,6 +307,7 @@ pub fn blocks(outline: &Outline<'_>, reader: &Reader<'_>) -> Vec<Block<'static>>
         ("proved", "What was proved", in_columns(claims.with(Status::Proved))),
         ("holds", "What a search found true, with no proof", in_columns(claims.with(Status::Holds))),
         ("requirements", "Requirements", requirements(outline)),
+        ("mutation", "What the claims do not catch", super::mutation::blocks(findings)),
         ("changes", "What has changed", changes(findings)),
         (
             "granted",

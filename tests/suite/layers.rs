@@ -2,7 +2,7 @@
 
 use crate::program::{files_in, in_project};
 
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 19] = [
     "threads",
     "logic",
     "annotated",
@@ -16,6 +16,7 @@ const ORDER: [&str; 18] = [
     "engine",
     "prove",
     "infer",
+    "mutate",
     "reading",
     "report",
     "export",

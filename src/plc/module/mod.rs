@@ -146,6 +146,7 @@ pub fn lower(
     let basics = [format!("it runs in {}", settings.describe_dialect(project.writer)), cycle.describe()];
     module.notation.granted = basics.into_iter().chain(granted(program, &outcome, settings, &all)).collect();
     module.notation.never_written = outcome.never_written.clone();
+    module.notation.pous = program.pous.iter().copied().collect();
     module.notation.missing = program.missing.iter().cloned().collect();
 
     let mut imported = Imported { warnings: warnings.into_iter().collect(), ..Imported::default() };

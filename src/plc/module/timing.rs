@@ -1,6 +1,6 @@
 //! The clock of a module: how long a scan takes, and when one is due.
 
-use crate::annotated::{Module, Ticks};
+use crate::annotated::Module;
 use crate::logic::terms::{and, at_most, below, choose, plus, real};
 use crate::logic::{Clock, Constraint, DELAY, Rational, Role, Signal, Term, Type};
 use crate::plc::calls::Pace;
@@ -73,6 +73,7 @@ impl Timing {
 }
 
 pub fn timing(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) -> Timing {
+    module.notation.times = [cycle.0.clone(), cycle.1.clone()];
     let mut timing = of_the_task(module, own, cycle, purpose);
     let mut input = |name: &str, first| add_signal(module, format!("{own}.{name}"), Type::Bool, Role::Input, first);
     let no = Some(Term::truth(false));
@@ -108,8 +109,7 @@ fn of_the_task(module: &mut Module, own: &str, cycle: &Cycle, purpose: Purpose) 
         let (is_due, is_in_time) = within(elapsed);
         module.transitions.push(Constraint { formula: and(at_most(zero, delay.next()), is_in_time), span });
         module.notation.timing_constraints = 1;
-        module.notation.ticks =
-            Some(Ticks { cycle: cycle.1.clone().or(cycle.0.clone()).unwrap_or(Rational::ONE), willing });
+        module.notation.willing = Some(willing);
         let scans = and(willing.next(), is_due);
         Timing { scans, record: (waited, choose(scans, zero, elapsed)), ..Timing::steady(elapsed, waited) }
     } else {

@@ -43,6 +43,8 @@ pub struct Program {
     pub referenced: Set<usize>,
     /// The bodies that the module can run, each with the name of its POU and the type of its instances.
     pub bodies: Map<RoutineId, (Span, TypeId)>,
+    /// The names of the POUs whose code it can run.
+    pub pous: Set<Span>,
     pub surroundings: Surroundings,
     /// For each block that other code may get hold of, what its methods and actions can write.
     pub reach: Map<TypeId, Reach>,

@@ -260,6 +260,7 @@ impl<'p> Resolver<'p> {
             {
                 self.program.bodies.insert(routine, (pou.name.span, ty));
             }
+            self.program.pous.extend(self.owner_of(routine).map(|pou| pou.name.span));
             let effects = &self.effects[routine];
             self.program.assumptions.extend(effects.assumptions.iter().cloned());
             self.program.missing.extend(effects.missing.iter().cloned());

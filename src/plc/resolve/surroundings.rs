@@ -38,7 +38,7 @@ impl<'p> Resolver<'p> {
         self.project.pous.iter().map(in_pou).chain(globals).chain(types).sum::<usize>() > 1
     }
 
-    fn owner_of(&self, routine: RoutineId) -> Option<&'p Pou> {
+    pub(super) fn owner_of(&self, routine: RoutineId) -> Option<&'p Pou> {
         match self.jobs[routine].work {
             Work::Run(
                 Part::Body(pou) | Part::Action(pou, _) | Part::Method(Some(pou), _) | Part::Method(None, pou),

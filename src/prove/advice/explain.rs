@@ -75,6 +75,9 @@ impl Attempt<'_> {
     /// What to say of a run that the cited facts allow, and that breaks the goal.
     pub fn falls_short(&self, setting: Setting<'_>, goal: Term, run: &Run) -> Reason {
         let mut reason = Reason::new(Status::Unproved, "the cited facts do not give the goal");
+        if !self.prover.settings.advises {
+            return reason;
+        }
         let missing = self.missing_fact(setting, goal, run);
         let cited = || setting.given.iter().chain(&setting.pool.facts);
         let completes = |promise: Term| {
@@ -118,7 +121,7 @@ impl Attempt<'_> {
             false => ("the base of the induction fails", "the facts allow this start"),
         };
         let mut reason = Reason::new(Status::Unproved, message);
-        if !setting.explains {
+        if !setting.explains || !self.prover.settings.advises {
             return reason;
         } else if setting.black_box {
             // Only what holds in every state says anything of states that need not be the first.

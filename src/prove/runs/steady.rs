@@ -30,9 +30,11 @@ fn chosen(formula: Term) -> impl Iterator<Item = (Term, Value)> {
 /// Each step is as long as all the cycles allow, and each program scans when it can. `None` with no program on a dense clock.
 fn ticking(module: &Module) -> Option<Vec<(Term, Value)>> {
     let (delay, instances) = (module.dense_delay()?, module.instances());
-    let programs = Vec::from_iter(instances.iter().filter_map(|at| Some((at, at.module.notation.ticks.as_ref()?))));
-    let length = (!programs.is_empty()).then(|| common_unit(programs.iter().map(|own| &own.1.cycle)))?;
-    let willing = programs.iter().map(|(at, ticks)| (at.lift(ticks.willing), Value::Bool(true)));
+    let programs = Vec::from_iter(instances.iter().filter_map(|at| Some((at, at.module.notation.willing?))));
+    let second = Rational::ONE;
+    let cycles = programs.iter().map(|(at, _)| at.module.notation.times.iter().flatten().last().unwrap_or(&second));
+    let length = (!programs.is_empty()).then(|| common_unit(cycles))?;
+    let willing = programs.iter().map(|(at, willing)| (at.lift(*willing), Value::Bool(true)));
     Some(willing.chain([(delay, Value::Number(length))]).collect())
 }
 
