@@ -220,13 +220,15 @@ impl Explorer {
             let (first, shorter) = self.note(&next, depth);
             let most = if self.rng.bool() { LONGEST_WAIT } else { 1 << self.rng.u32(..20) };
             let may_wait = !shorter && self.nodes[at].parent.is_some_and(|parent| parent.1 == 1);
-            let (steps, state) = may_wait
-                .then(|| self.stepper.leap(&now, &next, most))
-                .flatten()
-                .filter(|wait| wait.0 < LONGEST_WAIT)
-                .unwrap_or((1, next));
-            self.work += 2 * steps.ilog2() as usize * self.stepper.size();
-            self.nodes.push(Node { state, parent: Some((at, steps)), depth });
+            let wait = may_wait.then(|| self.stepper.leap(&now, &next, most)).flatten();
+            if let Some((steps, state)) = wait.filter(|wait| wait.0 < LONGEST_WAIT) {
+                self.work += 2 * steps.ilog2() as usize * self.stepper.size();
+                // The kernel judges a wait by its first step and by the one after it, so the inputs stay for that one too.
+                self.step(&state, &mut next);
+                self.nodes.push(Node { state, parent: Some((at, steps)), depth });
+                at = self.nodes.len() - 1;
+            }
+            self.nodes.push(Node { state: next, parent: Some((at, 1)), depth });
             at = self.nodes.len() - 1;
             if shorter {
                 self.starts.push((at, if first { 0 } else { 2 }));
