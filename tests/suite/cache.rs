@@ -17,7 +17,7 @@ fn after_an_edit_only_what_depends_on_it_is_searched() {
     let folder = Folder::copy_of("examples/b11");
     let cold = searched(&folder.json("check b11.proof"));
     assert_eq!(searched(&folder.json("check b11.proof")), 0);
-    folder.edit("software.proof", "rule finish:", "rule linger: when step == reacting;\n  rule finish:");
+    folder.edit("software.proof", "rule finish:", "rule linger: when step == waiting && c == 0;\n  rule finish:");
     let again = searched(&folder.json("check b11.proof"));
     assert!(0 < again && again < cold / 4, "{again} of {cold}");
 }
@@ -39,7 +39,7 @@ fn an_edit_that_breaks_a_claim_is_not_hidden_by_the_cache() {
     let folder = Folder::copy_of("examples/b11");
     folder.json("check b11.proof").passes();
     folder.edit("software.proof", "asking && granted && c > 0", "asking && c > 0");
-    assert_eq!(folder.json("check b11.proof").with_status("refuted"), ["Production.locks"]);
+    assert_eq!(folder.json("check b11.proof").with_status("refuted"), ["Production.locks", "Production.lets_go", "Production.takes"]);
 }
 
 #[test]

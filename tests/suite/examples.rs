@@ -18,10 +18,10 @@ fn b11_is_proved_from_its_physics_alone() {
 fn b11_fails_if_a_program_ignores_the_counter() {
     let checked =
         broken("b11", ("software.proof", "when lock && granted && c < 2", "when lock && granted"), "b11.proof");
-    assert_eq!(checked.with_status("refuted"), ["Delivery.spares"]);
+    assert_eq!(checked.with_status("refuted"), ["Delivery.spares", "Delivery.brings"]);
     assert_eq!(checked.status("B11.no_overflow"), "unproved");
     let checked = broken("b11", ("software.proof", "asking && granted && c > 0", "asking && granted"), "b11.proof");
-    assert_eq!(checked.with_status("refuted"), ["Production.spares"]);
+    assert_eq!(checked.with_status("refuted"), ["Production.spares", "Production.takes"]);
     assert_eq!(checked.status("B11.no_underflow"), "unproved");
 }
 
@@ -67,38 +67,85 @@ fn the_patterns_mean_what_their_names_say() {
     crate::program::check(script).is_as_named();
 }
 
+const OF_THE_PLANT: &str =
+    "no_overflow no_underflow mixer_never_dry colour_before_white mixing_during_reaction drained_when_finished
+    pure_contents one_destination inlet_outlet_apart complete_batches keeps_producing makes_blue makes_green";
+
+#[test]
+fn the_batch_plant_is_proved_of_its_code_from_physics_sensors_and_demand() {
+    let checked = Folder::copy_of_all("examples/batch-plant").certified("plant.proof");
+    assert!(checked.passes().diagnostics().is_empty(), "{:?}", checked.codes());
+    for name in OF_THE_PLANT.split_whitespace().chain(["exactly_one_batch"]) {
+        let assumed = checked.claim(&format!("Plant.{name}"))["assumptions"].as_array().unwrap();
+        let is_outside = |name: &str| name.ends_with(".sensor.accurate") || name.starts_with("demand[");
+        assert!(assumed.iter().all(|own| is_outside(own.as_str().unwrap())), "{name}: {assumed:?}");
+    }
+}
+
+#[test]
+fn a_fault_in_the_batch_plant_fails_where_it_is() {
+    let faults = [
+        ("plc/transfer.st", "ELSIF go AND NOT store.taken", "ELSIF go", "Production.uses_white", "refuted"),
+        ("plc/production.st", "level >= 2020.0", "level >= 2120.0", "Production.recipe", "refuted"),
+        ("plc/production.st", "TakeWhite(N); mixer(N);", "TakeWhite(N);", "Production.recipe", "refuted"),
+        ("plc/delivery.st", "store.batches < 2", "store.batches < 3", "Delivery.delivers", "refuted"),
+        ("plc/control.st", "colour := B11", "colour := B12", "Control.shares_B11", "unproved"),
+        ("plant.proof", "supply = [yellow, red,", "supply = [red, yellow,", "Plant.pure_contents", "unproved"),
+        ("protocol.proof", "OVERSHOOT = ERROR + FAST", "OVERSHOOT = ERROR + SLOW", "Station.safe", "unproved"),
+    ];
+    for (file, old, new, claim, status) in faults {
+        let folder = Folder::copy_of_all("examples/batch-plant");
+        folder.edit(file, old, new);
+        let script = if claim.starts_with("Station") {
+            "station"
+        } else if claim.starts_with("Plant") {
+            "plant"
+        } else {
+            "control"
+        };
+        assert_eq!(folder.json(&format!("check {script}.proof --only {claim}")).status(claim), status, "{new}");
+    }
+}
+
+/// The semaphore is tested in a transition, and set in the step that follows.
+#[test]
+fn a_semaphore_that_is_set_a_scan_after_its_test_is_refuted() {
+    let folder = Folder::copy_of_all("examples/batch-plant");
+    folder.edit("plc/production.st", "TO Claiming := ordered;", "TO Claiming := ordered AND NOT reactor;");
+    folder.edit("plc/production.st", "IF NOT has_reactor AND NOT reactor THEN", "IF NOT has_reactor THEN");
+    assert_eq!(folder.json("check programs.proof --only Production.claims").status("Production.claims"), "refuted");
+}
+
 #[test]
 fn the_whole_plant_is_proved() {
     let checked = Folder::copy_of("examples/multi-product").certified("plant.proof");
     assert!(checked.passes().diagnostics().is_empty());
-    let names =
-        "no_overflow no_underflow mixer_never_dry colour_before_white mixing_during_reaction drained_when_finished
-        pure_contents one_destination inlet_outlet_apart complete_batches keeps_producing makes_blue makes_green";
-    names.split_whitespace().for_each(|name| assert_eq!(checked.status(&format!("Plant.{name}")), "proved"));
+    OF_THE_PLANT.split_whitespace().for_each(|name| assert_eq!(checked.status(&format!("Plant.{name}")), "proved"));
 }
 
 #[test]
 fn a_fault_in_a_program_of_the_plant_fails_at_that_program() {
     let faults = [
-        // A skipped lock, a wrong valve, a missed counter update, and a mixer that starts early or not at all.
-        ("production.proof", "step == whitening && has_white", "step == whitening", "Production.keeps_order"),
+        // A skipped lock, a counter that is not read, a wrong valve, a missed counter update, and a mixer that starts early or not at all.
+        ("production.proof", "lock_white && has_white\n", "lock_white\n", "Production.keeps_order"),
+        ("production.proof", "needs_white && white_batches > 0;", "needs_white;", "Production.keeps_order"),
         ("production.proof", "step == claiming && has_reactor", "step == claiming", "Production.owns_reactor"),
         ("production.proof", "do take_white := true,", "do take_colour := true,", "Production.follows_recipe"),
         ("production.proof", "used_colour := true, ", "", "Production.keeps_order"),
         (
             "production.proof",
-            "do lock_colour := true,",
-            "do start_mixer := true, lock_colour := true,",
+            "do needs_colour := true,",
+            "do start_mixer := true, needs_colour := true,",
             "Production.mixes",
         ),
         ("production.proof", "do start_mixer := true, ", "do ", "Production.mixes"),
-        ("production.proof", "lock_product := false, ", "", "Production.is_prompt"),
-        ("transfer.proof", "when lock && granted do", "when lock do", "Transfer.keeps_order"),
+        ("production.proof", "needs_product := false, ", "", "Production.is_prompt"),
+        ("transfer.proof", "when lock && granted do", "when lock do", "Transfer(least=0,most=1).keeps_order"),
     ];
     for (file, old, new, theorem) in faults {
         let only = format!("plant.proof --only {theorem} --only Plant.no_overflow --only Plant.prompt_users");
         let checked = broken("multi-product", (file, old, new), &only);
-        let (refuted, program) = (checked.with_status("refuted"), theorem.split('.').next().unwrap());
+        let (refuted, program) = (checked.with_status("refuted"), theorem.split(['.', '(']).next().unwrap());
         assert!(
             refuted.contains(&theorem) && refuted.iter().all(|name| name.starts_with(program)),
             "{new}: {refuted:?}"
@@ -116,14 +163,22 @@ fn the_reactor_opens_v2_and_v4_together_until_it_is_repaired() {
     folder.edit("reactor.st", "TO AddB := empty1;", "TO AddB := empty1 AND full2 AND NOT Fill2.X;");
     folder.certified("reactor.proof").passes();
     folder.certified("reactor.st").passes();
+    // The join waits for a step that has just been left.
+    folder.edit("reactor.st", "Done3) TO Idle := TRUE;", "Done3) TO Idle := Produce.X;");
+    assert_eq!(
+        folder.json("check reactor.proof").with_status("refuted"),
+        ["Reactor.no_deadlock", "Reactor.steps_recur"]
+    );
 }
 
 #[test]
-fn the_evaporator_is_safe_unless_it_answers_a_fault_late() {
+fn the_evaporator_is_safe_unless_it_does_not_cool_or_answers_a_fault_late() {
     assert!(
         Folder::copy_of("examples/timed-evaporator").certified("evaporator.proof").passes().diagnostics().is_empty()
     );
-    let delays = [
+    let faults = [
+        ("H1(N); V4(N);", "H1(N);", "Evaporator.no_overpressure"),
+        ("TO Fill := Watch.X;", "TO Fill := Dump.X AND Repair.X;", "Control.no_deadlock"),
         ("NoCooling.T >= T#100s", "NoCooling.T >= T#160s", "Evaporator.no_overpressure"),
         (
             "NOT concentrated AND heater_fault;",
@@ -131,7 +186,7 @@ fn the_evaporator_is_safe_unless_it_answers_a_fault_late() {
             "Evaporator.no_crystallising",
         ),
     ];
-    for (old, new, theorem) in delays {
+    for (old, new, theorem) in faults {
         let checked =
             broken("timed-evaporator", ("evaporator.st", old, new), &format!("evaporator.proof --only {theorem}"));
         assert_eq!(checked.with_status("refuted"), [theorem]);
@@ -160,6 +215,14 @@ fn the_evaporation_plant_has_the_two_faults_of_the_thesis() {
 }
 
 #[test]
+fn b3k_overflows_if_the_operator_adds_over_two_kilograms_after_the_signal() {
+    let checked = Folder::copy_of("examples/evaporation").certified("salt.proof");
+    assert_eq!(checked.passes().claim("B3K.no_overflow")["condition"], "extra <= 2");
+    let unwatched = broken("evaporation", ("salt.proof", "mended = true", "mended = false"), "salt.proof");
+    assert_eq!(unwatched.with_status("refuted"), ["MendedB3K.no_overflow"]);
+}
+
+#[test]
 fn three_cooling_units_run_at_once_if_the_programs_do() {
     let checked = broken(
         "evaporation",
@@ -176,8 +239,19 @@ fn the_starter_overflows_if_its_feeder_is_careless() {
 }
 
 #[test]
+fn the_plant_is_not_pure_if_yellow_and_red_are_swapped() {
+    for (old, new) in [
+        ("supply = [yellow, red, white]", "supply = [red, yellow, white]"),
+        ("[yellow, red, white];\n  def label = [yellow, red,", "[red, yellow, white];\n  def label = [red, yellow,"),
+    ] {
+        let checked = broken("multi-product", ("plant.proof", old, new), "plant.proof --only Plant.pure_contents");
+        assert_eq!(checked.status("Plant.pure_contents"), "unproved");
+    }
+}
+
+#[test]
 fn a_store_that_lets_a_user_fill_a_full_tank_fails_at_that_tank() {
-    let careless = ("store.proof", "counter.value < cap else", "true else");
+    let careless = ("store.proof", "batches < cap else", "true else");
     let checked = broken("multi-product", careless, "plant.proof --only Plant.no_overflow");
     assert!(checked.with_status("unproved").iter().any(|name| name.ends_with(".tank.room")));
     assert_eq!(checked.status("Plant.no_overflow"), "unproved");

@@ -84,6 +84,58 @@ fn automata_keep_their_verdict_through_spaceex() {
     }
 }
 
+/// A pump that is switched at two marks, after a delay, with the true bounds on the level and bounds just inside them.
+#[test]
+fn a_chart_with_its_equations_keeps_its_verdicts_through_spaceex() {
+    let mut verdicts = Vec::new();
+    for seed in cases(12) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (high, rate, cycle, wait) = (rng.u32(60..70), rng.u32(1..4), rng.u32(1..4), rng.u32(..3));
+        let code = format!(
+            "PROGRAM Pump VAR_INPUT level : REAL; off : BOOL; END_VAR
+             INITIAL_STEP Filling: END_STEP STEP Full: END_STEP STEP Draining: END_STEP
+             TRANSITION FROM Filling TO Full := level >= {high}.0 OR off; END_TRANSITION
+             TRANSITION FROM Full TO Draining := Full.T >= T#{wait}s; END_TRANSITION
+             TRANSITION FROM Draining TO Filling := level <= 40.0; END_TRANSITION END_PROGRAM"
+        );
+        let times =
+            if seed % 2 == 0 { format!("cycle = {cycle}") } else { format!("min_cycle = 1, max_cycle = {cycle}") };
+        let folder = Folder::with("p.st", code);
+        folder.write(
+            "p.proof",
+            format!(
+                "module Pump = plc(\"p.st\", dialect = openplc, {times}) {{ axiom first: level == 50;
+                 ode rises in Filling, Full flow level: 1..{rate}; ode falls in Draining flow level: -2;
+                 theorem safe: always level <= {}; }}",
+                high + rate * (rng.u32(..3) * cycle + wait)
+            ),
+        );
+        let exported = folder.run("export p.proof --to spaceex -o p.xml");
+        assert_eq!(exported.code, 0, "{}", exported.err);
+        verdicts.push(folder.json("check p.proof").status("Pump.safe").to_string());
+        assert_eq!(folder.json("check p.xml").status("safe"), verdicts[verdicts.len() - 1], "seed {seed}");
+    }
+    assert!(["proved", "refuted"].iter().all(|status| verdicts.contains(&status.to_string())));
+    let folder = Folder::copy_of("examples/hybrid");
+    for (example, status) in [("one-tank", "proved"), ("two-tanks", "refuted")] {
+        assert_eq!(folder.run(&format!("export {example}.proof --to spaceex -o m.xml")).code, 0);
+        assert_eq!(folder.json("check m.xml").status("safe"), status);
+    }
+}
+
+#[test]
+fn a_linear_equation_is_exported_as_it_is_and_not_as_its_enclosure() {
+    let folder = Folder::copy_of("examples/hybrid");
+    insta::assert_snapshot!(folder.run("export thermostat.proof --to uppaal").out);
+    assert_eq!(folder.run("export thermostat.proof --to spaceex -o m.xml").code, 0);
+    assert!(
+        folder.text("m.xml").contains("== (100 - heat) * 0.02") && folder.text("m.cfg").contains("scenario = supp")
+    );
+    folder.edit("thermostat.proof", "axiom first:", "axiom warm: always heat > 0; axiom first:");
+    let refused = folder.run("export thermostat.proof --to spaceex");
+    assert!(refused.code == 2 && refused.err.contains("no axioms but its equations"), "{}", refused.err);
+}
+
 #[test]
 fn the_uppaal_file_has_the_elements_of_its_document_type_in_order() {
     let text = Folder::copy_of("examples/hybrid").run("export tank.proof --module OneUnitEvery21 --to uppaal").out;

@@ -17,6 +17,7 @@ fn the_tank_has_five_regions_and_two_thresholds() {
     for (old, new, claim) in [
         ("pause = 11", "pause = 10.9", "OneUnitEvery21.safe"),
         ("pause = 22", "pause = 21.5", "TwoUnitsEvery42.safe"),
+        ("strict = true", "strict = false", "TwoUnitsBelowOne.inevitable"),
         ("g >= 42", "g >= 43", "Scenario.five_regions"),
     ] {
         assert_eq!(
@@ -43,17 +44,18 @@ fn synthesis_finds_the_two_inequalities() {
 
 #[test]
 fn the_chain_closes_and_a_late_valve_breaks_it() {
-    assert_eq!(examples().certified("chain.proof").passes().claims().len(), 18);
-    let checked =
-        broken("hybrid", ("chain.proof", "Timer(from = 20, to = 32", "Timer(from = 27, to = 39"), "chain.proof");
-    assert_eq!(checked.with_status("unproved"), ["Chain.step15", "Chain.b31_in_bounds"]);
-    // With plain implications all round, each step holds and the circle proves nothing.
-    let checked = broken(
-        "hybrid",
-        ("chain.proof", "as_planned +> b11del_6.ok", "always (as_planned -> b11del_6.ok)"),
-        "chain.proof",
-    );
-    assert_eq!(checked.with_status("unproved"), ["Chain.b31_in_bounds"]);
+    assert_eq!(examples().certified("chain.proof").passes().claims().len(), 20);
+    let short = |old: &str, new: &str| {
+        let folder = examples();
+        folder.edit("chain.proof", "const LINES = 4;", "const LINES = 1;");
+        folder.edit("chain.proof", old, new);
+        folder.json("check chain.proof")
+    };
+    let late = short("Timer(from = 20, to = 32", "Timer(from = 27, to = 39");
+    assert_eq!(late.with_status("unproved"), ["Line.step15", "Chain.b31_in_bounds"]);
+    // With a plain implication, each step holds and the circle proves nothing.
+    let plain = short("!halted +> b11del_6.ok", "always (historically !halted -> b11del_6.ok)");
+    assert_eq!(plain.with_status("unproved"), ["Chain.b31_in_bounds"]);
 }
 
 #[test]

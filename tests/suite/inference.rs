@@ -72,7 +72,7 @@ fn the_multi_product_plant_gets_the_promises_that_keep_it_from_overflowing() {
     strip(&folder, &Vec::from_iter(files.iter().map(String::as_str)), &["no_overflow"]);
     let (_, promises) = inferred(&folder, "plant.proof", &["Plant.no_overflow"]);
     assert!(promises.contains(&"always (next take_white -> has_white)".into()), "{promises:#?}");
-    assert!(folder.text("found/plant.proof").contains("ensure white.orderly\n    using "));
+    assert!(folder.text("found/plant.proof").contains("ensure b13.orderly\n    using "));
 }
 
 #[test]

@@ -153,7 +153,8 @@ fn an_axiom_that_ensures_a_requirement_is_listed() {
 
 #[test]
 fn refine() {
-    let coarse = safe(&module("module A { input k: 0..1; param c: bool; axiom zero: always k == 0; require on: c; }"));
+    let coarse = module("module A { input k: 0..1; param c: bool; axiom zero: always k == 0; require on: c; }");
+    let coarse = super::range_safe(&coarse, &[], None).unwrap();
     let (m, [p, n]) = (safe(&module("module M { input p, q: bool; input n: 0..3; }")), formulas(["p", "n < 1"]));
     let (theorem, terms) = (Theorem::axiom(&coarse, 0).unwrap(), [n.operands()[0], p]);
     let goal = coarse.module().refined_by(&terms, |at| at.module.assumed().collect()).unwrap();
@@ -163,12 +164,19 @@ fn refine() {
             && carried.axioms().is_empty()
             && !carried.states(m.module(), carried.formula())
     );
-    // The types, that the `param` stays, the axiom and the requirement.
+    // The types, that the `param` stays, the axiom and the requirement. A theorem needs the last two only if it rests on them.
     let pieces = Vec::from_iter(crate::logic::conjuncts([goal]));
+    let ([axiom, requirement], required) =
+        (formulas(["always n == 0", "always p"]), Theorem::requirement(&coarse, 0).unwrap());
     assert_eq!(pieces.len(), 5);
-    for left_out in &pieces {
-        let weaker = Term::all(pieces.iter().copied().filter(|own| own != left_out));
-        rejects(Theorem::refine(&m, &theorem, &Theorem::suppose(&m, weaker).unwrap(), &terms), "not the refinement");
+    for (theorem, spare) in [(&theorem, requirement), (&required, axiom)] {
+        for left_out in &pieces {
+            let weaker = Theorem::suppose(&m, Term::all(pieces.iter().copied().filter(|own| own != left_out))).unwrap();
+            match Theorem::refine(&m, theorem, &weaker, &terms) {
+                carried if *left_out == spare => assert!(carried.is_ok()),
+                carried => rejects(carried, "not the refinement"),
+            }
+        }
     }
     let shown = Theorem::suppose(&m, goal).unwrap();
     for wrong in [&terms[..1], &[p, p], &[terms[0], terms[0]], &[terms[0], p, p]] {

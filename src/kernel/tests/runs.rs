@@ -159,3 +159,19 @@ fn an_axiom_goes_on_only_if_it_alone_gives_a_signal_a_next_value_of_its_type() {
     let m = module("module M { output n: int = 0; axiom a: always n' == n + 1; reachable r: n == 1; }");
     rejects(replay(&m, &run(&m, &[&[0], &[1]], Some(0))), "breaks an axiom");
 }
+
+#[test]
+fn a_trans_gives_a_drifting_signal_its_value_only_from_signals_that_repeat() {
+    let check = |items: &str, drifting: &[usize]| {
+        let m = module(&format!("module M {{ output n: int = 0; var k: int; {items} reachable r: n == 1; }}"));
+        let drifting = drifting.iter().map(|&at| m.signals[at].variable).collect();
+        replay(&m, &Run { drifting, ..run(&m, &[&[0, 1], &[1, 1]], Some(1)) })
+    };
+    check("trans n' == n + k';", &[0]).unwrap();
+    rejects(check("trans n' == n + k';", &[]), "not known to go on");
+    rejects(check("trans n' == n + k';", &[0, 1]), "not known to go on");
+    rejects(check("trans n' == n + k'; trans n' == 2 * n + 1;", &[0]), "not known to go on");
+    rejects(check("trans n' == n + k' && n < 5;", &[0]), "not known to go on");
+    rejects(check("trans n' == 2 * n' - 1 + n * 0;", &[0]), "not known to go on");
+    rejects(check("trans n' == n + k'; axiom a: always n' == 2 * n + 1;", &[0]), "breaks an axiom");
+}
