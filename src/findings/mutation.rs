@@ -47,6 +47,8 @@ pub struct Mutation {
     pub mutants: Vec<Mutant>,
     /// The outputs on which no claim depends, by their full names.
     pub unconstrained: Vec<(String, Span)>,
+    /// The POUs that run, and got no fault that counts. Of a share, that is not known.
+    pub unseeded: Vec<(String, Span)>,
     /// Just this share of the faults was seeded.
     pub shard: Option<(usize, usize)>,
 }

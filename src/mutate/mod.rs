@@ -82,8 +82,9 @@ pub fn mutate(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Mutation {
     let (sources, script) = (&findings.sources, &findings.script);
-    let mut faults =
-        Vec::from_iter(Set::from_iter(programs::faults(sources, script).into_iter().chain(scripts::faults(sources))));
+    let pous = programs::faults(sources, script);
+    let of_pous = pous.iter().flat_map(|own| own.faults.iter().cloned());
+    let mut faults = Vec::from_iter(Set::from_iter(of_pous.chain(scripts::faults(sources))));
     faults.sort_by_key(|fault| fault.span);
     let (shard, shards) = settings.shard.unwrap_or((1, 1));
     let faults = Vec::from_iter(faults.into_iter().skip((shard + shards - 1) % shards).step_by(shards));
@@ -98,6 +99,9 @@ pub fn mutate(
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, faults.len());
         mutant
     });
-    let mutants = mutants.into_iter().flatten().collect();
-    Mutation { mutants, unconstrained: outputs::unconstrained(script), shard: settings.shard }
+    let mutants = Vec::from_iter(mutants.into_iter().flatten());
+    let counted = Set::from_iter(mutants.iter().map(|mutant| &mutant.fault));
+    let spared = pous.iter().filter(|own| shards == 1 && !own.faults.iter().any(|fault| counted.contains(fault)));
+    let unseeded = spared.map(|own| (own.pou.text.to_string(), own.pou.span)).collect();
+    Mutation { mutants, unseeded, unconstrained: outputs::unconstrained(script), shard: settings.shard }
 }

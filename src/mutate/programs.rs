@@ -5,7 +5,7 @@ use crate::findings::{Fault, Site};
 use crate::logic::{Rational, Set, Span, decimal};
 use crate::plc::Reader;
 use crate::plc::tree::{
-    Body, Chart, Condition, Diagram, Expr, ExprKind, Instruction, NodeKind, Pou, Statement, Timescale,
+    Body, Chart, Condition, Diagram, Expr, ExprKind, Instruction, Name, NodeKind, Pou, Statement, Timescale,
 };
 
 /// How far before its name a drawn action may have its qualifier.
@@ -22,8 +22,13 @@ impl<'a> Seeder<'a> {
     }
 
     fn add(&mut self, span: Span, text: impl Into<String>) {
+        // In JSON, the place of an operand is that of its string.
+        let is_quoted = self.written(span).strip_prefix('"').is_some_and(|rest| rest.ends_with('"'));
+        let span = if is_quoted { Span { start: span.start + 1, end: span.end - 1, ..span } } else { span };
         let fault = Fault { site: Site::Program, span, text: text.into() };
-        self.faults.extend(Some(fault).filter(|_| span.start < span.end));
+        if !self.written(span).is_empty() {
+            self.faults.push(fault);
+        }
     }
 
     /// With the parentheses around it that it closes or opens.
@@ -185,16 +190,25 @@ impl<'a> Seeder<'a> {
     }
 }
 
-/// In the POUs that some module runs.
-pub fn faults(sources: &Sources, script: &Script) -> Vec<Fault> {
+pub struct Seeded {
+    pub pou: Name,
+    pub faults: Vec<Fault>,
+}
+
+/// For each POU that some module runs.
+pub fn faults(sources: &Sources, script: &Script) -> Vec<Seeded> {
     let mut left: Set<Span> = script.units.iter().flat_map(|unit| &unit.module.notation.pous).copied().collect();
     let scripts = sources.files.iter().filter(|source| source.language() == Language::Script);
     let named = scripts.flat_map(|source| &source.links).map(|link| link.1).chain(sources.roots.iter().copied());
-    let mut seeder = Seeder { sources, faults: Vec::new() };
+    let mut seeded = Vec::new();
     for file in Set::from_iter(named).into_iter().filter(|&file| sources.files[file].language() == Language::Plc) {
         for reader in Reader::new(sources, file, &[]).iter() {
-            reader.pous().iter().filter(|pou| left.swap_remove(&pou.name.span)).for_each(|pou| seeder.pou(pou));
+            for pou in reader.pous().iter().filter(|pou| left.swap_remove(&pou.name.span)) {
+                let mut seeder = Seeder { sources, faults: Vec::new() };
+                seeder.pou(pou);
+                seeded.push(Seeded { pou: pou.name.clone(), faults: seeder.faults });
+            }
         }
     }
-    seeder.faults
+    seeded
 }

@@ -8,6 +8,8 @@ use crate::reading::{code, list, text};
 use serde_json::{Value as Json, json};
 
 const MAX_SHOWN: usize = 100;
+const UNCONSTRAINED: &str = "No claim depends on these outputs:";
+const UNSEEDED: &str = "No fault could be seeded into these POUs:";
 
 fn shortened(text: &str) -> String {
     let text = one_line(&Vec::from_iter(text.split_whitespace()).join(" "));
@@ -49,9 +51,10 @@ pub fn text(findings: &Findings, mutation: &Mutation) -> String {
         format!("  {place}: `{before}` {change}{}\n", doubt.unwrap_or_default())
     };
     let output = |(name, span): &(String, Span)| format!("  {}: {}\n", place(findings, *span), one_line(name));
-    let lists: [(&str, String); 2] = [
+    let lists: [(&str, String); 3] = [
         ("No claim catches these faults:", mutation.survivors().map(survivor).collect()),
-        ("No claim depends on these outputs:", mutation.unconstrained.iter().map(output).collect()),
+        (UNCONSTRAINED, mutation.unconstrained.iter().map(output).collect()),
+        (UNSEEDED, mutation.unseeded.iter().map(output).collect()),
     ];
     let lists =
         lists.into_iter().filter(|list| !list.1.is_empty()).map(|(heading, lines)| format!("{heading}\n{lines}\n"));
@@ -79,6 +82,7 @@ pub fn add_to(document: &mut Json, findings: &Findings, mutation: &Mutation) {
     document["caught_locally"] = mutation.caught_locally().into();
     document["survivors"] = mutation.survivors().map(mutant).collect();
     document["catches"] = mutation.mutants.iter().filter(|own| own.caught_by().is_some()).map(mutant).collect();
+    document["unseeded"] = mutation.unseeded.iter().map(output).collect();
     document["unconstrained"] = mutation.unconstrained.iter().map(output).collect();
 }
 
@@ -97,9 +101,9 @@ pub fn blocks(findings: &Findings) -> Vec<Block<'static>> {
     let rows = Vec::from_iter(mutation.survivors().map(row));
     let rest = (!rows.is_empty())
         .then_some(" With any one of the following, no claim fails. It is harmless, or a claim is missing.");
-    let names = mutation.unconstrained.iter().map(|output| code(&output.0));
-    let outputs =
-        (!mutation.unconstrained.is_empty()).then(|| text!["No claim depends on these outputs:", list(names)]);
+    let named = |heading: &'static str, names: &[(String, Span)]| {
+        Block::paragraph((!names.is_empty()).then(|| text![heading, list(names.iter().map(|own| code(&own.0)))]))
+    };
     vec![
         Block::Paragraph(text![
             "Faults were put into the programs, rules and wires, one at a time. ",
@@ -107,6 +111,7 @@ pub fn blocks(findings: &Findings) -> Vec<Block<'static>> {
             rest
         ]),
         Block::Table(vec!["Where", "As it is", "With the fault"], rows),
-        Block::paragraph(outputs),
+        named(UNCONSTRAINED, &mutation.unconstrained),
+        named(UNSEEDED, &mutation.unseeded),
     ]
 }

@@ -39,7 +39,10 @@ fn an_edit_that_breaks_a_claim_is_not_hidden_by_the_cache() {
     let folder = Folder::copy_of("examples/b11");
     folder.json("check b11.proof").passes();
     folder.edit("software.proof", "asking && granted && c > 0", "asking && c > 0");
-    assert_eq!(folder.json("check b11.proof").with_status("refuted"), ["Production.locks", "Production.lets_go", "Production.takes"]);
+    assert_eq!(
+        folder.json("check b11.proof").with_status("refuted"),
+        ["Production.locks", "Production.lets_go", "Production.takes"]
+    );
 }
 
 #[test]

@@ -80,6 +80,31 @@ fn each_answer_is_that_of_a_check_of_the_changed_files() {
 }
 
 #[test]
+fn each_format_of_a_project_gets_faults_and_a_pou_that_gets_none_is_named() {
+    for name in ["twincat", "codesys2", "codesys3", "openplc", "text"] {
+        let folder = Folder::copy_of_all(&format!("tests/samples/projects/{name}"));
+        let claims = folder.text("claims.proof");
+        folder.write(
+            "claims.proof",
+            String::from_iter(claims.split_inclusive('\n').filter(|line| !line.contains("refuted"))),
+        );
+        let found = folder.json("mutate claims.proof");
+        assert!(
+            count(&found, "mutants") > 1 && found.json["unseeded"] == serde_json::json!([]),
+            "{name}: {}",
+            found.json
+        );
+    }
+    let folder = Folder::with(
+        "p.st",
+        "PROGRAM Lamp VAR_INPUT a : BOOL; END_VAR VAR_OUTPUT b : BOOL; END_VAR\nLD a\nST b\nEND_PROGRAM",
+    );
+    folder.write("m.proof", "module Lamp = plc(\"p.st\") { theorem follows: after_every_scan(a == b); }");
+    let found = folder.json("mutate m.proof");
+    assert_eq!((count(&found, "mutants"), &found.json["unseeded"][0]["name"]), (0, &"Lamp".into()));
+}
+
+#[test]
 fn the_shards_share_the_faults_out() {
     let folder = Folder::with("m.proof", LAMP);
     let all = |found: Checked| [faults(&found, "survivors"), faults(&found, "catches")].concat();

@@ -4,7 +4,7 @@ use super::{Attempt, Shown};
 use crate::annotated::{Callee, Duty, Item};
 use crate::certificate::{Derivation, Rule};
 use crate::engine::Effort;
-use crate::findings::{ClaimId, Reason, Status};
+use crate::findings::{ClaimId, Reason, Scenario, Status};
 use crate::kernel::Rejected;
 use crate::logic::{Set, Term, conjuncts, variables};
 use crate::prove::facts::Fact;
@@ -56,7 +56,9 @@ impl Attempt<'_> {
             Status::Unknown => format!("it is not known whether `{name}` is a run of `{home}`: {}", reason.message),
             _ => format!("`{name}` is no run of `{home}`"),
         };
-        Reason { message, notes: vec![hint.into()], ..reason }
+        let title = format!("here `{name}` does what no run of `{home}` does");
+        let scenario = reason.scenario.map(|own| Box::new(Scenario { title, failure: None, cause: None, ..*own }));
+        Reason { message, notes: vec![hint.into()], scenario, ..reason }
     }
 
     /// The theorem of a claim that this one rests on. A failure passes on what a listed claim would show.
