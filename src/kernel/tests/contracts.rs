@@ -154,7 +154,8 @@ fn an_axiom_that_ensures_a_requirement_is_listed() {
 #[test]
 fn refine() {
     let coarse = module("module A { input k: 0..1; param c: bool; axiom zero: always k == 0; require on: c; }");
-    let coarse = super::range_safe(&coarse, &[], None).unwrap();
+    let (with_requirement, from_none) = (safe(&coarse), RangePremises { with_parts: true, requirements: Vec::new() });
+    let coarse = RangeSafe::prove(scope(&coarse).unwrap(), &[], &from_none, None).unwrap();
     let (m, [p, n]) = (safe(&module("module M { input p, q: bool; input n: 0..3; }")), formulas(["p", "n < 1"]));
     let (theorem, terms) = (Theorem::axiom(&coarse, 0).unwrap(), [n.operands()[0], p]);
     let goal = coarse.module().refined_by(&terms, |at| at.module.assumed().collect()).unwrap();
@@ -169,11 +170,12 @@ fn refine() {
     let ([axiom, requirement], required) =
         (formulas(["always n == 0", "always p"]), Theorem::requirement(&coarse, 0).unwrap());
     assert_eq!(pieces.len(), 5);
-    for (theorem, spare) in [(&theorem, requirement), (&required, axiom)] {
+    let in_its_range = Theorem::axiom(&with_requirement, 0).unwrap();
+    for (theorem, spare) in [(&theorem, Some(requirement)), (&required, Some(axiom)), (&in_its_range, None)] {
         for left_out in &pieces {
             let weaker = Theorem::suppose(&m, Term::all(pieces.iter().copied().filter(|own| own != left_out))).unwrap();
             match Theorem::refine(&m, theorem, &weaker, &terms) {
-                carried if *left_out == spare => assert!(carried.is_ok()),
+                carried if Some(*left_out) == spare => assert!(carried.is_ok()),
                 carried => rejects(carried, "not the refinement"),
             }
         }
