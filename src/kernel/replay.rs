@@ -15,6 +15,8 @@ pub struct Witness {
     formula: Term,
     /// Time diverges on it, or the module has no dense time.
     lasts: bool,
+    /// No step of it is one of an enclosure only.
+    is_exact: bool,
 }
 
 impl Witness {
@@ -30,6 +32,7 @@ impl Witness {
         let instances = module.module().instances();
         let driven = instances.iter().flat_map(|at| at.module.driven().into_iter().map(|target| at.lift(target)));
         let mut set = Set::from_iter(driven.chain(module.module().guesses()));
+        let mut is_exact = true;
         for instance in instances {
             let own = instance.module;
             let starts = first.satisfies(instance.lift(own.first_state())) == Some(true);
@@ -57,8 +60,8 @@ impl Witness {
             let assumed = conjuncts(own.assumed().map(|formula| instance.lift(formula)));
             let is_met = assumed.into_iter().all(|conjunct| holds(conjunct) || gives_value(conjunct));
             require(is_met, "the run breaks an axiom or a requirement")?;
-            let is_exact = || holds(instance.lift(Term::any(own.enclosed.iter().copied())).negated().always());
-            require(formula == Term::truth(true) || is_exact(), "the run is one of an enclosure only")?;
+            is_exact &= holds(instance.lift(Term::any(own.enclosed.iter().copied())).negated().always());
+            require(formula == Term::truth(true) || is_exact, "the run is one of an enclosure only")?;
         }
         require(holds(formula), "the run does not satisfy the formula")?;
         // A positive delay that comes back is one of the loop, or one that never shrinks. So the sum has no bound.
@@ -66,13 +69,14 @@ impl Witness {
             let [never_back, forward] = [Op::Le, Op::Lt].map(|op| Term::new(op, &[Term::int(0), delay.next()]));
             run.repeats(delay) && holds(never_back.always()) && holds(forward.eventually().always())
         };
-        Ok(Witness { module: module.clone(), formula, lasts: module.module().dense_delay().is_none_or(diverges) })
+        let lasts = module.module().dense_delay().is_none_or(diverges);
+        Ok(Witness { module: module.clone(), formula, lasts, is_exact })
     }
 
     /// Whether these are the runs that are asserted of the module, in order.
     pub fn show(witnesses: &[&Witness], module: &Arc<Module>, assertion: &Assertion) -> bool {
         let Assertion::SomeRuns(wanted) = assertion else { return false };
-        let about_it = witnesses.iter().all(|witness| witness.module.is_about(module));
+        let about_it = witnesses.iter().all(|witness| witness.module.is_about(module) && witness.is_exact);
         about_it && !wanted.is_empty() && witnesses.iter().map(|witness| &witness.formula).eq(wanted)
     }
 }

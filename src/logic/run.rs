@@ -34,7 +34,8 @@ type Values = Rc<Vec<Option<Value>>>;
 impl Run {
     /// Whether the variable's values are known for ever.
     pub fn repeats(&self, variable: Term) -> bool {
-        variable.has_role(Role::Param) || self.endless || (self.loop_to.is_some() && !self.drifting.contains(&variable))
+        let comes_round = self.loop_to.is_some() && !self.drifting.contains(&variable);
+        self.variables.contains(&variable) && (variable.has_role(Role::Param) || self.endless || comes_round)
     }
 
     /// The truth of a formula in the first state.

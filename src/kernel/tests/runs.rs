@@ -2,7 +2,7 @@
 
 use super::{changed, claimed, module, range_safe, rejects, safe};
 use crate::kernel::{Checked, Consistent, Witness};
-use crate::logic::{Clock, Module, Run, Term, Value};
+use crate::logic::{Assertion, Clock, Module, Run, Term, Value};
 use std::sync::Arc;
 
 /// A run of a module whose signals are all numbers.
@@ -174,4 +174,29 @@ fn a_trans_gives_a_drifting_signal_its_value_only_from_signals_that_repeat() {
     rejects(check("trans n' == n + k' && n < 5;", &[0]), "not known to go on");
     rejects(check("trans n' == 2 * n' - 1 + n * 0;", &[0]), "not known to go on");
     rejects(check("trans n' == n + k'; axiom a: always n' == 2 * n + 1;", &[0]), "breaks an axiom");
+}
+
+/// `y` hangs on a guess, so it does not come round with the loop. From the second step on, `x' == x' + 1`.
+#[test]
+fn what_hangs_on_a_guess_does_not_repeat() {
+    let check = |later: &str| {
+        let text = format!(
+            "module M {{ input g, x: int; var k, y: int = 0; rule go: when true do k := k + 1, y := x' + 1 + 0 * g';
+             trans x' == (if k < 1 then 0 else {later}); reachable r: k == 1; }}"
+        );
+        let m = changed(&text, |m| m.guesses.push(m.signals[0].variable));
+        let drifting = [1, 2].iter().map(|&at| m.signals[at].variable).collect();
+        replay(&m, &Run { drifting, ..run(&m, &[&[0, 0, 0, 0], &[0, 0, 1, 1]], Some(1)) })
+    };
+    check("y").unwrap();
+    rejects(check("y'"), "not known to go on");
+}
+
+#[test]
+fn a_run_of_an_enclosure_shows_no_claim_not_even_true() {
+    for is_enclosed in [false, true] {
+        let m = changed("module M { input i: 0..1; }", |m| m.enclosed.push(Term::truth(is_enclosed)));
+        let witness = Witness::replay(&safe(&m), &run(&m, &[&[0]], Some(0)), Term::truth(true)).unwrap();
+        assert_eq!(Witness::show(&[&witness], &m, &Assertion::SomeRuns(vec![Term::truth(true)])), !is_enclosed);
+    }
 }
