@@ -24,7 +24,8 @@ private def find : Checked (Findings modules) := do
     return supports.insert (proved.module, proved.claim) proved.support
   return ⟨admitted, steps, supports⟩
 
-private def report (findings : Findings modules) (i : Fin modules.size) : { report : Report Note // report.Right modules } :=
+private def report (findings : Findings modules) (i : Fin modules.size) :
+    { report : Report Note // report.Right modules } :=
   let M := modules[i]
   let admitted : Checked { own : Admitted modules // own.safe.module = M } := do
     let ⟨own, _⟩ ← found findings.admitted[i.1]? "the range safety of a module is not proved"
@@ -34,13 +35,15 @@ private def report (findings : Findings modules) (i : Fin modules.size) : { repo
       ∀ path N view, Inside modules M path N view → IsWellNamed modules N } := do
     let ⟨own, same⟩ ← admitted
     let ⟨grounds, holds⟩ ← back proofs own.safe findings.steps support claim.assertion
-    return ⟨grounds, same ▸ ⟨holds, (own.safe.everywhere (fun _ _ => .bool false) fun _ N _ => IsWellNamed modules N).2 own.safe.named⟩⟩
+    return ⟨grounds, same ▸ ⟨holds, (own.safe.everywhere (fun _ _ => .bool false) fun _ N _ =>
+      IsWellNamed modules N).2 own.safe.named⟩⟩
   let verdict (claim : Claim Note) (j : Nat) : Verdict Note :=
     match findings.supports[(i.1, j)]?.map (backed claim) with
     | some (.ok grounds) => .accepted grounds
     | some (.error reason) => .rejected reason
     | none => .notCovered
-  ⟨{ module := M, hasRun := admitted.toOption.any (·.1.hasRun.isSome), verdicts := M.claims.zipIdx.map fun (claim, j) => (claim, verdict claim j) }, {
+  ⟨{ module := M, hasRun := admitted.toOption.any (·.1.hasRun.isSome), verdicts := M.claims.zipIdx.map fun (claim, j) =>
+      (claim, verdict claim j) }, {
     stored := by simp [M, Function.comp_def]
     claims := fun claim grounds member => by
       obtain ⟨⟨_, j⟩, _, same⟩ := List.mem_map.1 member

@@ -276,8 +276,8 @@ noncomputable def Part.view (part : Part Note) (σ : Sequence) : Sequence := fun
   | some wire => wire.eval σ
   | none => σ (part.rename x)
 
-/-- `Inside modules M path N view`: from `M`, the parts with the numbers in `path` lead down to an instance of `N`, which
-sees a sequence `σ` of `M` as `view σ`. The empty path leads to `M` itself. -/
+/-- `Inside modules M path N view`: from `M`, the parts with the numbers in `path` lead down to an instance of `N`,
+which sees a sequence `σ` of `M` as `view σ`. The empty path leads to `M` itself. -/
 inductive Inside (modules : Array (Module Note)) : Module Note → List Nat → Module Note → (Sequence → Sequence) → Prop
   | itself {M} : Inside modules M [] M id
   | part {M i part P path N view} :

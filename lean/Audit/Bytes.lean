@@ -37,7 +37,8 @@ def bytes : Decoder ByteArray := do
 def string : Decoder String := do (String.fromUTF8? (← bytes)).getDM damaged
 
 private def digits (text : List Char) : Decoder Nat :=
-  if text = [] ∨ !text.all (·.isDigit) then damaged else pure (text.foldl (fun n digit => 10 * n + (digit.toNat - '0'.toNat)) 0)
+  if text = [] ∨ !text.all (·.isDigit) then damaged
+    else pure (text.foldl (fun n digit => 10 * n + (digit.toNat - '0'.toNat)) 0)
 
 def number : Decoder Rat := do
   let (sign, text) := match (← string).toList with

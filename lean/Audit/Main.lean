@@ -38,7 +38,8 @@ def audit (file : ByteArray) : IO UInt32 := do
     let count (p : Verdict Note → Bool) := (reports.flatMap (·.verdicts)).countP (p ·.2)
     let rejected := count (· matches .rejected _)
     IO.println s!"Modules {certificate.hash}"
-    IO.println s!"{count (· matches .accepted _)} accepted, {rejected} rejected, {count (· matches .notCovered)} not covered"
+    IO.println
+      s!"{count (· matches .accepted _)} accepted, {rejected} rejected, {count (· matches .notCovered)} not covered"
     return if rejected = 0 then 0 else 1
 
 def main : List String → IO UInt32

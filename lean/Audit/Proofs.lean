@@ -43,7 +43,8 @@ private def value : Decoder Value := do
   | _ => damaged
 
 private def run : Decoder Run :=
-  return ⟨← list natural, ← array (array value), ← option natural, ← list natural, ← list (pair natural natural), ← bool⟩
+  return ⟨← list natural, ← array (array value), ← option natural, ← list natural, ← list (pair natural natural),
+    ← bool⟩
 
 private def range : Decoder Range := do
   match ← natural with

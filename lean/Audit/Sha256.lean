@@ -24,7 +24,8 @@ private def schedule (bytes : ByteArray) (start : Nat) : Array UInt32 :=
 private def rounds (w : Array UInt32) (a b c d e f g h : UInt32) : (left : Nat) → Array UInt32
   | 0 => #[a, b, c, d, e, f, g, h]
   | left + 1 =>
-    let first := h + (rotate e 6 ^^^ rotate e 11 ^^^ rotate e 25) + (e &&& f ^^^ ~~~e &&& g) + roundConstants[63 - left]! + w[63 - left]!
+    let first := h + (rotate e 6 ^^^ rotate e 11 ^^^ rotate e 25) + (e &&& f ^^^ ~~~e &&& g) +
+      roundConstants[63 - left]! + w[63 - left]!
     let second := (rotate a 2 ^^^ rotate a 13 ^^^ rotate a 22) + (a &&& b ^^^ a &&& c ^^^ b &&& c)
     rounds w (first + second) a b c (d + first) e f g left
 

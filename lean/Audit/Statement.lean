@@ -32,10 +32,14 @@ private def op : Decoder Op := do
   | 2 => return .leaf (.real (← number))
   | 3 => return .leaf (.literal (← string))
   | 4 => return .leaf (.var ⟨← string, ← type, ← among [.input, .output, .var, .event, .param] (← natural)⟩)
-  | i + 5 => among [.unary .not, .binary .and, .binary .or, .binary .implies, .binary .iff, .ite, .binary .eq, .binary .lt,
-      .binary .le, .binary .add, .binary .sub, .binary .mul, .binary .div, .binary .mod, .binary .min, .binary .max, .unary .abs,
-      .unary .next, .unary .always, .unary .eventually, .binary .until, .binary .unless, .binary .release, .binary .outlasts,
-      .unary .prev, .unary .once, .unary .historically, .binary .since, .unary .allPaths, .unary .somePath] i
+  | i + 5 => i |> among [
+      .unary .not, .binary .and, .binary .or, .binary .implies, .binary .iff, .ite,
+      .binary .eq, .binary .lt, .binary .le,
+      .binary .add, .binary .sub, .binary .mul, .binary .div, .binary .mod, .binary .min, .binary .max, .unary .abs,
+      .unary .next, .unary .always, .unary .eventually,
+      .binary .until, .binary .unless, .binary .release, .binary .outlasts,
+      .unary .prev, .unary .once, .unary .historically, .binary .since,
+      .unary .allPaths, .unary .somePath]
 
 structure Row where
   term : Expr
@@ -70,7 +74,7 @@ private def module (table : Array Row) (earlier : Nat) : Decoder (Module Note) :
   let assignment : Decoder (Assignment Note) := return { target := ← var, selected := ← term, value := ← option term }
   let part : Decoder (Part Note) := do
     let part : Part Note := { name := ← string, module := ← natural, wires := ← list (pair var term) }
-    if part.module < earlier then return part else illFormed
+    if part.module < earlier ∧ (part.wires.map (·.1)).Nodup then return part else illFormed
   let assertion : Decoder (Assertion Note) := do
     match ← natural with
     | 0 => return .everyRun (← term)

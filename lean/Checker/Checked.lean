@@ -22,7 +22,8 @@ def needAll {α : Type} {p : α → Prop} (entries : List α) (check : (a : α) 
     let ⟨others⟩ ← needAll rest check
     return ⟨by simpa using ⟨first, others⟩⟩
 
-theorem mem_of_lookup {α β : Type} [DecidableEq α] {pairs : List (α × β)} {a : α} {b : β} (h : pairs.lookup a = some b) :
+theorem mem_of_lookup {α β : Type} [DecidableEq α] {pairs : List (α × β)} {a : α} {b : β}
+    (h : pairs.lookup a = some b) :
     (a, b) ∈ pairs := by
   obtain ⟨_, _, rfl, _⟩ := List.lookup_eq_some_iff.1 h
   simp

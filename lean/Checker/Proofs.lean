@@ -5,7 +5,9 @@ import Checker.Rules.Refine
 import Checker.Rules.Rewrite
 import Checker.Runs.Replay
 
-/-! The proofs of a certificate, and how each record of them is checked. Terms, evidence and steps are named by their rows. -/
+/-!
+The proofs of a certificate, and how each record of them is checked. Terms, evidence and steps are named by their rows.
+-/
 
 namespace Plantproof
 open Std (HashMap)
@@ -69,7 +71,8 @@ variable {modules}
 def earlier (steps : Array (Checked (Derived modules))) (row : Nat) : Checked (Derived modules) :=
   steps.getD row (.error "a premise is no earlier step")
 
-def derive (home : Safe modules) (rule : Justification) (premises : List (Derived modules)) : Checked (Derived modules) := do
+def derive (home : Safe modules) (rule : Justification) (premises : List (Derived modules)) :
+    Checked (Derived modules) := do
   let term (row : Nat) : Checked Expr := do return ← found proofs.terms[row]? "there is no such term"
   let own ← match rule, premises with
     | .model, [] => pure (.model home)
@@ -81,7 +84,8 @@ def derive (home : Safe modules) (rule : Justification) (premises : List (Derive
     | .cut row i, _ => do Theorem.cut home (← premises.mapM (·.about home)) (← term row) proofs.evidence i
     | .instantiate i, [premise] => Theorem.instantiate home i premise
     | .law rows, [law] => do Theorem.law home law (← rows.mapM term)
-    | .rewrite row, [premise, equation] => do Theorem.rewrite home (← premise.about home) (← equation.about home) (← term row)
+    | .rewrite row,
+      [premise, equation] => do Theorem.rewrite home (← premise.about home) (← equation.about home) (← term row)
     | .requirement i, [] => Theorem.requirement home i
     | .ensure order, _ => do Theorem.ensure home order (← premises.mapM (·.about home))
     | .refine rows, [coarse, refinement] => do Theorem.refine home coarse (← refinement.about home) (← rows.mapM term)
@@ -96,22 +100,30 @@ abbrev Backed (M : Module Note) (assertion : Assertion Note) := { grounds // ass
 private def byTheorem (home : Safe modules) (own : Theorem modules home.module) (assertion : Assertion Note) :
     Checked (Backed (modules := modules) home.module assertion) := do
   let ⟨closed⟩ ← need (own.suppositions = []) "the theorem supposes something"
-  let ⟨ensured⟩ ← need (own.ensured = .all ∨ ∀ I ∈ home.others, I.module.requirements = []) "the requirements of the parts are not ensured"
+  let ⟨ensured⟩ ← need (own.ensured = .all ∨ ∀ I ∈ home.others, I.module.requirements = [])
+    "the requirements of the parts are not ensured"
   let basis := Basis.join [own.basis, home.basis]
-  let grounds (condition : Option Expr) : Grounds Note := { axioms := basis.axioms, requirements := basis.requirements, condition }
-  have holds {condition σ} (run : IsRun modules home.module σ) (meets : Meets modules home.module (grounds condition) σ) :
+  let grounds (condition : Option Expr) : Grounds Note :=
+    { axioms := basis.axioms, requirements := basis.requirements, condition }
+  have holds {condition σ} (run : IsRun modules home.module σ)
+      (meets : Meets modules home.module (grounds condition) σ) :
       own.formula.Holds σ 0 ∧ Orderly modules home.module σ := by
-    have axioms : MeetsAxioms modules home.module basis σ := fun path N view inside i listed => meets.axioms path i listed N view inside
+    have axioms : MeetsAxioms modules home.module basis σ := fun path N view inside i listed =>
+      meets.axioms path i listed N view inside
     have within : own.basis.Within basis := Basis.within_join (by simp)
     have served : PartsAreServed modules home.module σ := by
       obtain all | none := ensured
       · intro _ _ _ inside deep r hr t
-        have := own.ensures t σ (IsServedUpTo.mono ⟨run, axioms, fun i listed r hr u _ => meets.requirements i listed r hr u⟩ within)
+        have := own.ensures t σ
+          (IsServedUpTo.mono ⟨run, axioms, fun i listed r hr u _ => meets.requirements i listed r hr u⟩ within)
         exact (all ▸ this : Ensured.all.Holds ..) _ _ _ inside deep r hr
-      · exact (home.everywhere _ _).2 (List.forall_mem_cons.2 ⟨by simp [Instance.own], fun I h => by simp [Module.MeetsRequirements, none I h]⟩)
+      · exact (home.everywhere _ _).2
+          (List.forall_mem_cons.2 ⟨by simp [Instance.own], fun I h => by simp [Module.MeetsRequirements, none I h]⟩)
     have inRange := home.inRange σ run
-      (fun i listed => meets.requirements i ((Basis.within_join (basis := home.basis) (by simp)).requirements listed)) served
-    refine ⟨own.holds σ (IsModel.mono ⟨run.typed, fun _ _ _ inside => ?_, served, axioms, meets.requirements⟩ within) (by simp [closed]), inRange, served⟩
+      (fun i listed => meets.requirements i ((Basis.within_join (basis := home.basis) (by simp)).requirements listed))
+        served
+    refine ⟨own.holds σ (IsModel.mono ⟨run.typed, fun _ _ _ inside => ?_, served, axioms, meets.requirements⟩ within)
+      (by simp [closed]), inRange, served⟩
     exact (run.follows _ _ _ inside).model (inRange _ _ _ inside)
   let otherwise := "the theorem is not what the claim says"
   (match assertion, shape : own.formula with
@@ -125,7 +137,8 @@ private def byTheorem (home : Safe modules) (own : Theorem modules home.module) 
       same ▸ Term.holds_implies.1 (shape ▸ h) (meets.condition _ rfl)⟩
   | _, _ => .error otherwise)
 
-def back (home : Safe modules) (steps : Array (Checked (Derived modules))) (support : Support) (assertion : Assertion Note) :
+def back (home : Safe modules) (steps : Array (Checked (Derived modules))) (support : Support)
+    (assertion : Assertion Note) :
     Checked (Backed (modules := modules) home.module assertion) :=
   match support, assertion with
   | .byStep row, assertion => do byTheorem home (← (← earlier steps row).about home) assertion

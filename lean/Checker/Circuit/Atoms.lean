@@ -13,7 +13,8 @@ private def addNumeric (node : Node) (whole : Bool) : Build Lit := do
 
 private theorem addNumeric_yields {node : Node} {whole : Bool}
     (h : whole → ∀ t, IsWhole (node.value (W.time t) fun v k => W.var v (t + k))) :
-    W.Yields (addNumeric node whole) fun l => ∀ t, (W.time t).value l = node.value (W.time t) fun v k => W.var v (t + k) := by
+    W.Yields (addNumeric node whole) fun l => ∀ t, (W.time t).value l = node.value (W.time t) fun v k =>
+      W.var v (t + k) := by
   step add_yields => l ⟨even, hl⟩
   step .record fun tables sound => by
     split
@@ -42,7 +43,8 @@ private def rounded (summands : List (Lit × Rat)) (constant : Rat) (strict : Bo
   else add (.atom ⟨constant, summands⟩ strict)
 
 private theorem rounded_yields {summands : List (Lit × Rat)} {constant : Rat} {strict : Bool} :
-    W.Yields (rounded summands constant strict) fun l => ∀ t, W.holds t l = (W.time t).meets ⟨⟨constant, summands⟩, strict⟩ := by
+    W.Yields (rounded summands constant strict) fun l =>
+    ∀ t, W.holds t l = (W.time t).meets ⟨⟨constant, summands⟩, strict⟩ := by
   step isWhole_yields => b whole
   split <;> refine add_yields.weaken fun _ h t => (Valuation.holds_of_value (h.2 t)).trans ?_
   · obtain ⟨n, hn⟩ := whole ‹_› t
@@ -96,7 +98,8 @@ private theorem zeroBy_yields {atom : Linear → Bool → Build Lit} (makes : Ma
   exact and_yields.weaken (by grind [Valuation.meets])
 
 @[inline] private def define (l : Lit) (definition : Build Lit) : Build Lit :=
-  cached (·.definitions[l / 2]?) (fun tables d => { tables with definitions := tables.definitions.insert (l / 2) d }) definition
+  cached (·.definitions[l / 2]?) (fun tables d =>
+    { tables with definitions := tables.definitions.insert (l / 2) d }) definition
 
 private theorem define_yields {l : Lit} {definition : Build Lit} (h : W.Yields definition fun d => ∀ t, W.holds t d) :
     W.Keeps (define l definition) :=
@@ -113,8 +116,10 @@ private def choiceBy (atom : Linear → Bool → Build Lit) (c : Lit) (a b : Lin
     ite c first second
   return l
 
-private theorem choiceBy_yields {atom : Linear → Bool → Build Lit} (makes : MakesAtoms W atom) {c : Lit} {a b : Linear} :
-    W.Yields (choiceBy atom c a b) fun l => ∀ t, (W.time t).value l = if W.holds t c then W.eval t a else W.eval t b := by
+private theorem choiceBy_yields {atom : Linear → Bool → Build Lit} (makes : MakesAtoms W atom) {c : Lit}
+    {a b : Linear} :
+    W.Yields (choiceBy atom c a b) fun l => ∀ t, (W.time t).value l = if W.holds t c then W.eval t a
+      else W.eval t b := by
   step isWhole_yields
   step isWhole_yields
   step addNumeric_yields (by grind [Node.value]) => l h

@@ -23,7 +23,8 @@ variable {α β : Type}
       | .error reason => .error reason
       | .ok b later second => .ok b later fun W h => first W (second W h)
 
-/-- If the program succeeds, and `W` is a world of what it leaves, then the tables stay sound and the result has `post`. -/
+/-- If the program succeeds, and `W` is a world of what it leaves, then the tables stay sound and the result has
+`post`. -/
 def World.Yields (W : World) (m : Build α) (post : α → Prop) : Prop :=
   ∀ s a later grown, m s = .ok a later grown → later.Fits W → s.tables.Sound W → later.tables.Sound W ∧ post a
 
@@ -105,7 +106,8 @@ theorem pure {a : α} (h : P a) : W.Yields (Pure.pure a) P := by
   rintro s _ _ _ ⟨⟩ _ sound
   exact ⟨sound, h⟩
 
-theorem bind {f : α → Build β} (first : W.Yields m P) (second : ∀ a, P a → W.Yields (f a) Q) : W.Yields (m >>= f) Q := by
+theorem bind {f : α → Build β} (first : W.Yields m P) (second : ∀ a, P a → W.Yields (f a) Q) :
+    W.Yields (m >>= f) Q := by
   intro s b later grown ran fits sound
   simp only [Bind.bind] at ran
   split at ran
@@ -145,7 +147,8 @@ theorem each {f : α → Build β} {R : α → β → Prop} {as : List α} (h : 
   induction as with
   | nil => exact pure .nil
   | cons a rest ih =>
-    exact bind (h a (by simp)) fun _ first => bind (ih fun a ha => h a (by simp [ha])) fun _ others => pure (.cons first others)
+    exact bind (h a (by simp))
+      fun _ first => bind (ih fun a ha => h a (by simp [ha])) fun _ others => pure (.cons first others)
 
 theorem pushNode {node : Node} : W.Yields (Build.pushNode node) (W.IsNode · node) := by
   rintro s _ _ _ ⟨⟩ fits sound
@@ -156,7 +159,8 @@ theorem fresh {purpose : Purpose} :
   rintro s _ _ _ ⟨⟩ fits sound
   exact ⟨sound, fits.purposes _ _ (by simp)⟩
 
-theorem pushLiteral {name : String} : W.Yields (Build.pushLiteral name) fun n => W.scene.code name = n ∧ W.name n = name := by
+theorem pushLiteral {name : String} : W.Yields (Build.pushLiteral name) fun n =>
+    W.scene.code name = n ∧ W.name n = name := by
   rintro s _ _ _ ⟨⟩ fits sound
   exact ⟨sound, fits.literals _ _ (by simp)⟩
 
@@ -164,7 +168,8 @@ theorem cached {lookUp : Tables → Option α} {enter : Tables → α → Tables
     (known : ∀ (tables : Tables) a, tables.Sound W → lookUp tables = some a → P a)
     (entered : ∀ (tables : Tables) a, tables.Sound W → P a → (enter tables a).Sound W) (made : W.Yields m P) :
     W.Yields (Build.cached lookUp enter m) P := by
-  refine bind (read (P := fun found => ∀ a, found = some a → P a) fun s right a => known _ a right.sound) fun found h => ?_
+  refine bind (read (P := fun found => ∀ a, found = some a → P a) fun s right a => known _ a right.sound) fun found h =>
+    ?_
   split
   · exact pure (h _ rfl)
   · exact bind made fun a ha => bind (record fun tables sound => entered tables a sound ha) fun _ _ => pure ha

@@ -56,11 +56,13 @@ theorem Made.formula_yields {l : Lit} :
 private theorem Made.sum_yields {s : Linear} :
     W.Yields (made.sum s) fun own => made.Right W later → ∀ t, W.eval t own = W.eval (t + later) s := by
   refine .bind (.each (R := fun a b => made.Right W later → b.2 = a.2 ∧
-    ∀ t, (W.time t).value b.1 = (W.time (t + later)).value a.1) fun a _ => ?_) fun summands paired => .pure fun right t => ?_
+    ∀ t, (W.time t).value b.1 = (W.time (t + later)).value a.1) fun a _ => ?_) fun summands paired =>
+      .pure fun right t => ?_
   · dsimp only
     split
     · obtain ⟨known, even⟩ := Option.filter_eq_some_iff.1 ‹_›
-      exact .pure fun right => ⟨rfl, fun t => by rw [(right _ _ _ known t).1, Valuation.value, if_pos (by simpa using even)]⟩
+      exact .pure fun right =>
+        ⟨rfl, fun t => by rw [(right _ _ _ known t).1, Valuation.value, if_pos (by simpa using even)]⟩
     · exact .fail
   rw [World.eval, Linear.eval_normal]
   simp only [Valuation.eval]

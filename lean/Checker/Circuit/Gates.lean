@@ -10,7 +10,8 @@ def add (node : Node) : Build Lit := do
   return 2 * i
 
 theorem add_yields {node : Node} :
-    W.Yields (add node) fun l => l % 2 = 0 ∧ ∀ t, (W.time t).value l = node.value (W.time t) fun v k => W.var v (t + k) := by
+    W.Yields (add node) fun l => l % 2 = 0 ∧ ∀ t, (W.time t).value l = node.value (W.time t) fun v k =>
+    W.var v (t + k) := by
   step .cached (fun _ i sound => sound.index node i)
     (fun _ i sound h => { sound with index := by have := sound.index; grind }) .pushNode => i h
   exact .pure (by simpa [World.IsNode] using h)
@@ -50,7 +51,8 @@ theorem and_yields {lits : List Lit} : W.Yields (and lits) fun l => ∀ t, W.hol
     fun_induction dropRepeats ls <;> simp_all
   have opposed (V : Valuation) (ls : List Lit) : hasOpposites ls → ls.all V.holds = false := by
     fun_induction hasOpposites ls <;> grind
-  have same (t : Nat) : lits.all (W.holds t) = (dropRepeats ((lits.filter (· ≠ 1)).mergeSort (· ≤ ·))).all (W.time t).holds := by
+  have same (t : Nat) : lits.all (W.holds t) = (dropRepeats ((lits.filter (· ≠ 1)).mergeSort (· ≤ ·))).all
+      (W.time t).holds := by
     rw [kept, Bool.eq_iff_iff]
     simp only [List.all_eq_true, List.mem_mergeSort]
     grind

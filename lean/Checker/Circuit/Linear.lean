@@ -84,7 +84,8 @@ private def merge : List (Lit × Rat) → List (Lit × Rat) → List (Lit × Rat
       let sum := f + g
       if sum = 0 then merge these those else (l, sum) :: merge these those
 
-private theorem total_merge (these those : List (Lit × Rat)) : V.total (merge these those) = V.total these + V.total those := by
+private theorem total_merge (these those : List (Lit × Rat)) :
+    V.total (merge these those) = V.total these + V.total those := by
   fun_induction merge these those <;> grind [total]
 
 def const (q : Rat) : Linear := { constant := q }

@@ -59,7 +59,8 @@ private theorem excess_yields {a : Bounded} (finite : IsFinite W a) :
     refine value_yields.weaken fun s hs t => ?_
     obtain ⟨z, hz⟩ := finite.whole t
     have inside := hz ▸ inside t
-    rw [hs, hz, ← h t z (by simpa [Rat.sub_eq_add_neg] using hz) (Rat.intCast_nonneg.1 inside.1) (lt_two_pow_width inside.2)]
+    rw [hs, hz, ← h t z (by simpa [Rat.sub_eq_add_neg] using hz) (Rat.intCast_nonneg.1 inside.1)
+      (lt_two_pow_width inside.2)]
     simp [Rat.intCast_natCast]
 
 /-- A bit with a factor, times a list of them. -/
@@ -72,10 +73,12 @@ private def timesBits (these those : List (Lit × Rat)) : Build Linear :=
   | [] => pure (.const 0)
   | (p, factor) :: rest => do return (← timesBit p factor those).plus (← timesBits rest those)
 
-private theorem timesBits_yields {these those : List (Lit × Rat)} (first : W.OfBits ⟨0, these⟩) (second : W.OfBits ⟨0, those⟩) :
+private theorem timesBits_yields {these those : List (Lit × Rat)} (first : W.OfBits ⟨0, these⟩)
+    (second : W.OfBits ⟨0, those⟩) :
     W.Yields (timesBits these those) fun s => ∀ t, W.eval t s = (W.time t).total these * (W.time t).total those := by
   have one (p : Lit) (factor : Rat) :
-      W.Yields (timesBit p factor those) fun s => ∀ t, W.eval t s = factor * bitValue (W.holds t p) * (W.time t).total those := by
+      W.Yields (timesBit p factor those) fun s =>
+        ∀ t, W.eval t s = factor * bitValue (W.holds t p) * (W.time t).total those := by
     induction those with
     | nil => exact .pure (by simp [Valuation.total])
     | cons q rest ih =>
@@ -129,7 +132,8 @@ private def longDivision (limit : List Lit) (m : Nat) : List Lit → Build (Divi
     let reduced ← word ((← value rest).minus (← value limit)) (m + 1)
     return ⟨goesIn :: quotient, ← select goesIn reduced rest⟩
 
-private theorem word_take {t m : Nat} {w : List Lit} (small : W.word t w < 2 ^ m) : W.word t (w.take m) = W.word t w := by
+private theorem word_take {t m : Nat} {w : List Lit} (small : W.word t w < 2 ^ m) :
+    W.word t (w.take m) = W.word t w := by
   have := (World.word_split (W := W) (t := t) w m).1
   cases h : W.word t (w.drop m) <;> simp only [h, Nat.mul_succ] at this <;> omega
 

@@ -1,7 +1,9 @@
 import Checker.Circuit.Build
 import Checker.Terms.Locality
 
-/-! Runs a program on the empty circuit. What it leaves has a world for each sequence, so what is proved of worlds counts. -/
+/-!
+Runs a program on the empty circuit. What it leaves has a world for each sequence, so what is proved of worlds counts.
+-/
 
 namespace Plantproof
 open Std (HashMap)
@@ -23,7 +25,8 @@ private theorem value_congr {V U : Valuation} {var : Nat → Nat → Rat} {node 
     generalize s.summands = summands at h
     induction summands <;> grind [Valuation.total, Valuation.value]
   cases node <;> simp only [Node.value, Valuation.meets]
-  case and lits => congr 1; rw [Bool.eq_iff_iff]; simp only [List.all_eq_true]; exact forall₂_congr fun l h => by rw [holds l h]
+  case and lits =>
+    congr 1; rw [Bool.eq_iff_iff]; simp only [List.all_eq_true]; exact forall₂_congr fun l h => by rw [holds l h]
   case atom s _ => simp only [eval s (by grind [Node.operands])]
   case floor s => rw [eval s (by grind [Node.operands])]
   case choice c a b =>
@@ -33,10 +36,12 @@ private theorem State.exists_world {s : State} (ordered : s.IsOrdered) {σ : Seq
     ∃ W : World, W.σ = σ ∧ s.Fits W := by
   let scene : Scene := ⟨σ, fun name => s.tables.codes[name]?.getD 0⟩
   let var (v t : Nat) : Rat := Classical.epsilon (s.purposes[v]?.getD (fun _ _ _ => True) scene t)
-  have valuation (t : Nat) : ∃ V : Valuation, ∀ i node, s.nodes[i]? = some node → V.node i = node.value V fun v k => var v (t + k) := by
+  have valuation (t : Nat) : ∃ V : Valuation, ∀ i node, s.nodes[i]? = some node → V.node i = node.value V fun v k =>
+      var v (t + k) := by
     let of (f : Nat → Rat) : Valuation := ⟨fun i => if i = 0 then 0 else f i, rfl⟩
     obtain ⟨f, solves⟩ := exists_solution Nat.lt_wfRel.wf
-      (fun f i => (s.nodes[i]?.getD .false).value (of f) fun v k => var v (t + k)) fun i f g same => value_congr fun l member => by
+      (fun f i => (s.nodes[i]?.getD .false).value (of f) fun v k => var v (t + k)) fun i f g same =>
+          value_congr fun l member => by
         by_cases h : i < s.nodes.size
         · simp only [of, same _ (ordered.2.1 i h l (by simpa [h] using member))]
         · simp [h, Node.operands] at member

@@ -5,9 +5,9 @@ import Checker.Terms.Traversal
 /-!
 All that is kept while the circuit of an entailment is built, and what it means.
 
-Take a sequence that satisfies the facts and not the goal. Each variable of the system is taken with a *purpose*, which says
-what value it has on that sequence, and so each node has a value at each time. That is a `World`. The proofs fix the world
-of the finished circuit and then follow its making, so what they say of a lit stays true as the circuit grows.
+Take a sequence that satisfies the facts and not the goal. Each variable of the system is taken with a *purpose*, which
+says what value it has on that sequence, and so each node has a value at each time. That is a `World`. The proofs fix
+the world of the finished circuit and then follow its making, so what they say of a lit stays true as the circuit grows.
 -/
 
 namespace Plantproof
@@ -153,7 +153,8 @@ structure State where
 /-- The world is one of this circuit. -/
 structure State.Fits (s : State) (W : World) : Prop where
   nodes : ∀ i node, s.nodes[i]? = some node → W.IsNode i node
-  purposes : ∀ v (purpose : Purpose), s.purposes[v]? = some purpose → ∀ t, W.var v t = Classical.epsilon (purpose W.scene t)
+  purposes : ∀ v (purpose : Purpose), s.purposes[v]? = some purpose →
+    ∀ t, W.var v t = Classical.epsilon (purpose W.scene t)
   literals : ∀ n name, s.literals[n]? = some name → W.scene.code name = n ∧ W.name n = name
 
 structure State.Right (s : State) (W : World) : Prop where
@@ -173,7 +174,8 @@ def isWhole (s : State) (sum : Linear) : Bool :=
 theorem Right.isBit {l : Lit} (right : s.Right W) (h : s.isBit l) (t : Nat) : (W.time t).IsBit l := by
   obtain ⟨node, known, boolean⟩ := (Option.any_eq_true _ _).1 h
   have := right.fits.nodes _ _ known t
-  cases node <;> first | contradiction | exact Valuation.isBit_of_node this | exact Valuation.isBit_of_node (b := false) this
+  cases node <;>
+    first | contradiction | exact Valuation.isBit_of_node this | exact Valuation.isBit_of_node (b := false) this
 
 theorem Right.isWhole {sum : Linear} (right : s.Right W) (h : s.isWhole sum) (t : Nat) : IsWhole (W.eval t sum) := by
   obtain ⟨constant, summands⟩ := sum

@@ -10,7 +10,8 @@ def World.word (W : World) (t : Nat) (w : List Lit) : Nat := wordValue (w.map (W
 variable {W : World} {t : Nat}
 
 @[simp] theorem World.word_nil : W.word t [] = 0 := rfl
-@[simp] theorem World.word_cons {l : Lit} {w : List Lit} : W.word t (l :: w) = (W.holds t l).toNat + 2 * W.word t w := rfl
+@[simp] theorem World.word_cons {l : Lit} {w : List Lit} : W.word t (l :: w) = (W.holds t l).toNat + 2 * W.word t w :=
+  rfl
 
 theorem World.word_lt (w : List Lit) : W.word t w < 2 ^ w.length := by
   induction w with
@@ -78,7 +79,8 @@ theorem value_yields {w : List Lit} {weight : Rat} :
 
 private def count (W : World) (t : Nat) (queue : List Lit) : Nat := queue.countP (W.holds t)
 
-private theorem count_cons {l : Lit} {queue : List Lit} : count W t (l :: queue) = (W.holds t l).toNat + count W t queue := by
+private theorem count_cons {l : Lit} {queue : List Lit} :
+    count W t (l :: queue) = (W.holds t l).toNat + count W t queue := by
   cases h : W.holds t l <;> simp [count, h, Nat.add_comm]
 
 /-- Adds up the lits of one place. Gives its bit, and the carries. -/
@@ -96,7 +98,8 @@ termination_by queue => queue.length
 decreasing_by all_goals (simp; omega)
 
 private theorem addPlace_yields (queue : List Lit) :
-    W.Yields (addPlace queue) fun (bit, carries) => ∀ t, count W t queue = (W.holds t bit).toNat + 2 * count W t carries := by
+    W.Yields (addPlace queue) fun (bit, carries) =>
+    ∀ t, count W t queue = (W.holds t bit).toNat + 2 * count W t carries := by
   induction queue using addPlace.induct with
   | case1 => rw [addPlace]; exact .pure (by simp [count])
   | case2 only => rw [addPlace]; exact .pure (by simp [count_cons]; simp [count])
@@ -104,7 +107,8 @@ private theorem addPlace_yields (queue : List Lit) :
     rw [addPlace]
     step iff_yields => same hsame
     step iff_yields => sum hsum
-    have finish (carry : Lit) (h : ∀ t, W.holds t carry = if W.holds t same then W.holds t a else W.holds t (rest.headD 0)) :
+    have finish (carry : Lit) (h : ∀ t, W.holds t carry = if W.holds t same then W.holds t a
+        else W.holds t (rest.headD 0)) :
         W.Yields (do let (bit, carries) ← addPlace (rest.tail ++ [sum]); return (bit, carry :: carries))
           fun (bit, carries) => ∀ t, count W t (a :: b :: rest) = (W.holds t bit).toNat + 2 * count W t carries := by
       step ih sum => ⟨bit, carries⟩ others
@@ -154,7 +158,8 @@ private theorem addPlaces_yields {entries : List (Lit × Nat)} {carries : List L
 
 /-- A whole sum of bits, modulo `2 ^ n`. -/
 def word (s : Linear) (n : Nat) : Build (List Lit) := do
-  insist ((← read (·.isOfBits s)) ∧ s.low.isInt ∧ ∀ summand ∈ s.summands, summand.2.isInt) "a word is no whole sum of bits"
+  insist ((← read (·.isOfBits s)) ∧ s.low.isInt ∧ ∀ summand ∈ s.summands, summand.2.isInt)
+    "a word is no whole sum of bits"
   let entries := s.summands.map fun (l, factor) => (negateIf (factor < 0) l, factor.num.natAbs)
   addPlaces (entries ++ [(1, (s.low.num % 2 ^ n).toNat)]) [] n
 
@@ -177,7 +182,8 @@ theorem word_yields {s : Linear} {n : Nat} :
       have size : ((z.natAbs : Nat) : Rat) = if z < 0 then -(z : Rat) else z := by
         rw [← Rat.intCast_natCast, ← Rat.intCast_neg, ← apply_ite Int.cast]; congr 1; omega
       by_cases negative : z < 0 <;> cases h : (W.time t).holds first.1 <;>
-        simp [Valuation.eval, Valuation.total, Linear.low, weight, bit, hz, h, bitValue, Rat.intCast_neg_iff, negative, size] at this ⊢ <;>
+        simp [Valuation.eval, Valuation.total, Linear.low, weight, bit, hz, h, bitValue, Rat.intCast_neg_iff, negative,
+          size] at this ⊢ <;>
         grind
   obtain ⟨low, hlow⟩ := isWhole_of_isInt lowWhole
   rw [hlow, ← Rat.intCast_natCast, ← Rat.intCast_add] at total
@@ -219,15 +225,18 @@ theorem less_yields {x y : List Lit} {tie : Lit} (lengths : x.length = y.length)
     step or_yields => _ next
     refine (ih (by simpa using lengths)).weaken fun l h t => ?_
     rw [h, decide_eq_decide]
-    simp only [next, carried, both, either, World.word_cons, List.any_cons, List.all_cons, Valuation.holds_negate, World.holds]
+    simp only [next, carried, both, either, World.word_cons, List.any_cons, List.all_cons, Valuation.holds_negate,
+      World.holds]
     cases (W.time t).holds a <;> cases (W.time t).holds b <;> cases (W.time t).holds tie <;> simp <;> omega
 
 /-- One word or the other. -/
 def select (c : Lit) (x y : List Lit) : Build (List Lit) := each (fun (a, b) => ite c a b) (x.zip y)
 
 theorem select_yields {c : Lit} {x y : List Lit} (lengths : x.length = y.length) :
-    W.Yields (select c x y) fun w => w.length = x.length ∧ ∀ t, W.word t w = if W.holds t c then W.word t x else W.word t y := by
-  refine (World.Yields.each fun _ _ => ite_yields).weaken fun w paired => ⟨by simp [paired.length_eq, lengths], fun t => ?_⟩
+    W.Yields (select c x y) fun w => w.length = x.length ∧ ∀ t, W.word t w = if W.holds t c then W.word t x
+    else W.word t y := by
+  refine (World.Yields.each fun _ _ => ite_yields).weaken fun w paired =>
+    ⟨by simp [paired.length_eq, lengths], fun t => ?_⟩
   rw [World.word, paired.map_eq fun _ _ h => h t]
   cases W.holds t c
   · conv => rhs; rw [← List.map_snd_zip (l₁ := x) (l₂ := y) (by omega)]

@@ -14,7 +14,8 @@ variable {s : State} {W : World} {t : Nat}
 private def opposite (s : State) (b : Bound) : Bound :=
   if !b.strict && s.isWhole b.sum then ⟨b.sum.negated.shift 1, false⟩ else ⟨b.sum.negated, !b.strict⟩
 
-private theorem meets_opposite {b : Bound} (right : s.Right W) (h : ¬(W.time t).meets b) : (W.time t).meets (opposite s b) := by
+private theorem meets_opposite {b : Bound} (right : s.Right W) (h : ¬(W.time t).meets b) :
+    (W.time t).meets (opposite s b) := by
   unfold opposite
   split
   · have := (right.isWhole (Bool.and_eq_true_iff.1 ‹_›).2 t).one_le
@@ -29,7 +30,8 @@ private def refused (s : State) (l : Lit) : Option Bound :=
   | some (.atom sum strict) => if l % 2 = 1 then some ⟨sum, strict⟩ else opposite s ⟨sum, strict⟩
   | _ => none
 
-private theorem meets_refused {l : Lit} {b : Bound} (right : s.Right W) (h : refused s l = some b) (fails : ¬W.holds t l) :
+private theorem meets_refused {l : Lit} {b : Bound} (right : s.Right W) (h : refused s l = some b)
+    (fails : ¬W.holds t l) :
     (W.time t).meets b := by
   unfold refused at h
   split at h
@@ -47,7 +49,8 @@ private def addsUpToFalse (bounds : Array Bound) (total : Bound) : List (Nat × 
     | some b => 0 < factor && addsUpToFalse bounds ⟨total.sum.plus (b.sum.times factor), total.strict || b.strict⟩ rest
     | none => false
 
-private theorem not_meets_of_addsUpToFalse {V : Valuation} {bounds : Array Bound} {total : Bound} {factors : List (Nat × Rat)}
+private theorem not_meets_of_addsUpToFalse {V : Valuation} {bounds : Array Bound} {total : Bound}
+    {factors : List (Nat × Rat)}
     (all : ∀ b ∈ bounds, V.meets b) (h : addsUpToFalse bounds total factors) : ¬V.meets total := by
   fun_induction addsUpToFalse bounds total factors
   case case1 total =>
@@ -68,7 +71,8 @@ private theorem not_meets_of_addsUpToFalse {V : Valuation} {bounds : Array Bound
 private def closes (s : State) : (waiting : List (Array Bound)) → List Case → Bool
   | [], _ => true
   | _, [] => false
-  | bounds :: waiting, .farkas factors :: rest => addsUpToFalse bounds ⟨.const 0, false⟩ factors && closes s waiting rest
+  | bounds :: waiting, .farkas factors :: rest =>
+    addsUpToFalse bounds ⟨.const 0, false⟩ factors && closes s waiting rest
   | bounds :: waiting, .split sum :: rest =>
     sum.summands.all (·.1 % 2 = 0) && s.isWhole sum &&
       closes s (bounds.push ⟨sum.normal, false⟩ :: bounds.push (opposite s ⟨sum.normal, false⟩) :: waiting) rest

@@ -5,8 +5,8 @@ import Checker.Entailment.Rounds
 import Checker.Terms.Conjuncts
 
 /-!
-Proves an entailment from evidence. A counterexample would be a path with a round too many, and k-induction shows that each
-step of each path is good: the invariant holds in it, and it completes no such round.
+Proves an entailment from evidence. A counterexample would be a path with a round too many, and k-induction shows that
+each step of each path is good: the invariant holds in it, and it completes no such round.
 -/
 
 namespace Plantproof
@@ -48,12 +48,15 @@ private def unroll (init : Lit) (first : Step) (depth ahead : Nat) : Build Queri
   let soFar ← and (before.map (·.good))
   return ⟨← and (init :: negate soFar :: trans.dropLast), ← and (soFar :: negate last.good :: trans)⟩
 
-private def Queries.AreRefuted (queries : Queries) (W : World) : Prop := ¬W.holds 0 queries.base ∧ ∀ t, ¬W.holds t queries.step
+private def Queries.AreRefuted (queries : Queries) (W : World) : Prop :=
+  ¬W.holds 0 queries.base ∧ ∀ t, ¬W.holds t queries.step
 
-private theorem unroll_yields {init : Lit} {first : Step} {depth ahead : Nat} (allows : System.Allows ⟨init, first.trans⟩ W) :
+private theorem unroll_yields {init : Lit} {first : Step} {depth ahead : Nat}
+    (allows : System.Allows ⟨init, first.trans⟩ W) :
     W.Yields (unroll init first depth ahead) fun queries => queries.AreRefuted W → ∀ t, W.holds t first.good := by
   step .read (P := fun nodes : List (Node × Nat) => ∀ entry ∈ nodes, W.IsNode entry.2 entry.1)
-    (fun s right => by have := right.fits.nodes; simp only [List.mem_filterMap, Option.map_eq_some_iff]; grind) => nodes known
+    (fun s right => by have := right.fits.nodes; simp only [List.mem_filterMap, Option.map_eq_some_iff]; grind) =>
+      nodes known
   have copied (later : Nat) : W.Yields (first.at nodes later) fun own =>
       ∀ t, W.holds t own.trans ∧ W.holds t own.good = W.holds (t + later) first.good := by
     unfold Step.at
@@ -74,7 +77,8 @@ private theorem unroll_yields {init : Lit} {first : Step} {depth ahead : Nat} (a
   generalize (before ++ last :: after).map (·.trans) = steps at trans
   step and_yields => soFar hsoFar
   replace hsoFar (t : Nat) : W.holds t soFar ↔ ∀ i, i < depth → W.holds (t + i) first.good := by
-    have := congrArg (·.all id) (early.map_eq (f := fun i => W.holds (t + i) first.good) (g := (W.holds t ·.good)) fun _ _ h => (h t).2)
+    have := congrArg (·.all id) (early.map_eq (f := fun i => W.holds (t + i) first.good) (g := (W.holds t ·.good))
+      fun _ _ h => (h t).2)
     simp only [List.all_map, Function.comp_def, id] at this
     simp [hsoFar, Function.comp_def, this, -List.all_eq_true]
     simp
@@ -99,7 +103,8 @@ private def queries (layout : Layout) (conjuncts : List Expr) (invariant : Invar
   unroll system.init ⟨system.trans, good⟩ invariant.depth invariant.ahead
 
 private theorem queries_yields {layout : Layout} {conjuncts : List Expr} {invariant : Invariant}
-    (h : ∀ p ∈ conjuncts, p.Valid ∧ p.Holds W.σ 0) : W.Yields (queries layout conjuncts invariant) (¬·.AreRefuted W) := by
+    (h : ∀ p ∈ conjuncts, p.Valid ∧ p.Holds W.σ 0) :
+    W.Yields (queries layout conjuncts invariant) (¬·.AreRefuted W) := by
   step systemOf_yields h => _ allows
   step .look
   step .insist
@@ -107,11 +112,13 @@ private theorem queries_yields {layout : Layout} {conjuncts : List Expr} {invari
   step copy_yields
   step .each fun _ _ => Made.formula_yields (later := 0)
   step and_yields => good hgood
-  exact (unroll_yields (first := ⟨system.trans, good⟩) allows).weaken fun _ h refuted => by simpa [hgood, isBad] using h refuted t
+  exact (unroll_yields (first := ⟨system.trans, good⟩) allows).weaken fun _ h refuted => by
+    simpa [hgood, isBad] using h refuted t
 
 end Build
 
-def entailByEvidence (facts : List Expr) (goal : Expr) (evidence : Evidence) : Checked (PLift (Entails facts goal)) := do
+def entailByEvidence (facts : List Expr) (goal : Expr) (evidence : Evidence) :
+    Checked (PLift (Entails facts goal)) := do
   _ ← need ((goal :: facts).all (·.isFormula)) "an obligation is made of formulas"
   let parts := conjuncts (ShareCommon.shareCommon' (facts ++ [goal.neg]))
   let ⟨valid⟩ ← inspect parts

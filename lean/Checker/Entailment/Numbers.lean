@@ -208,7 +208,8 @@ theorem numberOf_yields {numeric : HashSet Variable} (right : inner.Right W) (va
     step right.truth valid.2.1 => c hc
     step bounded_yields right valid.2.2.1 => x hx
     step bounded_yields right valid.2.2.2 => y hy
-    refine World.Yields.weaken (P := fun s => ∀ t, W.eval t s = if W.holds t c then W.eval t x.sum else W.eval t y.sum) ?_
+    refine World.Yields.weaken (P := fun s => ∀ t, W.eval t s = if W.holds t c then W.eval t x.sum
+        else W.eval t y.sum) ?_
       fun s h t => by simp only [h, hc t, hx.gives t, hy.gives t, Term.eval, apply_ite W.scene.encode, Term.Holds]
     split
     · exact .pure (by simp [*])

@@ -19,7 +19,8 @@ private def clausesOfNode (s : State) (i : Nat) : List (List Lit) :=
   | some (.choice ..) | some (.floor _) => [[s.tables.definitions[i]?.getD 1]]
   | _ => []
 
-private theorem satisfies_clausesOfNode {i : Nat} (right : s.Right W) : ∀ c ∈ clausesOfNode s i, Satisfies (W.time t) c := by
+private theorem satisfies_clausesOfNode {i : Nat} (right : s.Right W) :
+    ∀ c ∈ clausesOfNode s i, Satisfies (W.time t) c := by
   unfold clausesOfNode
   split
   case h_1 lits known =>
@@ -56,7 +57,8 @@ private def propagate (clauses : Array (List Lit)) (stamp : Nat) (marks : Array 
       match unmarked stamp marks clauses[clauses.size - back] with
       | [] => marks
       | forced :: others =>
-        if others.all (· = forced) then propagate clauses stamp (marks.setIfInBounds (negate forced) stamp) rest else none
+        if others.all (· = forced) then propagate clauses stamp (marks.setIfInBounds (negate forced) stamp) rest
+          else none
     else none
 
 private theorem propagate_sound {assumed : Prop} {clauses : Array (List Lit)} {stamp : Nat} {marks result : Array Nat}
@@ -69,7 +71,8 @@ private theorem propagate_sound {assumed : Prop} {clauses : Array (List Lit)} {s
   fun_induction propagate clauses stamp marks premises
   case case2 marks back _ inside none =>
     cases h
-    exact ⟨fun yes => by simpa [none, Satisfies] using remains marked yes clauses[clauses.size - back] (all _ (by simp)), marked⟩
+    exact ⟨fun yes => by
+      simpa [none, Satisfies] using remains marked yes clauses[clauses.size - back] (all _ (by simp)), marked⟩
   case case3 marks back _ inside forced others left same ih =>
     refine ih (marked.set fun yes => ?_) h
     have := left ▸ remains marked yes clauses[clauses.size - back] (all _ (by simp))
@@ -78,7 +81,8 @@ private theorem propagate_sound {assumed : Prop} {clauses : Array (List Lit)} {s
     simp [holds]
   all_goals contradiction
 
-private def infer (s : State) (clauses : Array (List Lit)) (stamp : Nat) (marks : Array Nat) : List Inference → Checked Unit
+private def infer (s : State) (clauses : Array (List Lit)) (stamp : Nat) (marks : Array Nat) :
+    List Inference → Checked Unit
   | [] => .error "a refutation does not reach the empty clause"
   | .propagation clause premises :: rest =>
     if !clause.all (· / 2 < s.nodes.size) then .error "a clause names no node" else
@@ -94,10 +98,13 @@ private theorem infer_sound {clauses : Array (List Lit)} {stamp : Nat} {marks : 
     infer s clauses stamp marks inferences ≠ .ok () := by
   have propagated {clauses stamp marks clause premises result} (all : ∀ c ∈ clauses, Satisfies (W.time t) c)
       (marked : Marks (W.time t) False stamp marks)
-      (h : propagate clauses (stamp + 1) (List.foldl (·.setIfInBounds · (stamp + 1)) marks clause) premises = some result) :
+      (h : propagate clauses (stamp + 1) (List.foldl (·.setIfInBounds · (stamp + 1)) marks clause) premises =
+        some result) :
       Satisfies (W.time t) clause ∧ Marks (W.time t) False (stamp + 1) result := by
-    have start : Marks (W.time t) (¬Satisfies (W.time t) clause) (stamp + 1) (clause.foldl (·.setIfInBounds · (stamp + 1)) marks) :=
-      List.foldlRecOn clause _ (by unfold Marks at *; grind) fun _ h l member => h.set fun none holds => none ⟨l, member, holds⟩
+    have start : Marks (W.time t) (¬Satisfies (W.time t) clause) (stamp + 1)
+        (clause.foldl (·.setIfInBounds · (stamp + 1)) marks) :=
+      List.foldlRecOn clause _ (by unfold Marks at *; grind) fun _ h l member => h.set fun none holds =>
+        none ⟨l, member, holds⟩
     obtain ⟨follows, marked⟩ := propagate_sound all start h
     exact ⟨Classical.not_not.1 follows, fun l mark h => ⟨(marked l mark h).1, nofun⟩⟩
   fun_induction infer s clauses stamp marks inferences
@@ -107,10 +114,12 @@ private theorem infer_sound {clauses : Array (List Lit)} {stamp : Nat} {marks : 
   case case7 shown empty =>
     obtain ⟨_, member, _⟩ := holds_of_isLemma (t := t) right (by simpa using shown)
     simp [List.isEmpty_iff.1 empty] at member
-  case case8 shown _ ih => exact ih (Array.forall_mem_push.2 ⟨holds_of_isLemma right (by simpa using shown), all⟩) marked
+  case case8 shown _ ih =>
+    exact ih (Array.forall_mem_push.2 ⟨holds_of_isLemma right (by simpa using shown), all⟩) marked
   all_goals simp
 
-def refute (s : State) (root : Lit) (inferences : List Inference) : Checked (PLift (∀ W, s.Right W → ∀ t, ¬W.holds t root)) :=
+def refute (s : State) (root : Lit) (inferences : List Inference) :
+    Checked (PLift (∀ W, s.Right W → ∀ t, ¬W.holds t root)) :=
   if isFalse : root = 0 then .ok ⟨by simp [isFalse]⟩ else
   let clauses := ([1] :: [root] :: (s.cone [root] true).flatMap (clausesOfNode s)).toArray
   match h : infer s clauses 0 (.replicate (2 * s.nodes.size) 0) inferences with

@@ -1,6 +1,8 @@
 import Checker.Entailment.System
 
-/-! Counting the rounds of a path (k-liveness). A fair path has rounds without end, so at some time it has one too many. -/
+/-!
+Counting the rounds of a path (k-liveness). A fair path has rounds without end, so at some time it has one too many.
+-/
 
 namespace Plantproof.Build
 variable {W : World}
@@ -17,7 +19,8 @@ private def Follows (W : World) (pair : Nat × Lit) : Prop :=
 
 private theorem latch_yields {system : System} {pairs : List (Nat × Lit)} (allows : system.Allows W)
     (follow : ∀ pair ∈ pairs, Follows W pair) : W.Yields (latch system pairs) (·.Allows W) := by
-  refine .bind (.each (R := fun _ made => W.holds 0 made.1 ∧ ∀ t, W.holds t made.2) fun pair member => ?_) fun made paired => ?_
+  refine .bind (.each (R := fun _ made => W.holds 0 made.1 ∧ ∀ t, W.holds t made.2) fun pair member => ?_)
+    fun made paired => ?_
   · step bit_yields => _ now
     step bit_yields => _ next
     step iff_yields => _ same
@@ -50,7 +53,8 @@ private def Met (t i : Nat) : Prop :=
 private def Completes (t : Nat) : Prop := ∀ i, i < count → Met ordered fair count t i
 
 /-- With no round, what has been met stays so, and the conditions are met one after the other. -/
-private theorem completes_recurs (recurs : ∀ i, i < count → Recurs (fair · i)) : Recurs (Completes ordered fair count) := by
+private theorem completes_recurs (recurs : ∀ i, i < count → Recurs (fair · i)) :
+    Recurs (Completes ordered fair count) := by
   intro start
   false_or_by_contra
   rename_i never
@@ -87,7 +91,8 @@ private def watch (ordered : Bool) (all : List Fair) (i : Nat) (turn : Lit) : Li
     let met ← or [← bit v 0, ← and [turn, fair.lit]]
     return (v, met) :: (← watch ordered all (i + 1) (if ordered then met else 1) rest)
 
-private theorem watch_yields {ordered : Bool} {all rest : List Fair} {i : Nat} {turn : Lit} (isFair : ∀ fair ∈ all, W.IsFair fair)
+private theorem watch_yields {ordered : Bool} {all rest : List Fair} {i : Nat} {turn : Lit}
+    (isFair : ∀ fair ∈ all, W.IsFair fair)
     (position : all.drop i = rest) (hturn : ∀ t, W.holds t turn ↔
       IsTurn ordered (Seen ordered (conditionsOf all W.scene) all.length t) (conditionsOf all W.scene t) i) :
     W.Yields (watch ordered all i turn rest) (Paired (fun j pair => ∀ t,
@@ -104,7 +109,8 @@ private theorem watch_yields {ordered : Bool} {all rest : List Fair} {i : Nat} {
     replace hmet (t : Nat) : W.holds t met ↔ Met ordered (conditionsOf all W.scene) all.length t i := by
       have : conditionsOf all W.scene t i ↔ fair.condition W.scene t := by simp [conditionsOf, here]
       simp [hmet, seen, now, hv, hturn, Met, this, (isFair fair (List.mem_of_getElem? here)).says]
-    step ih (by rw [← List.tail_drop, position]; rfl) (fun t => by cases ordered <;> simp [IsTurn, hmet, Met]) => _ others
+    step ih (by rw [← List.tail_drop, position]; rfl) (fun t => by cases ordered <;> simp [IsTurn, hmet, Met]) =>
+      _ others
     exact .pure (.cons (fun t => ⟨hv t, hmet t⟩) others)
 
 /-- A system, and a lit of it that marks some steps. -/
@@ -122,7 +128,8 @@ private def round (system : System) (ordered : Bool) : List Fair → Build Marke
     return ⟨← latch system next, round, fun S => Completes ordered (conditionsOf all S) all.length⟩
 
 private theorem round_yields {system : System} {ordered : Bool} {all : List Fair} (allows : system.Allows W)
-    (isFair : ∀ fair ∈ all, W.IsFair fair) : W.Yields (round system ordered all) fun r => r.system.Allows W ∧ W.IsFair r.mark := by
+    (isFair : ∀ fair ∈ all, W.IsFair fair) : W.Yields (round system ordered all) fun r =>
+    r.system.Allows W ∧ W.IsFair r.mark := by
   unfold round
   split
   · exact .pure ⟨allows, by simp, fun t => ⟨t, by simp⟩⟩
@@ -154,7 +161,8 @@ private def allow (round : Fair) (bad : Marked) : Nat → Build Marked
     allow round ⟨system, ← and [passed, round.lit], fun S t => hasPassed S t ∧ round.condition S t⟩ n
 
 private theorem allow_yields {round : Fair} {bad : Marked} {n : Nat} (isFair : W.IsFair round)
-    (h : bad.system.Allows W ∧ W.IsFair bad.mark) : W.Yields (allow round bad n) fun r => r.system.Allows W ∧ W.IsFair r.mark := by
+    (h : bad.system.Allows W ∧ W.IsFair bad.mark) : W.Yields (allow round bad n) fun r =>
+    r.system.Allows W ∧ W.IsFair r.mark := by
   induction n generalizing bad with
   | zero => exact .pure h
   | succ n ih =>

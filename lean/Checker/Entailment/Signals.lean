@@ -38,7 +38,8 @@ private theorem preview_yields {integer : Option Bool} {v : Nat} :
     W.Yields (preview integer v) fun p => ∀ t, W.var p t = W.var v (t + 1) := by
   refine .cached (fun _ p sound => sound.previews v p)
     (fun _ _ sound h => { sound with previews := by have := sound.previews; grind }) ?_
-  step .read (P := fun found => ∀ purpose : Purpose, found = some purpose → ∀ t, W.var v t = Classical.epsilon (purpose W.scene t))
+  step .read (P := fun found => ∀ purpose : Purpose, found = some purpose →
+      ∀ t, W.var v t = Classical.epsilon (purpose W.scene t))
     fun _ right => right.fits.purposes v => found known
   split
   case h_2 => exact .fail
@@ -114,7 +115,8 @@ private def freshBits (spelt : Scene → Nat → Nat) : Nat → Build (List Nat)
   | n + 1 => do return (← freshBit fun S t => spelt S t % 2 = 1) :: (← freshBits (fun S t => spelt S t / 2) n)
 
 private theorem freshBits_yields {spelt : Scene → Nat → Nat} {n : Nat} :
-    W.Yields (freshBits spelt n) fun bits => ∀ t, wordValue (bits.map fun v => W.var v t = 1) = spelt W.scene t % 2 ^ n := by
+    W.Yields (freshBits spelt n) fun bits =>
+    ∀ t, wordValue (bits.map fun v => W.var v t = 1) = spelt W.scene t % 2 ^ n := by
   induction n generalizing spelt with
   | zero => exact .pure (by simp [wordValue, Nat.mod_one])
   | succ n ih =>
@@ -133,7 +135,8 @@ private def freshSlot (x : Variable) (asBits : Option (Int × Int)) : Build Slot
 private def Keeps (W : World) (x : Variable) (slot : Slot) : Prop := ∀ t, slot.value W t = W.scene.encode (W.σ x t)
 
 private theorem freshSlot_yields {x : Variable} {asBits : Option (Int × Int)} (has : ∀ t, x.ty.Has (W.σ x t))
-    (inside : ∀ low high, asBits = some (low, high) → ∀ t, ∃ n : Int, W.scene.encode (W.σ x t) = n ∧ low ≤ n ∧ n ≤ high) :
+    (inside : ∀ low high, asBits = some (low, high) → ∀ t, ∃ n : Int, W.scene.encode (W.σ x t) = n ∧ low ≤ n ∧
+    n ≤ high) :
     W.Yields (freshSlot x asBits) (Keeps W x) := by
   unfold freshSlot
   split
@@ -141,7 +144,8 @@ private theorem freshSlot_yields {x : Variable} {asBits : Option (Int × Int)} (
     step freshBits_yields => bits h
     refine .pure fun t => ?_
     obtain ⟨n, hn, _, _⟩ := inside low high rfl t
-    have small := lt_two_pow_width (n := (n - low).toNat) (x := (high - low : Int)) (Rat.intCast_le_intCast.2 (by omega))
+    have small :=
+      lt_two_pow_width (n := (n - low).toNat) (x := (high - low : Int)) (Rat.intCast_le_intCast.2 (by omega))
     simp only [Slot.value, h, hn, Rat.floor_intCast]
     rw [Nat.mod_eq_of_lt (mod_cast small), ← Rat.intCast_natCast, ← Rat.intCast_add]
     congr 1
@@ -192,7 +196,8 @@ private theorem putType_yields {T : Ty} {low high : Int} {s : Linear} (areEnds :
   split
   case isFalse => exact .pure trivial
   step .each (R := fun name l => ∀ t, W.eval t s = W.scene.code name → W.holds t l) fun name _ =>
-    .bind code_yields fun n hn => (equal_yields usable usable).weaken (by simp +contextual [Linear.withBounds, hn]) => cases paired
+    .bind code_yields fun n hn => (equal_yields usable usable).weaken (by simp +contextual [Linear.withBounds, hn]) =>
+      cases paired
   step or_yields => _ any
   refine .putTrans fun t => ?_
   obtain ⟨_, ⟨name, member, rfl⟩, hv⟩ := h t
@@ -228,7 +233,8 @@ private theorem declare_yields {numeric : HashSet Variable} {x : Variable} (has 
   · exact .pure keeps
 
 def signal (numeric : HashSet Variable) (x : Variable) (time : Nat) : Build Linear := do
-  readSlot time (← cached (·.slots[x]?) (fun tables slot => { tables with slots := tables.slots.insert x slot }) (declare numeric x))
+  readSlot time (← cached (·.slots[x]?) (fun tables slot => { tables with slots := tables.slots.insert x slot })
+    (declare numeric x))
 
 theorem signal_yields {numeric : HashSet Variable} {x : Variable} {time : Nat} (has : ∀ t, x.ty.Has (W.σ x t)) :
     W.Yields (signal numeric x time) fun s => ∀ t, W.eval t s = W.scene.encode (W.σ x (t + time)) :=

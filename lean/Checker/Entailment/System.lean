@@ -78,7 +78,8 @@ theorem systemOf_yields {layout : Layout} {conjuncts : List Expr} (h : ∀ p ∈
     step or_yields => _ either
     exact .putTrans fun t => by cases t <;> simp [either, now, hv, all]; exact h
   step .each fun p hp => conjunct (translator_right _) p (h p hp).1 (h p hp).2 => lits paired
-  step first _ fun l hl => let ⟨_, _, holds⟩ := paired.right (some l) (by simpa [List.reduceOption] using hl); holds l rfl
+  step first
+    _ fun l hl => let ⟨_, _, holds⟩ := paired.right (some l) (by simpa [List.reduceOption] using hl); holds l rfl
   step .read (P := fun lits => ∀ l ∈ lits, W.holds 0 l) fun _ right => right.sound.init => _ inits
   step and_yields => _ init
   step .read (P := fun lits => ∀ l ∈ lits, ∀ t, W.holds t l) fun _ right => right.sound.trans => _ steps

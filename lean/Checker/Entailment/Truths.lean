@@ -1,8 +1,8 @@
 import Checker.Entailment.Numbers
 
 /-!
-The tableau, for formulas: each becomes a lit. A variable that stands for a subformula has just the value of that, so every
-condition on it is true, whichever of them the signs ask for.
+The tableau, for formulas: each becomes a lit. A variable that stands for a subformula has just the value of that, so
+every condition on it is true, whichever of them the signs ask for.
 -/
 
 namespace Plantproof.Build
@@ -28,7 +28,8 @@ private theorem unfolded_yields {beyond : Lit} (right : inner.Right W) (vq : q.V
   exact or_yields.weaken fun l h t => by simp [h, both, hq t, hr t]
 
 private def putFair (fair : Fair) : Build Unit :=
-  record fun tables => if tables.fair.any (·.lit = fair.lit) then tables else { tables with fair := fair :: tables.fair }
+  record fun tables => if tables.fair.any (·.lit = fair.lit) then tables
+    else { tables with fair := fair :: tables.fair }
 
 @[inline] private def unlessSign (sign excluded : Sign) (action : Build Unit) : Build Unit :=
   if sign = excluded then pure () else action
@@ -151,7 +152,8 @@ private theorem joined_valid {shared : HashSet Expr} {isAnd : Bool} (vp : p.Vali
 
 private theorem joined_holds {shared : HashSet Expr} {isAnd : Bool} {σ : Sequence} {t : Nat} :
     (∀ e ∈ joined shared isAnd p q, e.Holds σ t ↔ isAnd) ↔ (p.Holds σ t ↔ isAnd) ∧ (q.Holds σ t ↔ isAnd) := by
-  have opens (later : List Expr) (e : Expr) : (∀ own ∈ opened shared (connective isAnd) later e, own.Holds σ t ↔ isAnd) ↔
+  have opens (later : List Expr) (e : Expr) :
+      (∀ own ∈ opened shared (connective isAnd) later e, own.Holds σ t ↔ isAnd) ↔
       (e.Holds σ t ↔ isAnd) ∧ ∀ e ∈ later, e.Holds σ t ↔ isAnd := by
     fun_induction opened shared (connective isAnd) later e
     case case1 h _ _ => cases isAnd <;> simp_all [connective, and_assoc]
@@ -163,7 +165,8 @@ private theorem joined_holds {shared : HashSet Expr} {isAnd : Bool} {σ : Sequen
   rw [← whole]
   split
   · rfl
-  have lasting {p : Expr} {n : Note} : ((Term.unary merged p n).Holds σ t ↔ isAnd) ↔ ∀ u, t ≤ u → (p.Holds σ u ↔ isAnd) := by
+  have lasting {p : Expr} {n : Note} : ((Term.unary merged p n).Holds σ t ↔ isAnd) ↔ ∀ u, t ≤ u →
+      (p.Holds σ u ↔ isAnd) := by
     cases isAnd <;> simp [merged]
   have chained (u : Nat) : ((Term.chain (connective isAnd) (.truth isAnd) bodies).Holds σ u ↔ isAnd) ↔
       ∀ e ∈ bodies, e.Holds σ u ↔ isAnd := by
@@ -187,7 +190,8 @@ private def compared (inner : Translator) (op : Binary) (a b : Expr) (k : Nat) :
   let y ← bounded inner b k
   if op = .eq then equal x y else if op = .lt then below x y else return negate (← below y x)
 
-private theorem compared_yields {op : Binary} {a b : Expr} {n : Note} (right : inner.Right W) (va : a.Valid) (vb : b.Valid)
+private theorem compared_yields {op : Binary} {a b : Expr} {n : Note} (right : inner.Right W) (va : a.Valid)
+    (vb : b.Valid)
     (hop : op = .eq ∨ op = .lt ∨ op = .le) : W.Yields (compared inner op a b k) (W.Says · (.binary op a b n) k) := by
   step .insist => _ typed
   step bounded_yields right va => x hx
@@ -199,7 +203,8 @@ private theorem compared_yields {op : Binary} {a b : Expr} {n : Note} (right : i
     rcases typed with typed | ⟨_, first, second⟩
     · obtain ⟨_, _, ha, hb⟩ := numbers typed (t + k)
       simp [ha, hb, Scene.encode]
-    have literal {e : Expr} (valid : e.Valid) (h : e.ty.any (·.isEnum)) : ∃ name, e.eval W.σ (t + k) = .literal name := by
+    have literal {e : Expr} (valid : e.Valid) (h : e.ty.any (·.isEnum)) :
+        ∃ name, e.eval W.σ (t + k) = .literal name := by
       obtain ⟨T, hT, isEnum⟩ := (Option.any_eq_true _ _).1 h
       have := valid.has hT W.typed (t + k)
       cases T <;> first | contradiction | exact this.imp fun _ h => h.2
@@ -254,7 +259,8 @@ private theorem truthOf_yields {layout : Layout} (right : inner.Right W) (valid 
   case h_1 b _ => exact .pure fun t => by cases b <;> simp [Term.Holds, Term.eval, Leaf.eval]
   case h_2 x _ =>
     cases valid
-    have has (t : Nat) := W.typed.has x t (Ty.exists_has (by simpa [Term.ty, Term.note, Leaf.note, Leaf.ty] using isTyped))
+    have has (t : Nat) :=
+      W.typed.has x t (Ty.exists_has (by simpa [Term.ty, Term.note, Leaf.note, Leaf.ty] using isTyped))
     step signal_yields has => sum h
     generalize (sum.summands.headD (0, 0)).1 = l
     step .insist => _ ⟨isBool, rfl⟩
@@ -279,7 +285,8 @@ private theorem truthOf_yields {layout : Layout} (right : inner.Right W) (valid 
     step .each fun e h => right.truth (joined_valid valid.2.1 valid.2.2 e h) => lits paired
     refine or_yields.weaken fun l h t => ?_
     have := joined_holds (shared := layout.shared) (isAnd := false) (p := q) (q := r) (σ := W.σ) (t := t + k)
-    rw [Term.holds_or, show _ ∨ _ ↔ ∃ e ∈ joined layout.shared false q r, e.Holds W.σ (t + k) by grind, h, List.any_eq_true]
+    rw [Term.holds_or, show _ ∨ _ ↔ ∃ e ∈ joined layout.shared false q r, e.Holds W.σ (t + k) by
+      grind, h, List.any_eq_true]
     exact ⟨fun ⟨l, hl, holds⟩ => let ⟨e, he, says⟩ := paired.right l hl; ⟨e, he, (says t).1 holds⟩,
       fun ⟨e, he, holds⟩ => let ⟨l, hl, says⟩ := paired.left e he; ⟨l, hl, (says t).2 holds⟩⟩
   case h_7 =>

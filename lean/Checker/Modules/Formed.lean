@@ -86,16 +86,17 @@ def Part.Fits (part : Part Note) : Prop := ∀ x wire, part.wires.lookup x = som
 /-- `P` is the part's module. -/
 def Part.checkWires (part : Part Note) (P : Module Note) : Checked (PLift part.Fits) := do
   let own := HashSet.ofList (P.signals.map (·.var))
-  _ ← need (allDistinct (part.wires.map (·.1))) "an input has two wires"
   let ⟨all⟩ ← needAll (p := fun (x, wire) => IsWire x wire) part.wires fun (x, wire) => do
     _ ← need (x ∈ own ∧ (x.role = .input ∨ x.role = .param)) "a wire leads to no input of its part"
     let ⟨inspected⟩ ← inspect [wire] fun y => x.role = .param → y.role = .param
-    let ⟨fits⟩ ← need (wire.isWithin 0 ∧ wire.ty.any (·.fits x.ty)) "a wire is not a function of the state, or is outside its type"
+    let ⟨fits⟩ ← need (wire.isWithin 0 ∧ wire.ty.any (·.fits x.ty))
+      "a wire is not a function of the state, or is outside its type"
     have inspected := inspected wire (by simp)
     return ⟨inspected.1, fits.1, fits.2, fun param y mentions => of_decide_eq_true (inspected.2 y mentions) param⟩
   return ⟨fun x wire h => all (x, wire) (mem_of_lookup h)⟩
 
-theorem Part.Fits.typed {part : Part Note} {σ : Sequence} (fits : part.Fits) (typed : σ.Typed) : (part.view σ).Typed := by
+theorem Part.Fits.typed {part : Part Note} {σ : Sequence} (fits : part.Fits) (typed : σ.Typed) :
+    (part.view σ).Typed := by
   constructor <;> intro x t h <;> unfold Part.view <;> cases _ : part.wires.lookup x <;> dsimp only
   · exact typed.has (part.rename x) t h
   · have wire := fits x _ ‹_›

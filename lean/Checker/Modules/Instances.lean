@@ -30,7 +30,8 @@ def under (I : Instance) (i : Nat) (part : Part Note) : Instance := ⟨i :: I.pa
 def lift (I : Instance) (e : Expr) : Expr := I.route.foldr Part.instantiate e
 
 /-- The same for several terms, whose shared subterms are lifted once. -/
-def liftAll (I : Instance) (terms : List Expr) : List Expr := I.route.foldr (fun part => (substitution part.put).runAll) terms
+def liftAll (I : Instance) (terms : List Expr) : List Expr :=
+  I.route.foldr (fun part => (substitution part.put).runAll) terms
 
 @[simp] theorem liftAll_eq {terms : List Expr} : I.liftAll terms = terms.map I.lift := by
   unfold liftAll lift
@@ -40,7 +41,8 @@ def liftAll (I : Instance) (terms : List Expr) : List Expr := I.route.foldr (fun
   unfold lift view
   induction I.route generalizing σ <;> simp [viewAlong, *]
 
-@[simp] theorem holds_lift {e : Expr} : (I.lift e).Holds σ t ↔ e.Holds (I.view σ) t := by simp only [Term.Holds, eval_lift]
+@[simp] theorem holds_lift {e : Expr} : (I.lift e).Holds σ t ↔ e.Holds (I.view σ) t := by
+  simp only [Term.Holds, eval_lift]
 
 /-- The name that a variable has in the module, if no wire stands for it. -/
 def rename (I : Instance) (x : Variable) : Variable := I.route.foldr Part.rename x
@@ -80,19 +82,23 @@ structure Separate (instances : List Instance) (signals : Instance → List Vari
   unwired : ∀ I ∈ instances, ∀ x ∈ signals I, (I.lift (.var x)).asVariable = I.rename x
   distinct : ∀ I ∈ instances, ∀ J ∈ instances, ∀ x ∈ signals I, ∀ y ∈ signals J, I.rename x = J.rename y → I = J ∧ x = y
 
-theorem Separate.view_eq {instances : List Instance} {signals : Instance → List Variable} (h : Separate instances signals)
-    {I : Instance} {x : Variable} (hI : I ∈ instances) (hx : x ∈ signals I) (σ : Sequence) : I.view σ x = σ (I.rename x) := by
+theorem Separate.view_eq {instances : List Instance} {signals : Instance → List Variable}
+    (h : Separate instances signals)
+    {I : Instance} {x : Variable} (hI : I ∈ instances) (hx : x ∈ signals I) (σ : Sequence) :
+      I.view σ x = σ (I.rename x) := by
   simpa using Term.eval_of_asVariable (h.unwired I hI x hx) σ
 
 def checkSeparate (instances : List Instance) (signals : Instance → List Variable) :
     Checked (PLift (Separate instances signals)) := do
   let pairs := instances.flatMap fun I => (signals I).map (I, ·)
-  let ⟨unwired⟩ ← need (∀ pair ∈ pairs, (pair.1.lift (.var pair.2)).asVariable = pair.1.rename pair.2) "a wire stands for a signal that is set"
+  let ⟨unwired⟩ ← need (∀ pair ∈ pairs, (pair.1.lift (.var pair.2)).asVariable = pair.1.rename pair.2)
+    "a wire stands for a signal that is set"
   let ⟨distinct⟩ ← need (allDistinct (pairs.map fun pair => pair.1.rename pair.2)) "two signals have one name"
   have member {I x} (hI : I ∈ instances) (hx : x ∈ signals I) : (I, x) ∈ pairs := by simp [pairs, hI, hx]
   return ⟨{
     unwired := fun I hI x hx => unwired _ (member hI hx)
-    distinct := fun I hI J hJ x hx y hy same => Prod.mk.inj ((eq_of_allDistinct distinct _ (member hI hx)).2 _ (member hJ hy) same) }⟩
+    distinct := fun I hI J hJ x hx y hy same =>
+      Prod.mk.inj ((eq_of_allDistinct distinct _ (member hI hx)).2 _ (member hJ hy) same) }⟩
 
 variable (modules : Array (Module Note)) (M : Module Note)
 
@@ -105,13 +111,15 @@ variable {modules M}
 theorem everywhere_iff {σ : Sequence} {p : List Nat → Module Note → Sequence → Prop} : Everywhere modules M σ p ↔
     p [] M σ ∧ ∀ i part P, M.parts[i]? = some part → modules[part.module]? = some P →
       Everywhere modules P (part.view σ) fun path => p (i :: path) := by
-  refine ⟨fun h => ⟨h _ _ _ .itself, fun i part P hp hP _ _ _ inside => h _ _ _ (.part hp hP inside)⟩, fun h _ _ _ inside => ?_⟩
+  refine ⟨fun h => ⟨h _ _ _ .itself, fun i part P hp hP _ _ _ inside => h _ _ _ (.part hp hP inside)⟩,
+    fun h _ _ _ inside => ?_⟩
   cases inside with
   | itself => exact h.1
   | part hp hP inside => exact h.2 _ _ _ hp hP _ _ _ inside
 
 theorem Everywhere.part {σ : Sequence} {p : List Nat → Module Note → Sequence → Prop} {i : Nat} {part : Part Note}
-    {P : Module Note} (h : Everywhere modules M σ p) (hp : M.parts[i]? = some part) (hP : modules[part.module]? = some P) :
+    {P : Module Note} (h : Everywhere modules M σ p) (hp : M.parts[i]? = some part)
+    (hP : modules[part.module]? = some P) :
     Everywhere modules P (part.view σ) fun path => p (i :: path) :=
   (everywhere_iff.1 h).2 i part P hp hP
 

@@ -40,7 +40,8 @@ theorem lastSelected_eq_some {a : Assignment Note} (h : lastSelected σ t x assi
   simp only [ByTarget.effect, ByTarget.of, SetsStrictly, lastSelected]
   induction assignments.reverse with
   | nil => by_cases h : x.role = .event <;> simp [Untouched, h, Term.Holds, -Term.isTrue_eval] <;>
-      simp only [Term.isTrue_eval, Term.holds_neg, Term.holds_equals, Term.eval_next, Term.eval_var, Term.holds_next] <;> rfl
+      simp only [Term.isTrue_eval, Term.holds_neg, Term.holds_equals, Term.eval_next, Term.eval_var,
+        Term.holds_next] <;> rfl
   | cons a earlier ih =>
     simp only [List.foldr_cons, HashMap.getD_insert, List.find?_cons]
     by_cases target : a.target = x
@@ -77,7 +78,8 @@ def Firing.formula (firing : Firing) (targets : List Variable) : Expr :=
 
 theorem Firing.holds_formula {firing : Firing} {targets : List Variable} : (firing.formula targets).Holds σ t ↔
     (∀ e ∈ firing.enabled, e.Holds σ t) ∧ ∀ x ∈ targets, SetsStrictly firing.assignments σ t x := by
-  simp only [formula, Term.holds_all, List.forall_mem_append, List.forall_mem_singleton, List.forall_mem_map, holds_effect]
+  simp only [formula, Term.holds_all, List.forall_mem_append, List.forall_mem_singleton, List.forall_mem_map,
+    holds_effect]
 
 /-- `rules(targets)`. -/
 def stepOf (firings : List Firing) (targets : List Variable) : Expr :=
@@ -109,7 +111,8 @@ def model (M : Module Note) : Expr :=
 
 theorem holds_start : M.start.Holds σ 0 ↔
     (∀ s ∈ M.signals, ∀ value ∈ s.first, σ s.var 0 = value.eval σ 0) ∧ ∀ e ∈ M.inits, e.Holds σ 0 := by
-  simp only [start, Term.holds_all, List.forall_mem_append, List.forall_mem_map, forall_firsts, Term.holds_equals, Term.eval_var]
+  simp only [start, Term.holds_all, List.forall_mem_append, List.forall_mem_map, forall_firsts, Term.holds_equals,
+    Term.eval_var]
 
 theorem holds_model : M.model.Holds σ 0 ↔ M.start.Holds σ 0 ∧ M.step.Always σ := by
   simp only [model]
@@ -122,14 +125,16 @@ def FitsAt (M : Module Note) (σ : Sequence) (t : Nat) : Prop :=
   ∀ rule ∈ M.rules, rule.guard.Holds σ t →
     ∀ a ∈ rule.assignments, a.selected.Holds σ t → ∀ value ∈ a.value, a.target.ty.Has (value.eval σ t)
 
-theorem Follows.start (follows : M.Follows σ) (fit : ∀ s ∈ M.signals, ∀ value ∈ s.first, s.var.ty.Has (value.eval σ 0)) :
+theorem Follows.start (follows : M.Follows σ) (fit : ∀ s ∈ M.signals, ∀ value ∈ s.first,
+    s.var.ty.Has (value.eval σ 0)) :
     M.start.Holds σ 0 :=
   holds_start.2 ⟨fun s hs value h => follows.rules.first s hs value h (fit s hs value h), follows.inits⟩
 
 theorem Follows.step (follows : M.Follows σ) (fit : M.FitsAt σ t) : M.step.Holds σ t := by
   obtain ⟨assignments, fires, sets⟩ := follows.rules.step t
   obtain ⟨firing, member, rfl, enabled⟩ := mayFire_iff.1 fires
-  refine Term.holds_all.2 (List.forall_mem_append.2 ⟨fun e h => follows.transitions e h t, List.forall_mem_singleton.2 ?_⟩)
+  refine Term.holds_all.2
+    (List.forall_mem_append.2 ⟨fun e h => follows.transitions e h t, List.forall_mem_singleton.2 ?_⟩)
   refine holds_stepOf member (Firing.holds_formula.2 ⟨enabled, fun x driven => ?_⟩)
   have := sets x (mem_driven.1 driven)
   unfold Sets at this
@@ -152,18 +157,21 @@ theorem FollowsRules.lenientStart (follows : M.FollowsRules σ) (formed : M.Form
     ∀ e ∈ M.lenientStart, e.Holds σ 0 := by
   simp only [Module.lenientStart, List.forall_mem_map, forall_firsts]
   intro s hs value h
-  simpa [(formed.first s hs value h).suits.holds_within typed] using (Classical.em _).symm.imp_right (follows.first s hs value h)
+  simpa [(formed.first s hs value h).suits.holds_within typed] using
+    (Classical.em _).symm.imp_right (follows.first s hs value h)
 
 end Module
 
 /-- An assignment that may overflow becomes two. -/
 private def Assignment.lenient (a : Assignment Note) : List (Assignment Note) :=
   match a.value.map (·.within a.target.ty) with
-  | some fits => if fits.isTruth true then [a] else [{ a with value := none }, { a with selected := all [a.selected, fits] }]
+  | some fits =>
+    if fits.isTruth true then [a] else [{ a with value := none }, { a with selected := all [a.selected, fits] }]
   | none => [a]
 
 def Module.lenient (M : Module Note) : Expr :=
-  let lenient := (firings M.rules).map fun firing => { firing with assignments := firing.assignments.flatMap (·.lenient) }
+  let lenient := (firings M.rules).map fun firing =>
+    { firing with assignments := firing.assignments.flatMap (·.lenient) }
   all (M.lenientStart ++ [(stepOf lenient M.driven).always])
 
 private theorem Sets.lenient (sets : Sets assignments σ t x) (typed : σ.Typed)
@@ -181,7 +189,8 @@ private theorem Sets.lenient (sets : Sets assignments σ t x) (typed : σ.Typed)
     by_cases chosen : a.target = x ∧ a.selected.Holds σ t
     case neg =>
       have ih := ih (by simpa [chosen] using sets)
-      have : ¬(a.target = x ∧ a.selected.Holds σ t ∧ ∀ value ∈ a.value, (value.within a.target.ty).Holds σ t) := by grind
+      have : ¬(a.target = x ∧ a.selected.Holds σ t ∧ ∀ value ∈ a.value, (value.within a.target.ty).Holds σ t) := by
+        grind
       cases h : a.value <;> simp only [Option.map]
       · simpa [chosen] using ih
       · simp only [h, Option.mem_def, Option.some.injEq, forall_eq'] at this
@@ -194,9 +203,11 @@ private theorem Sets.lenient (sets : Sets assignments σ t x) (typed : σ.Typed)
       have fits := (suit a (by simp) value h).holds_within (t := t) typed
       have certain := @Term.holds_of_isTruth σ t (value.within a.target.ty) true
       simp [selected, h, Takes] at sets
-      by_cases has : a.target.ty.Has (value.eval σ t) <;> by_cases always : (value.within a.target.ty).isTruth true <;> simp_all
+      by_cases has : a.target.ty.Has (value.eval σ t) <;> by_cases always : (value.within a.target.ty).isTruth true <;>
+        simp_all
 
-theorem Module.FollowsRules.lenient (follows : M.FollowsRules σ) (formed : M.Formed) (typed : σ.Typed) : M.lenient.Holds σ 0 := by
+theorem Module.FollowsRules.lenient (follows : M.FollowsRules σ) (formed : M.Formed) (typed : σ.Typed) :
+    M.lenient.Holds σ 0 := by
   refine Term.holds_all.2 (List.forall_mem_append.2 ⟨follows.lenientStart formed typed, List.forall_mem_singleton.2 ?_⟩)
   refine Term.holds_always.2 fun t _ => ?_
   obtain ⟨assignments, fires, sets⟩ := follows.step t

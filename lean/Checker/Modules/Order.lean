@@ -2,8 +2,8 @@ import Checker.Modules.Instances
 import Checker.Modules.Model
 
 /-!
-No value depends on itself within one state. A search gives each variable a level, and then it is checked that each value needs
-only variables of lower levels.
+No value depends on itself within one state. A search gives each variable a level, and then it is checked that each
+value needs only variables of lower levels.
 -/
 
 namespace Plantproof
@@ -34,7 +34,8 @@ theorem Term.Sees.eval_eq_of_needs {e : Expr} {k : Nat} (sees : e.Sees k) (near 
     (low : ((needs height).fold e).at k ≤ n) (agree : AgreeBelow height n (t + k) σ τ) : e.eval σ t = e.eval τ t := by
   have bound (x : Variable) (e : Expr) : ∀ k, k ≤ 1 → e.Reads x k → height x ≤ ((needs height).fold e).at k := by
     generalize hf : needs height = f
-    induction e <;> simp only [Folder.fold, Term.Reads] <;> subst hf <;> simp only [needs] at * <;> grind [Needs.at, Needs.both]
+    induction e <;> simp only [Folder.fold, Term.Reads] <;> subst hf <;> simp only [needs] at * <;>
+      grind [Needs.at, Needs.both]
   refine sees.valid.eval_congr sees.present fun x j reads u hu => ?_
   have := Nat.le_trans (sees.valid.reads_le reads) sees.near
   by_cases h : u < t + k
@@ -52,7 +53,8 @@ private def heightAlong (height : Variable → Nat) : List (Part Note) → Varia
   | [] => height
   | part :: route => heightAlong (heightInside height part) route
 
-private theorem AgreeBelow.along {route : List (Part Note)} (fit : ∀ part ∈ route, part.Fits) (agree : AgreeBelow height n t σ τ) :
+private theorem AgreeBelow.along {route : List (Part Note)} (fit : ∀ part ∈ route, part.Fits)
+    (agree : AgreeBelow height n t σ τ) :
     AgreeBelow (heightAlong height route) n t (viewAlong route σ) (viewAlong route τ) := by
   induction route generalizing height σ τ with
   | nil => exact agree
@@ -118,21 +120,24 @@ def Instance.StartsInOrder (I : Instance) (level : Variable → Nat) : Prop :=
 
 def checkStartOrder (instances : List Instance) (formed : ∀ I ∈ instances, I.Formed) :
     Checked (PLift (∃ level, ∀ I ∈ instances, I.StartsInOrder level)) := do
-  let levels := findLevels instances.toArray 0 (·.firsts.filterMap fun (x, first) => if first.asValue.isSome then none else (x, [first]))
+  let levels := findLevels instances.toArray 0 (·.firsts.filterMap fun (x, first) => if first.asValue.isSome then none
+    else (x, [first]))
   let level x := levels.getD (.var x) 0
   let ⟨all⟩ ← needAll (p := fun I => I.Formed → I.StartsInOrder level) instances fun I => do
     let memo := Memo.of (needs (heightAlong (level · + 1) I.route)) (I.module.firsts.map (·.2))
     let ⟨low⟩ ← need (∀ pair ∈ I.module.firsts, (memo.get pair.2).now = 0 ∨
       ∀ x ∈ (I.lift (.var pair.1)).asVariable, (memo.get pair.2).now ≤ level x) loop
     return ⟨fun formed pair member x h =>
-      formed.needs (Module.forall_firsts (p := (·.2.Sees 0)) |>.2 (fun s hs e he => (formed.module.first s hs e he).sees) pair member)
+      formed.needs (Module.forall_firsts (p := (·.2.Sees 0)) |>.2 (fun s hs e he =>
+          (formed.module.first s hs e he).sees) pair member)
         (by simp) (by have := low pair member; simp [h] at this; simp [Needs.at]; omega)⟩
   return ⟨level, fun I member => all I member (formed I member)⟩
 
 /-- The next values can be worked out in the order of the levels. A guard is known from the level `ready` on. -/
 def Instance.StepsInOrder (I : Instance) (level : Variable → Nat) (ready : Rule Note → Nat) : Prop :=
   ∀ rule ∈ I.module.rules, I.Needs level rule.guard 1 (ready rule) ∧ ∀ a ∈ rule.assignments,
-    ready rule ≤ level (I.rename a.target) ∧ ∀ e ∈ a.selected :: a.value.toList, I.Needs level e 1 (level (I.rename a.target))
+    ready rule ≤ level (I.rename a.target) ∧ ∀ e ∈ a.selected :: a.value.toList,
+      I.Needs level e 1 (level (I.rename a.target))
 
 def checkStepOrder (instances : List Instance) (formed : ∀ I ∈ instances, I.Formed) :
     Checked (PLift (∃ level, ∀ I ∈ instances, ∃ ready, I.StepsInOrder level ready)) := do

@@ -43,9 +43,11 @@ private def variablesWith (M : Module Note) (scopeOf : Nat → Option (Scope mod
     (scope.variables.filter (part.wires.lookup ·.2 = none)).map fun (path, x) => (i :: path, part.rename x)
 
 private theorem declares_iff {M : Module Note} {scopeOf : Nat → Option (Scope modules)}
-    (parts : ∀ part ∈ M.parts, ∃ scope ∈ scopeOf part.module, scope.index = part.module) (path : List Nat) (x : Variable) :
+    (parts : ∀ part ∈ M.parts, ∃ scope ∈ scopeOf part.module, scope.index = part.module) (path : List Nat)
+    (x : Variable) :
     Declares modules M path x ↔ (path, x) ∈ variablesWith M scopeOf := by
-  simp only [variablesWith, List.mem_append, List.mem_map, List.mem_flatMap, List.mem_filter, List.mem_zipIdx_iff_getElem?,
+  simp only [variablesWith, List.mem_append, List.mem_map, List.mem_flatMap, List.mem_filter,
+      List.mem_zipIdx_iff_getElem?,
     Option.mem_toList, decide_eq_true_eq]
   constructor
   · rintro (⟨member⟩ | ⟨hp, hP, inner, unwired⟩)
@@ -62,7 +64,8 @@ private theorem declares_iff {M : Module Note} {scopeOf : Nat → Option (Scope 
 /-- `scopeOf` gives the scope of each part's module. -/
 def check (index : Nat) (scopeOf : Nat → Option (Scope modules)) : Checked (Scope modules) := do
   let ⟨M, stored⟩ ← found modules[index]? "there is no such module"
-  let ⟨parts⟩ ← needAll (p := fun part => part.Fits ∧ ∃ scope ∈ scopeOf part.module, scope.index = part.module) M.parts fun part => do
+  let ⟨parts⟩ ← needAll (p := fun part => part.Fits ∧ ∃ scope ∈ scopeOf part.module, scope.index = part.module) M.parts
+      fun part => do
     let ⟨scope, known⟩ ← found (scopeOf part.module) "the range safety of a part is not proved"
     let ⟨same⟩ ← need (scope.index = part.module) "the range safety of a part is not proved"
     let ⟨fits⟩ ← part.checkWires scope.module
@@ -77,7 +80,8 @@ def check (index : Nat) (scopeOf : Nat → Option (Scope modules)) : Checked (Sc
   _ ← need (allDistinct (M.parts.map (·.name))) "two parts have one name"
   let known := HashSet.ofList (variables.map (·.2))
   let ⟨own, declared, driven⟩ ← M.checkFormed known
-  let others := M.parts.zipIdx.flatMap fun (part, i) => (scopeOf part.module).toList.flatMap (·.instances.map (·.under i part))
+  let others := M.parts.zipIdx.flatMap fun (part, i) =>
+    (scopeOf part.module).toList.flatMap (·.instances.map (·.under i part))
   have forall_others {p : Instance → Prop} : (∀ I ∈ others, p I) ↔ ∀ i part, M.parts[i]? = some part →
       ∀ scope ∈ scopeOf part.module, ∀ I ∈ scope.instances, p (I.under i part) := by
     simp only [others, List.forall_mem_flatMap, List.forall_mem_map, Option.mem_toList, Option.mem_def, Prod.forall,
@@ -85,7 +89,8 @@ def check (index : Nat) (scopeOf : Nat → Option (Scope modules)) : Checked (Sc
     exact forall_comm
   have formed : ∀ I ∈ Instance.own M :: others, I.Formed :=
     List.forall_mem_cons.2 ⟨⟨own, nofun⟩, forall_others.2 fun i part hp scope _ I member =>
-      ⟨(scope.formed I member).module, List.forall_mem_cons.2 ⟨(parts part (List.mem_of_getElem? hp)).1, (scope.formed I member).wires⟩⟩⟩
+      ⟨(scope.formed I member).module,
+        List.forall_mem_cons.2 ⟨(parts part (List.mem_of_getElem? hp)).1, (scope.formed I member).wires⟩⟩⟩
   let ⟨separate⟩ ← checkSeparate (Instance.own M :: others) (·.module.driven)
   let ⟨startOrder⟩ ← checkStartOrder _ formed
   let ⟨stepOrder⟩ ← checkStepOrder _ formed
@@ -106,7 +111,8 @@ def check (index : Nat) (scopeOf : Nat → Option (Scope modules)) : Checked (Sc
       by_cases hp : M.parts[i]? = some part
       case neg => simp [hp]
       obtain ⟨_, scope, known, same⟩ := parts part (List.mem_of_getElem? hp)
-      simp only [hp, show scopeOf part.module = some scope from known, show modules[part.module]? = _ from same ▸ scope.stored,
+      simp only [hp, show scopeOf part.module = some scope from known,
+          show modules[part.module]? = _ from same ▸ scope.stored,
         Option.some.injEq, Option.mem_def, forall_const, forall_eq']
       exact scope.everywhere _ _ }
 

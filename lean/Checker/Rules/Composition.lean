@@ -58,11 +58,13 @@ def cut (premises : List (Theorem modules home.module)) (goal : Expr) (evidence 
 def instantiate (i : Nat) (derived : Derived modules) : Checked (Theorem modules home.module) := do
   let ⟨part, hp⟩ ← found home.module.parts[i]? "there is no such part"
   let premise := derived.own
-  let ⟨same, closed⟩ ← need (derived.home.index = part.module ∧ premise.suppositions = []) "the premise is not a closed theorem of the part"
+  let ⟨same, closed⟩ ← need (derived.home.index = part.module ∧ premise.suppositions = [])
+    "the premise is not a closed theorem of the part"
   have hP : modules[part.module]? = some derived.home.module := same ▸ derived.home.stored
   have fits := home.fits part (List.mem_of_getElem? hp)
   let basis := { home.basis with axioms := premise.basis.axioms.map fun (path, j) => (i :: path, j) }
-  have axioms {σ} (h : MeetsAxioms modules home.module basis σ) : MeetsAxioms modules derived.home.module premise.basis (part.view σ) :=
+  have axioms {σ} (h : MeetsAxioms modules home.module basis σ) :
+      MeetsAxioms modules derived.home.module premise.basis (part.view σ) :=
     fun path N view inside j member => h.part hp hP path N view inside j (List.mem_map_of_mem member)
   return {
     formula := part.instantiate premise.formula, basis, ofPaths := premise.ofPaths
@@ -70,7 +72,8 @@ def instantiate (i : Nat) (derived : Derived modules) : Checked (Theorem modules
     holds := fun σ model _ => (part.holds_instantiate ..).2 <| premise.holds _ {
       typed := fits.typed model.typed, models := model.models.part hp hP, axioms := axioms model.axioms
       served := fun _ _ _ inside _ => model.served.part hp hP _ _ _ inside nofun
-      requirements := fun _ _ r hr => model.served.part hp hP _ _ _ .itself nofun r (List.mem_of_getElem? hr) } (by simp [closed])
+      requirements := fun _ _ r hr => model.served.part hp hP _ _ _ .itself nofun r (List.mem_of_getElem? hr) }
+        (by simp [closed])
     onPaths := fun h σ path _ => (part.holds_instantiate ..).2 <|
       premise.onPaths h _ ⟨fits.typed path.typed, path.follows.part hp hP⟩ (by simp [closed])
     ensures := fun t σ served => by
@@ -88,19 +91,24 @@ def instantiate (i : Nat) (derived : Derived modules) : Checked (Theorem modules
 def law (derived : Derived modules) (arguments : List Expr) : Checked (Theorem modules home.module) := do
   let L := derived.home.module
   let inputs := L.signals.map (·.var)
-  let ⟨free, parts, requirements, model, axioms, closed⟩ ← need ((∀ x ∈ inputs, x.role = .input ∧ x.ty = .bool) ∧ L.parts = [] ∧
-    L.requirements = [] ∧ L.model.isTruth true ∧ derived.own.basis.axioms = [] ∧ derived.own.suppositions = []) "the premise is not a law"
-  let ⟨formulas, _⟩ ← need ((∀ e ∈ arguments, e.isFormula) ∧ arguments.length = inputs.length) "a law takes one formula for each of its inputs"
+  let ⟨free, parts, requirements, model, axioms, closed⟩ ← need ((∀ x ∈ inputs, x.role = .input ∧ x.ty = .bool) ∧
+      L.parts = [] ∧
+    L.requirements = [] ∧ L.model.isTruth true ∧ derived.own.basis.axioms = [] ∧ derived.own.suppositions = [])
+      "the premise is not a law"
+  let ⟨formulas, _⟩ ← need ((∀ e ∈ arguments, e.isFormula) ∧ arguments.length = inputs.length)
+    "a law takes one formula for each of its inputs"
   let put x := (inputs.zip arguments).lookup x
   let ⟨valid⟩ ← inspect arguments
   return conclude home [] ((substitution put (worksOut := false)).run derived.own.formula) fun σ typed _ => by
     rw [Folder.run_eq, holds_substitution]
     refine derived.own.holds _ {
       typed := Sequence.typed_through typed fun x e h => ?_
-      models := everywhere_iff.2 ⟨(Term.holds_of_isTruth model).2 rfl, by simp [show derived.home.module.parts = [] from parts]⟩
+      models := everywhere_iff.2 ⟨(Term.holds_of_isTruth model).2 rfl, by
+        simp [show derived.home.module.parts = [] from parts]⟩
       served := everywhere_iff.2 ⟨by simp, by simp [show derived.home.module.parts = [] from parts]⟩
       axioms := by simp [MeetsAxioms, Everywhere, axioms]
-      requirements := by simp [Module.MeetsListed, show derived.home.module.requirements = [] from requirements] } (by simp [closed])
+      requirements := by simp [Module.MeetsListed, show derived.home.module.requirements = [] from requirements] }
+        (by simp [closed])
     obtain ⟨hx, he⟩ := List.of_mem_zip (mem_of_lookup h)
     simp only [free x hx, reduceCtorEq, false_imp_iff, and_true]
     exact (valid e he).1.has (by simpa [Term.isFormula] using formulas e he) typed

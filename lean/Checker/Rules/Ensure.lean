@@ -2,8 +2,8 @@ import Checker.Modules.Continuation
 import Checker.Rules.Grants
 
 /-!
-The parts get what they require. Take a run on which they have got it before time `t`, and go on after that step by the rules
-alone. On that sequence the premise for each requirement in turn shows that it holds at `t` too.
+The parts get what they require. Take a run on which they have got it before time `t`, and go on after that step by the
+rules alone. On that sequence the premise for each requirement in turn shows that it holds at `t` too.
 -/
 
 namespace Plantproof
@@ -69,10 +69,12 @@ private def Granted.groundAll (c : Expr) : (suppositions : List Expr) → Checke
     ∀ t τ, Situation home basis earlier t τ → (∃ u, u ≤ t ∧ ¬c.Holds τ u) → ∀ e ∈ suppositions, e.Holds τ 0 }
   | [] => pure ⟨{}, by simp⟩
   | supposition :: rest => do
-    let ⟨⟨own, first⟩, _⟩ ← found (granted.ground home earlier c supposition) "a supposition need not hold up to the failing step"
+    let ⟨⟨own, first⟩, _⟩ ← found (granted.ground home earlier c supposition)
+      "a supposition need not hold up to the failing step"
     let ⟨later, others⟩ ← groundAll c rest
     return ⟨.join [own, later], fun t τ situation fails => List.forall_mem_cons.2
-      ⟨first t τ (situation.mono (Basis.within_join (by simp))) fails, others t τ (situation.mono (Basis.within_join (by simp))) fails⟩⟩
+      ⟨first t τ (situation.mono (Basis.within_join (by simp))) fails,
+        others t τ (situation.mono (Basis.within_join (by simp))) fails⟩⟩
 
 /-- Takes the requirements in their order, each with its premise. -/
 private def ensureEach (earlier : List Expr) : (owed : List Expr) → List (Theorem modules home.module) →
@@ -86,20 +88,23 @@ private def ensureEach (earlier : List Expr) : (owed : List Expr) → List (Theo
     let ⟨later, others⟩ ← ensureEach (c :: earlier) rest premises
     return ⟨.join [own, later], fun t τ situation => by
       have first (u : Nat) (le : u ≤ t) : c.Holds τ u := Classical.byContradiction fun fails => by
-        have := premise.onPaths ofPaths τ situation.continues.path (supposed t τ (situation.mono (Basis.within_join (by simp))) ⟨u, le, fails⟩)
+        have := premise.onPaths ofPaths τ situation.continues.path
+          (supposed t τ (situation.mono (Basis.within_join (by simp))) ⟨u, le, fails⟩)
         exact fails (Term.holds_always.1 (same ▸ this) u (by simp))
       have situation : Situation home later earlier t τ := situation.mono (Basis.within_join (by simp))
-      exact List.forall_mem_cons.2 ⟨first, others t τ { situation with earlier := List.forall_mem_cons.2 ⟨first, situation.earlier⟩ }⟩⟩
+      exact List.forall_mem_cons.2 ⟨first,
+        others t τ { situation with earlier := List.forall_mem_cons.2 ⟨first, situation.earlier⟩ }⟩⟩
 
 /-- The requirement of a part that these two numbers name, instantiated. -/
 private def owedBy (M : Module Note) (entry : Nat × Nat) : Option Expr := do
   let part ← M.parts[entry.1]?
   return part.instantiate (← (← modules[part.module]?).requirements[entry.2]?).formula
 
-/-- If the own parts get what they require whenever all parts have got it so far, and each answers for those below it, all do. -/
+/-- If the own parts get what they require whenever all parts have got it so far, and each answers for those below it,
+all do. -/
 private theorem served_of_own {basis : Basis} {t : Nat} {σ : Sequence}
-    (own : ∀ t τ, Situation home basis [] t τ → ∀ (i : Nat) part P, home.module.parts[i]? = some part → modules[part.module]? = some P →
-      ∀ r ∈ P.requirements, ∀ u, u ≤ t → r.formula.Holds (part.view τ) u)
+    (own : ∀ t τ, Situation home basis [] t τ → ∀ (i : Nat) part P, home.module.parts[i]? = some part →
+      modules[part.module]? = some P → ∀ r ∈ P.requirements, ∀ u, u ≤ t → r.formula.Holds (part.view τ) u)
     (below : ∀ I ∈ home.others, ∀ i j path, I.path = i :: j :: path → I.module.requirements ≠ [] →
       ∀ t σ, IsServedUpTo modules home.module basis t σ → (Ensured.part i).Holds modules home.module t σ)
     (served : IsServedUpTo modules home.module basis t σ) : PartsAreServedAt modules home.module t σ := by
@@ -116,9 +121,11 @@ private theorem served_of_own {basis : Basis} {t : Nat} {σ : Sequence}
       have := ih u early { served with requirements := fun i hi r hr w _ => served.requirements i hi r hr w (by omega) }
       exact (home.everywhere _ _).1 this I (.tail _ member) (home.below I member) r hr }
   refine everywhere_iff.2 ⟨by simp, fun i part P hp hP => ?_⟩
-  have formed : P.Formed := ((home.everywhere σ fun _ N _ => N.Formed).2 fun I h => (home.formed I h).module).part hp hP _ _ _ .itself
+  have formed : P.Formed :=
+    ((home.everywhere σ fun _ N _ => N.Formed).2 fun I h => (home.formed I h).module).part hp hP _ _ _ .itself
   have met r (hr : r ∈ P.requirements) u (le : u ≤ t) : r.formula.Holds (part.view σ) u :=
-    ((formed.requirements r hr).holds_iff ((home.fits part (List.mem_of_getElem? hp)).agree (agree.mono (Nat.succ_le_succ le)))).2
+    ((formed.requirements r hr).holds_iff
+        ((home.fits part (List.mem_of_getElem? hp)).agree (agree.mono (Nat.succ_le_succ le)))).2
       (direct i part P hp hP r hr u le)
   intro path N view inside _ r hr
   match path, inside with
@@ -135,11 +142,14 @@ def Theorem.ensure (order : List (Nat × Nat)) (premises : List (Theorem modules
   let owed := order.filterMap (owedBy (modules := modules) M)
   let ⟨_, complete⟩ ← need (owed.length = order.length ∧ ∀ entry ∈ M.parts.zipIdx, ∀ P ∈ modules[entry.1.module]?,
     ∀ j, j < P.requirements.length → (entry.2, j) ∈ order) "these are not the requirements of the parts"
-  let asking := distinct (home.others.filterMap fun I => if 1 < I.path.length ∧ I.module.requirements ≠ [] then I.path.head? else none)
-  let ⟨answered⟩ ← need ((premises.drop order.length).map (·.ensured) = asking.map .part) "a part has not ensured those of its own parts"
+  let asking := distinct <| home.others.filterMap fun I =>
+    if 1 < I.path.length ∧ I.module.requirements ≠ [] then I.path.head? else none
+  let ⟨answered⟩ ← need ((premises.drop order.length).map (·.ensured) = asking.map .part)
+    "a part has not ensured those of its own parts"
   let required := home.others.flatMap fun I => I.module.requirements.map (I.lift ·.formula)
   let granted : Granted home := {
-    table := (← if owed = [] then pure [] else grants home).foldr (fun grant table => table.insert (grant.formula, grant.lasts) grant) {}
+    table := (← if owed = [] then pure [] else grants home).foldr (fun grant table =>
+      table.insert (grant.formula, grant.lasts) grant) {}
     required := .ofList required
     areRequired := by simp [required]; grind }
   let ⟨grounds, shown⟩ ← ensureEach home granted [] owed premises
@@ -147,12 +157,14 @@ def Theorem.ensure (order : List (Nat × Nat)) (premises : List (Theorem modules
   return {
     formula := .all (owed.map (·.always)), basis, ensured := .all
     holds := fun σ model _ => by
-      simp only [Term.holds_all, List.forall_mem_map, owed, List.forall_mem_filterMap, owedBy, bind, pure, Option.bind_eq_some_iff,
+      simp only [Term.holds_all, List.forall_mem_map, owed, List.forall_mem_filterMap, owedBy, bind, pure,
+          Option.bind_eq_some_iff,
         Option.some.injEq]
       rintro _ _ _ ⟨part, hp, P, hP, r, hr, rfl⟩
       simpa [Term.Always] using model.served.part hp hP _ _ _ .itself nofun r (List.mem_of_getElem? hr)
     ensures := fun t σ => by
-      refine served_of_own home (fun t τ situation i part P hp hP r hr u le => ?_) fun I member i j path same some t σ served => ?_
+      refine served_of_own home (fun t τ situation i part P hp hP r hr u le => ?_)
+        fun I member i j path same some t σ served => ?_
       · obtain ⟨j, inside, rfl⟩ := List.getElem_of_mem hr
         have listed := complete (part, i) (List.mem_zipIdx_iff_getElem?.2 hp) P hP j inside
         refine (part.holds_instantiate ..).1 (shown t τ (situation.mono (Basis.within_join (by simp))) _ ?_ u le)

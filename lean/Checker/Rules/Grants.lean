@@ -12,7 +12,8 @@ structure Continues (basis : Basis) (t : Nat) (τ : Sequence) : Prop where
   path : IsPath modules home.module τ
   run : ∃ σ, IsServedUpTo modules home.module basis t σ ∧ AgreeUpTo (t + 1) σ τ
 
-theorem Continues.mono {home : Safe modules} {part whole : Basis} {t : Nat} {τ : Sequence} (h : Continues home whole t τ)
+theorem Continues.mono {home : Safe modules} {part whole : Basis} {t : Nat} {τ : Sequence}
+    (h : Continues home whole t τ)
     (within : part.Within whole) : Continues home part t τ :=
   ⟨h.path, h.run.imp fun _ h => ⟨h.1.mono within, h.2⟩⟩
 
@@ -28,9 +29,11 @@ private def conditions (I : Instance) (member : I ∈ home.instances) (basis : B
     (hold : ∀ σ, IsRun modules home.module σ → MeetsAxioms modules home.module basis σ →
       (∀ q ∈ firsts, q.Holds (I.view σ) 0) ∧ ∀ q ∈ steps, q.Always (I.view σ)) : Checked (List (Grant home)) := do
   let ⟨valid⟩ ← inspect (firsts ++ steps)
-  let ⟨near⟩ ← need (∀ q ∈ firsts ++ steps, q.note.hasFuture = false ∧ q.note.lookahead ≤ 1) "a condition looks beyond its step"
+  let ⟨near⟩ ← need (∀ q ∈ firsts ++ steps, q.note.hasFuture = false ∧ q.note.lookahead ≤ 1)
+    "a condition looks beyond its step"
   let required := I.module.requirements.map (·.formula)
-  let isOpen := !firsts.isEmpty && (variablesOf (I.module.start :: firsts)).any fun x => x.role = .input ∨ x.role = .param
+  let isOpen := !firsts.isEmpty && (variablesOf (I.module.start :: firsts)).any fun x =>
+    x.role = .input ∨ x.role = .param
   let grant (lasts : Bool) (met q : Expr) (inside : q ∈ if lasts then steps else firsts) : Grant home := {
     formula := I.lift (any [met.neg, q]), lasts, basis
     holds := fun t τ ⟨_, σ, served, agree⟩ u le now => by
@@ -42,7 +45,8 @@ private def conditions (I : Instance) (member : I ∈ home.instances) (basis : B
       unfold Term.Always at this
       grind }
   let atFirst := all (required.filter fun e => isOpen && e.note.lookahead = 0)
-  return firsts.attach.map (fun q => grant false atFirst q.1 q.2) ++ steps.attach.map fun q => grant true (all required) q.1 q.2
+  return firsts.attach.map (fun q => grant false atFirst q.1 q.2) ++ steps.attach.map fun q =>
+    grant true (all required) q.1 q.2
 
 /-- The body of a conjunct, and whether it stands under `always`. -/
 private def body : Expr → Expr × Bool
@@ -53,7 +57,8 @@ private def ofAxiom (I : Instance) (member : I ∈ home.instances) (i : Nat) : C
   let ⟨own, known⟩ ← found I.module.axioms[i]? "there is no such axiom"
   let bodies := ((conjuncts [own.formula]).map body).filter (!·.1.note.hasFuture)
   let firsts := (bodies.filter (·.1.note.lookahead = 0)).map (·.1)
-  let steps := (bodies.filter fun (p, lasts) => lasts && p.note.lookahead ≤ 1).map fun (p, _) => if p.note.lookahead = 0 then p.next else p
+  let steps := (bodies.filter fun (p, lasts) => lasts && p.note.lookahead ≤ 1).map fun (p, _) =>
+    if p.note.lookahead = 0 then p.next else p
   conditions home I member { axioms := [(I.path, i)] } firsts steps fun σ _ axioms => by
     have holds := (home.everywhere _ _).1 axioms I member i (by simp) own known
     have each : ∀ pair ∈ bodies, ∀ t, pair.2 ∨ t = 0 → pair.1.Holds (I.view σ) t := by
@@ -67,7 +72,8 @@ private def ofAxiom (I : Instance) (member : I ∈ home.instances) (i : Nat) : C
     have := fun t => each pair h t (.inl (Bool.and_eq_true_iff.1 lasts).1)
     split <;> simp [this]
 
-/-- All that may be supposed, but for the requirements of parts. Where a formula has several origins, the first counts. -/
+/-- All that may be supposed, but for the requirements of parts. Where a formula has several origins, the first
+counts. -/
 def grants : Checked (List (Grant home)) := do
   let lenient := home.instances.attach.map fun ⟨I, member⟩ => {
     formula := I.lift I.module.lenient, lasts := false
@@ -75,7 +81,8 @@ def grants : Checked (List (Grant home)) := do
       obtain rfl : u = 0 := by simpa using first
       have formed := home.formed I member
       exact Instance.holds_lift.2 <|
-        ((home.everywhere _ _).1 continues.path.follows I member).lenient formed.module (formed.typed continues.path.typed) }
+        ((home.everywhere _ _).1 continues.path.follows I member).lenient formed.module
+          (formed.typed continues.path.typed) }
   let ofInstances ← home.instances.attach.flatMapM fun ⟨I, member⟩ => do
     let ofModel ← conditions home I member {} I.module.inits I.module.transitions fun σ run _ =>
       have follows := (home.everywhere σ fun _ => Module.Follows).1 run.follows I member

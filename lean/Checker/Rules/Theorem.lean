@@ -9,7 +9,8 @@ structure Basis where
   axioms : List (List Nat × Nat) := []
   requirements : List Nat := []
 
-def Basis.join (all : List Basis) : Basis := ⟨distinct (all.flatMap (·.axioms)), distinct (all.flatMap (·.requirements))⟩
+def Basis.join (all : List Basis) : Basis :=
+  ⟨distinct (all.flatMap (·.axioms)), distinct (all.flatMap (·.requirements))⟩
 
 structure Basis.Within (part whole : Basis) : Prop where
   axioms : part.axioms ⊆ whole.axioms
@@ -66,22 +67,26 @@ structure Theorem where
 
 variable {modules M} {part whole : Basis} {σ : Sequence}
 
-theorem MeetsAxioms.mono (h : MeetsAxioms modules M whole σ) (within : part.Within whole) : MeetsAxioms modules M part σ :=
+theorem MeetsAxioms.mono (h : MeetsAxioms modules M whole σ) (within : part.Within whole) :
+    MeetsAxioms modules M part σ :=
   fun path N view inside i member => h path N view inside i (within.axioms member)
 
 theorem IsModel.mono (h : IsModel modules M whole σ) (within : part.Within whole) : IsModel modules M part σ :=
-  { h with axioms := h.axioms.mono within, requirements := fun i member => h.requirements i (within.requirements member) }
+  { h with axioms := h.axioms.mono within, requirements := fun i member =>
+    h.requirements i (within.requirements member) }
 
 theorem IsServedUpTo.mono {t : Nat} (h : IsServedUpTo modules M whole t σ) (within : part.Within whole) :
     IsServedUpTo modules M part t σ :=
-  { h with axioms := h.axioms.mono within, requirements := fun i member => h.requirements i (within.requirements member) }
+  { h with axioms := h.axioms.mono within, requirements := fun i member =>
+    h.requirements i (within.requirements member) }
 
 def Safe.basis (home : Safe modules) : Basis := { requirements := home.requirements }
 
 /-- A conclusion that its premises entail. It rests on all that they rest on. -/
 def Theorem.conclude (home : Safe modules) (premises : List (Theorem modules home.module)) (formula : Expr)
     (entails : Entails (premises.map (·.formula)) formula) : Theorem modules home.module :=
-  have within {premise} (h : premise ∈ premises) : premise.basis.Within (.join (home.basis :: premises.map (·.basis))) :=
+  have within {premise} (h : premise ∈ premises) :
+      premise.basis.Within (.join (home.basis :: premises.map (·.basis))) :=
     Basis.within_join (.tail _ (List.mem_map_of_mem h))
   { formula
     suppositions := distinct (premises.flatMap (·.suppositions))

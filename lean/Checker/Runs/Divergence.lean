@@ -8,7 +8,8 @@ open Term (makeBinary)
 def Diverges (σ : Sequence) (delay : Variable) : Prop := ∀ bound, ∃ n, bound < elapsed σ delay n
 
 private theorem diverges {σ : Sequence} {delay : Variable} {least : Rat} (positive : 0 < least)
-    (forward : ∀ t, 0 ≤ (σ delay (t + 1)).toRat) (recurs : ∀ t, ∃ u, t ≤ u ∧ least < (σ delay (u + 1)).toRat) : Diverges σ delay := by
+    (forward : ∀ t, 0 ≤ (σ delay (t + 1)).toRat) (recurs : ∀ t, ∃ u, t ≤ u ∧ least < (σ delay (u + 1)).toRat) :
+    Diverges σ delay := by
   have monotone (t u : Nat) (h : t ≤ u) : elapsed σ delay t ≤ elapsed σ delay u := by
     induction h with
     | refl => exact Rat.le_refl
@@ -26,7 +27,8 @@ private theorem diverges {σ : Sequence} {delay : Variable} {least : Rat} (posit
   rw [Rat.div_lt_iff positive] at above
   exact (passes n).imp fun _ _ => by grind
 
-def Sheet.checkDiverges (sheet : Sheet) (delay : Variable) : Checked (PLift (∀ σ, sheet.Shows σ → Diverges σ delay)) := do
+def Sheet.checkDiverges (sheet : Sheet) (delay : Variable) :
+    Checked (PLift (∀ σ, sheet.Shows σ → Diverges σ delay)) := do
   let next := (Term.var delay).next
   let delays := (sheet.evaluation.run next).filterMap fun piece => (piece.map (·.value.toRat)).filter (0 < ·)
   let least := delays.foldl min 1 / 2

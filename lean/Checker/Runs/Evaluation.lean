@@ -22,7 +22,8 @@ def Describes (cell : Nat → Option Piece) (f : Nat → Value) : Prop :=
 /-- Makes both ends of a wait unknown, unless the one leads to the other. -/
 private def blurred (column : Column) : Column :=
   L.waits.foldl (init := column) fun column p =>
-    let joined := (column.at p).any fun first => (column.at (p + 1)).any fun last => first.at ((L.stay p).getD 0 + 1) = last.at 0
+    let joined :=
+      (column.at p).any fun first => (column.at (p + 1)).any fun last => first.at ((L.stay p).getD 0 + 1) = last.at 0
     if joined then column else (column.setIfInBounds p none).setIfInBounds (p + 1) none
 
 @[inline] def column (cell : Nat → Option Piece) : Column := L.blurred ((Array.range L.size).map cell)
@@ -37,16 +38,19 @@ private def next (a : Column) : Column := L.column fun p =>
   match L.stay p with
   | some 0 => (a.at (L.after p)).map fun piece => if piece.slope = 0 then piece else { value := piece.at 0 }
   | stay => (a.at p).bind fun piece =>
-    if stay.all fun n => (a.at (L.after p)).any (·.at 0 = piece.at (n + 1)) then some ⟨piece.at 1, piece.slope⟩ else none
+    if stay.all fun n => (a.at (L.after p)).any (·.at 0 = piece.at (n + 1)) then some ⟨piece.at 1, piece.slope⟩
+      else none
 
 private def pointwise (op : Binary) (a b : Column) : Column :=
   L.column fun p => (a.at p).bind fun x => (b.at p).bind fun y => x.apply op (L.stay p) y
 
-private def choice (c a b : Column) : Column := L.column fun p => (c.truth p).bind fun test => if test then a.at p else b.at p
+private def choice (c a b : Column) : Column := L.column fun p => (c.truth p).bind fun test =>
+    if test then a.at p else b.at p
 
 private def constant (v : Value) : Column := .replicate L.size (some { value := v })
 
-private def asNumber (a : Column) : Column := L.column fun p => (a.at p).map fun piece => .line piece.value.toRat piece.slope
+private def asNumber (a : Column) : Column := L.column fun p => (a.at p).map fun piece =>
+    .line piece.value.toRat piece.slope
 
 private def maximum (a b : Column) : Column := L.choice (L.pointwise .le a b) (L.asNumber b) (L.asNumber a)
 
@@ -91,9 +95,12 @@ def evaluation (columnOf : Variable → Column) : Folder Column where
 
 variable {L} {a b c : Column} {f g h : Nat → Value}
 
-theorem describes_column {cell : Nat → Option Piece} (describes : L.Describes cell f) : L.Describes (L.column cell).at f := by
-  suffices ∀ p piece, (L.column cell).at p = some piece → cell p = some piece from fun t piece h => describes t piece (this _ _ h)
-  refine List.foldlRecOn (motive := fun column : Column => ∀ p piece, column.at p = some piece → cell p = some piece) _ _ ?_ ?_
+theorem describes_column {cell : Nat → Option Piece} (describes : L.Describes cell f) :
+    L.Describes (L.column cell).at f := by
+  suffices ∀ p piece, (L.column cell).at p = some piece → cell p = some piece from fun t piece h =>
+    describes t piece (this _ _ h)
+  refine List.foldlRecOn (motive := fun column : Column => ∀ p piece, column.at p = some piece →
+    cell p = some piece) _ _ ?_ ?_
   · simp +contextual [Column.at, Option.getD_eq_iff, Array.getElem?_range]
   · intro column ih p _
     dsimp only
@@ -156,7 +163,8 @@ private theorem describes_constant {v : Value} : L.Describes (L.constant v).at f
   obtain rfl : { value := v } = piece := by simpa [constant, Column.at, L.position_lt t] using known
   simp
 
-private theorem describes_asNumber (ha : L.Describes a.at f) : L.Describes (L.asNumber a).at fun t => .number (f t).toRat :=
+private theorem describes_asNumber (ha : L.Describes a.at f) : L.Describes (L.asNumber a).at fun t =>
+    .number (f t).toRat :=
   describes_column fun t piece known => by
     obtain ⟨own, hown, rfl⟩ := Option.map_eq_some_iff.1 known
     simp [ha t own hown, Piece.toRat_at]
@@ -170,7 +178,8 @@ private theorem describes_negation {truths : Truths} {p : Nat → Prop} (tells :
     L.Describes (L.negation truths).at fun t => .whether ¬p t :=
   describes_ofTruths fun t => (tells t).not
 
-private theorem describes_unary {op : Unary} (ha : L.Describes a.at f) : L.Describes (L.unary op a).at fun t => op.eval f t := by
+private theorem describes_unary {op : Unary} (ha : L.Describes a.at f) : L.Describes (L.unary op a).at fun t =>
+    op.eval f t := by
   have always : L.Tells yes fun _ => True := fun _ => by simp [yes, Truth.tells_some]
   have fails : L.Tells (a.truth · |>.not) fun t => ¬(f t).IsTrue := fun t => (ha.tells t).not
   cases op <;> simp only [unary, Unary.eval]
@@ -205,7 +214,8 @@ private theorem describes_binary {op : Binary} (ha : L.Describes a.at f) (hb : L
   case since => exact describes_ofTruths (tells_since p q)
   all_goals exact describes_pointwise ha hb
 
-theorem describes_evaluation {columnOf : Variable → Column} {σ : Sequence} (columns : ∀ x, L.Describes (columnOf x).at (σ x))
+theorem describes_evaluation {columnOf : Variable → Column} {σ : Sequence}
+    (columns : ∀ x, L.Describes (columnOf x).at (σ x))
     (e : Expr) : L.Describes ((L.evaluation columnOf).fold e).at (e.eval σ) := by
   induction e with
   | leaf l n => cases l <;> first | exact describes_constant | exact columns _
@@ -213,7 +223,8 @@ theorem describes_evaluation {columnOf : Variable → Column} {σ : Sequence} (c
   | binary op a b n iha ihb => exact describes_binary iha ihb
   | ite c a b n ihc iha ihb => exact describes_choice ihc iha ihb
 
-theorem holds_of_evaluation {columnOf : Variable → Column} {σ : Sequence} (columns : ∀ x, L.Describes (columnOf x).at (σ x))
+theorem holds_of_evaluation {columnOf : Variable → Column} {σ : Sequence}
+    (columns : ∀ x, L.Describes (columnOf x).at (σ x))
     {e : Expr} {t : Nat} (known : ((L.evaluation columnOf).fold e).truth (L.position t) = some true) : e.Holds σ t :=
   ((describes_evaluation columns e).tells t true known).2 rfl
 

@@ -13,7 +13,8 @@ structure Piece where
 namespace Piece
 variable {a b c : Piece} {k : Nat}
 
-def «at» (piece : Piece) (k : Nat) : Value := if piece.slope = 0 then piece.value else .number (piece.value.toRat + piece.slope * k)
+def «at» (piece : Piece) (k : Nat) : Value := if piece.slope = 0 then piece.value
+    else .number (piece.value.toRat + piece.slope * k)
 
 def line (first slope : Rat) : Piece := ⟨.number first, slope⟩
 
@@ -33,7 +34,8 @@ def isNumber (piece : Piece) : Bool := piece.value matches .number _
 
 theorem toRat_at : (a.at k).toRat = a.value.toRat + a.slope * k := by grind [«at»]
 
-@[simp] theorem at_line {first slope : Rat} : (line first slope).at k = .number (first + slope * k) := by grind [«at», line]
+@[simp] theorem at_line {first slope : Rat} : (line first slope).at k = .number (first + slope * k) := by
+  grind [«at», line]
 
 theorem isTrue_at : (a.at k).IsTrue ↔ a.isTrue := by
   simp only [isTrue, Rat.num_eq_zero]
@@ -98,7 +100,8 @@ def apply (op : Binary) (stay : Option Nat) (a b : Piece) : Option Piece :=
   | .div => if steadyQuotient then line (quotient x y) 0 else none
   | .mod => if steadyQuotient then line (x - quotient x y * y) a.slope else none
   | .eq | .lt | .le =>
-    if a.isNumber ∧ b.isNumber ∧ isSteady op (x - y) (a.slope - b.slope) stay then some { value := .bool (compares op (x - y)) } else none
+    if a.isNumber ∧ b.isNumber ∧ isSteady op (x - y) (a.slope - b.slope) stay then
+      some { value := .bool (compares op (x - y)) } else none
   | _ => none
 
 theorem apply_at {op : Binary} {stay : Option Nat} (h : apply op stay a b = some c) (during : During stay k) :
@@ -124,7 +127,8 @@ theorem apply_at {op : Binary} {stay : Option Nat} (h : apply op stay a b = some
   case h_4 | h_5 => simp only [Binary.apply, ha, hb, at_line, quotient condition, Rat.zero_mul, Rat.add_zero] <;> grind
   all_goals
     rw [← compares_steady condition.2.2 during, at_of_isNumber condition.1, at_of_isNumber condition.2.1]
-    simp only [Binary.apply, ha, hb, at_flat, compares, Value.toRat_number, Option.some.injEq, Value.bool.injEq, decide_eq_decide]
+    simp only [Binary.apply, ha, hb, at_flat, compares, Value.toRat_number, Option.some.injEq, Value.bool.injEq,
+      decide_eq_decide]
     rw [show (a.slope - b.slope) * k = a.slope * k - b.slope * k by grind]
     generalize a.slope * k = u, b.slope * k = v
     grind

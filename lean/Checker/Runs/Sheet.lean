@@ -79,7 +79,8 @@ private def checkShape (run : Run) (columns : Array Variable) : Checked Unit := 
   _ ← need (run.loopTo.getD 0 < given) "the run is empty, or loops to no state"
   _ ← need (∀ i ∈ run.drifting, i < columns.size) "there is no such column"
   _ ← need (∀ state ∈ run.states, state.size = columns.size) "a state lacks a signal"
-  _ ← need (run.states.all fun state => (columns.zip state).all fun (x, v) => x.ty.contains v) "a value is outside its type"
+  _ ← need (run.states.all fun state => (columns.zip state).all fun (x, v) => x.ty.contains v)
+    "a value is outside its type"
   _ ← need ((∀ wait ∈ run.waits, wait.1 + 1 < given ∧ 1 < wait.2) ∧ (run.endless → 1 < given ∧ run.loopTo = none) ∧
     ∀ pair ∈ starts.zip starts.tail, pair.1 + 1 < pair.2) "a wait does not lie between two states of its own"
   _ ← need (starts.all fun s => (run.states[s]!.zip run.states[s + 1]!).all fun (u, v) => u matches .number _ || u = v)
@@ -95,21 +96,26 @@ def toSheet (run : Run) (columns : Array Variable) (laps : Nat) : Checked Sheet 
   let waits := HashMap.ofList run.allWaits
   let stays := stateAt.map fun s => (waits.getD s (some 1)).map (· - 1)
   let ⟨loops⟩ ← need (size - period < size) "the run is empty"
-  let line : Timeline := { size, loop := size - period, stays, loops, waits := (List.range size).filter (stays[·]!.any (0 < ·)) }
+  let line : Timeline :=
+    { size, loop := size - period, stays, loops, waits := (List.range size).filter (stays[·]!.any (0 < ·)) }
   let drifting := HashSet.ofList run.drifting
   let tracks := HashMap.ofList <| columns.toList.zipIdx.map fun (x, i) =>
     let value (s : Nat) := run.states[s]!.getD i (.bool false)
     let pieces := stateAt.zipWith (bs := stays) fun s stay =>
-      { value := value s, slope := if stay = some 0 then 0 else ((value (s + 1)).toRat - (value s).toRat) / (stay.getD 0 + 1 : Nat) }
+      { value := value s, slope := if stay = some 0 then 0 else ((value (s + 1)).toRat - (value s).toRat) /
+        (stay.getD 0 + 1 : Nat) }
     (x, Track.mk pieces (x.role = .param || run.endless || (run.loopTo.isSome && i ∉ drifting)))
   let ⟨typed⟩ ← need (tracks.toList.all fun (x, track) => line.everywhere fun p =>
-      (track.piece p).staysIn x.ty (line.stay p) && (x.role = .param → track.piece p = { value := (track.piece 0).value }))
+      (track.piece p).staysIn x.ty (line.stay p) &&
+        (x.role = .param → track.piece p = { value := (track.piece 0).value }))
     "a signal does not change evenly during a wait, or a `param` changes"
-  let ⟨early⟩ ← need (line.everywhere fun p => (line.successors p).all (· < given → p + 1 < given)) "the run goes back into its given states"
+  let ⟨early⟩ ← need (line.everywhere fun p => (line.successors p).all (· < given → p + 1 < given))
+    "the run goes back into its given states"
   return {
     line, given, tracks
     typed := fun x track known t => by
-      have at_ t := Timeline.at_position (List.all_eq_true.1 typed (x, track) (HashMap.mem_toList_iff_getElem?_eq_some.2 known)) t
+      have at_ t := Timeline.at_position
+        (List.all_eq_true.1 typed (x, track) (HashMap.mem_toList_iff_getElem?_eq_some.2 known)) t
       simp only [Bool.and_eq_true, decide_eq_true_eq] at at_
       refine ⟨Piece.has_of_staysIn (at_ t).1 fun _ => line.offset_le, fun param => ?_⟩
       rw [Track.value, Track.value, (at_ t).2 param, (at_ 0).2 param]
@@ -135,7 +141,8 @@ def column (x : Variable) : Column :=
 
 def known (x : Variable) (t : Nat) : Option Value :=
   sheet.tracks[x]?.bind fun track =>
-    if t = 0 ∨ x ∉ sheet.removed ∧ (sheet.line.position t < sheet.given ∨ track.repeats) then some (track.value sheet.line t) else none
+    if t = 0 ∨ x ∉ sheet.removed ∧ (sheet.line.position t < sheet.given ∨ track.repeats) then
+      some (track.value sheet.line t) else none
 
 /-- The sequence has all the values that are known. -/
 def Shows (σ : Sequence) : Prop := ∀ x t v, sheet.known x t = some v → σ x t = v
@@ -144,11 +151,13 @@ def evaluation : Folder Column := sheet.line.evaluation sheet.column
 
 variable {sheet} {σ : Sequence} {x : Variable} {t : Nat}
 
-theorem known_succ : sheet.known x (t + 1) ≠ none ↔ sheet.repeats x ∨ sheet.has x ∧ sheet.line.position (t + 1) < sheet.given := by
+theorem known_succ : sheet.known x (t + 1) ≠ none ↔ sheet.repeats x ∨ sheet.has x ∧
+    sheet.line.position (t + 1) < sheet.given := by
   unfold known repeats has track
   cases sheet.tracks[x]? <;> by_cases x ∈ sheet.removed <;> simp [*] <;> grind
 
-theorem Shows.holds (shows : sheet.Shows σ) {e : Expr} (h : (sheet.evaluation.fold e).truth (sheet.line.position t) = some true) :
+theorem Shows.holds (shows : sheet.Shows σ) {e : Expr}
+    (h : (sheet.evaluation.fold e).truth (sheet.line.position t) = some true) :
     e.Holds σ t := by
   refine Timeline.holds_of_evaluation (fun x => ?_) h
   unfold column

@@ -13,7 +13,8 @@ structure Equation where
   value : Expr
   drifts : ¬sheet.repeats target
   fits : ∀ σ : Sequence, σ.Typed → ∀ t, target.ty.Has (value.eval σ t)
-  causal : ∀ σ τ t, AgreeUpTo t σ τ → (∀ y, sheet.repeats y → σ y (t + 1) = τ y (t + 1)) → value.eval σ t = value.eval τ t
+  causal : ∀ σ τ t, AgreeUpTo t σ τ → (∀ y, sheet.repeats y → σ y (t + 1) = τ y (t + 1)) →
+    value.eval σ t = value.eval τ t
   given : ∀ σ, sheet.Shows σ → ∀ t, sheet.line.position t + 1 < sheet.given → σ target (t + 1) = value.eval σ t
 
 def Equation.Holds {sheet : Sheet} (equation : Equation sheet) (σ : Sequence) : Prop :=
@@ -29,13 +30,16 @@ private def equationOf (memo : Memo sheet.evaluation) :
     (conjunct : Expr) → Checked { equation : Equation sheet // ∀ σ, equation.Holds σ → conjunct.Holds σ 0 }
   | .unary .always (.binary .eq a b n) _ => do
     let sides := if (givenBy a b).isSome then (a, b) else (b, a)
-    let ⟨target, gives⟩ ← found (givenBy sides.1 sides.2) "the run is not known to meet a `trans`, an axiom or a requirement for ever"
+    let ⟨target, gives⟩ ← found (givenBy sides.1 sides.2)
+      "the run is not known to meet a `trans`, an axiom or a requirement for ever"
     let value := sides.2
     let ⟨valid⟩ ← inspect [value]
-    let ⟨drifts, causal⟩ ← need (¬sheet.repeats target ∧ ((needs fun y => if sheet.repeats y then 0 else 1).run value).next = 0)
+    let ⟨drifts, causal⟩ ← need (¬sheet.repeats target ∧
+        ((needs fun y => if sheet.repeats y then 0 else 1).run value).next = 0)
       "the run is not known to meet an equation for ever"
     let column := memo.get (.binary .eq a b n)
-    let ⟨given⟩ ← need (sheet.line.everywhere fun p => p + 1 < sheet.given → column.truth p = some true) "the run breaks an equation"
+    let ⟨given⟩ ← need (sheet.line.everywhere fun p => p + 1 < sheet.given → column.truth p = some true)
+      "the run breaks an equation"
     have shape : (∀ σ t, sides.1.eval σ t = σ target (t + 1)) ∧ value.isWithin 1 ∧ value.ty.any (·.fits target.ty) := by
       unfold givenBy at gives
       split at gives
@@ -49,16 +53,20 @@ private def equationOf (memo : Memo sheet.evaluation) :
     have valid := (valid value (by simp)).1
     return ⟨{
       target, value, drifts
-      fits := fun σ typed t => let ⟨_, hT, fits⟩ := (Option.any_eq_true _ _).1 shape.2.2; (valid.has hT typed t).fits fits
+      fits := fun σ typed t =>
+        let ⟨_, hT, fits⟩ := (Option.any_eq_true _ _).1 shape.2.2; (valid.has hT typed t).fits fits
       causal := fun σ τ t agree same => (valid.sees shape.2.1).eval_eq_of_needs (n := 0) (by simp)
-        (Nat.le_of_eq (by simpa [Needs.at] using causal)) ⟨fun y u h => agree y u (by omega), fun y low => same y (by simpa using low)⟩
-      given := fun σ shows t early => (means σ t).1 (shows.holds (by simpa [column, early] using Timeline.at_position given t)) },
+        (Nat.le_of_eq (by simpa [Needs.at] using causal)) ⟨fun y u h => agree y u (by omega), fun y low =>
+          same y (by simpa using low)⟩
+      given := fun σ shows t early =>
+        (means σ t).1 (shows.holds (by simpa [column, early] using Timeline.at_position given t)) },
       fun σ holds => Term.holds_alwaysNode.2 fun t _ => (means σ t).2 (holds t)⟩
   | _ => .error "the run is not known to meet a `trans`, an axiom or a requirement for ever"
 
 /-- Each conjunct holds, or else gives a value. -/
 private def equationsOf (memo : Memo sheet.evaluation) : (conjuncts : List Expr) →
-    Checked { equations : List (Equation sheet) // ∀ σ, sheet.Shows σ → (∀ e ∈ equations, e.Holds σ) → ∀ c ∈ conjuncts, c.Holds σ 0 }
+    Checked { equations : List (Equation sheet) // ∀ σ, sheet.Shows σ → (∀ e ∈ equations, e.Holds σ) → ∀ c ∈ conjuncts,
+    c.Holds σ 0 }
   | [] => pure ⟨[], by simp⟩
   | conjunct :: rest => do
     let ⟨equations, others⟩ ← equationsOf memo rest
@@ -70,7 +78,8 @@ private def equationsOf (memo : Memo sheet.evaluation) : (conjuncts : List Expr)
 
 /-- At each of these times it is known which rule fires, as far as the targets go. -/
 private def Fires (I : Instance) (targets : List Variable) (times : Nat → Prop) : Prop :=
-  targets = [] ∨ ∀ t, times t → ∃ firing ∈ firings I.module.rules, ∀ σ, sheet.Shows σ → (firing.formula targets).Holds (I.view σ) t
+  targets = [] ∨ ∀ t, times t → ∃ firing ∈ firings I.module.rules, ∀ σ, sheet.Shows σ →
+    (firing.formula targets).Holds (I.view σ) t
 
 private def firingsOf (I : Instance) (targets : List Variable) : List Expr :=
   if targets = [] then [] else I.liftAll ((firings I.module.rules).map (·.formula targets))
@@ -108,7 +117,8 @@ private theorem Fires.forces {sheet : Sheet} {I : Instance} {targets : List Vari
   obtain ⟨firing, member, holds⟩ := fires t now
   refine .inl ⟨firing.assignments, by simp [firings] at member; unfold Module.Offers; grind, fun σ shows => ?_⟩
   obtain ⟨enabled, sets⟩ := Firing.holds_formula.1 (holds σ shows)
-  exact ⟨Module.mayFire_iff.2 ⟨firing, member, rfl, enabled⟩, fun x drives known => (sets x (covers x drives known)).sets⟩
+  exact ⟨Module.mayFire_iff.2 ⟨firing, member, rfl, enabled⟩, fun x drives known =>
+    (sets x (covers x drives known)).sets⟩
 
 def replayInstance (I : Instance) : Checked (Replayed sheet I) := do
   let M := I.module
@@ -117,10 +127,12 @@ def replayInstance (I : Instance) : Checked (Replayed sheet I) := do
   let repeating := M.driven.filter (sheet.repeats <| I.rename ·)
   let transitions := (I.lift (all M.transitions)).always
   let assumed := I.liftAll (M.axioms.map (·.formula) ++ M.requirements.map (·.formula.always))
-  let terms := ShareCommon.shareCommon' (firingsOf I columns, firingsOf I repeating, conjuncts [transitions] ++ conjuncts assumed)
+  let terms := ShareCommon.shareCommon' (firingsOf I columns, firingsOf I repeating, conjuncts [transitions] ++
+    conjuncts assumed)
   let real := (I.lift (any M.enclosed)).neg.always
   let memo := Memo.of sheet.evaluation (real :: terms.1 ++ terms.2.1 ++ terms.2.2)
-  let ⟨early⟩ ← checkFires sheet memo I columns terms.1 rfl (· + 1 < sheet.given) "a step of the run is not one of the model"
+  let ⟨early⟩ ← checkFires sheet memo I columns terms.1 rfl (· + 1 < sheet.given)
+    "a step of the run is not one of the model"
   let ⟨late⟩ ← checkFires sheet memo I repeating terms.2.1 rfl (fun _ => true) "the run is not known to go on for ever"
   let ⟨equations, met⟩ ← equationsOf sheet memo terms.2.2
   return {
@@ -129,15 +141,18 @@ def replayInstance (I : Instance) : Checked (Replayed sheet I) := do
     rules := fun equation t => by
       by_cases h : sheet.line.position (t + 1) < sheet.given
       · refine early.forces (by simpa using sheet.early t h) fun x drives known => ?_
-        have : sheet.repeats (I.rename x) → sheet.has (I.rename x) := by simp [Sheet.repeats, Sheet.has, Option.any_eq_true]; grind
+        have : sheet.repeats (I.rename x) → sheet.has (I.rename x) := by
+          simp [Sheet.repeats, Sheet.has, Option.any_eq_true]; grind
         simpa [columns, M, drives] using (Sheet.known_succ.1 known).elim this (·.1)
       · exact late.forces rfl fun x drives known => by simpa [repeating, M, drives, h] using Sheet.known_succ.1 known
     meets := fun σ shows hold => by
       obtain ⟨first, second⟩ := List.forall_mem_append.1 (met σ shows hold)
       replace first := holds_conjuncts.1 first
       replace second := holds_conjuncts.1 second
-      simp only [assumed, Instance.liftAll_eq, List.forall_mem_map, List.forall_mem_append, Instance.holds_lift, Term.holds_always] at second
-      simp only [transitions, List.forall_mem_singleton, Term.holds_always, Instance.holds_lift, Term.holds_all] at first
+      simp only [assumed, Instance.liftAll_eq, List.forall_mem_map, List.forall_mem_append, Instance.holds_lift,
+        Term.holds_always] at second
+      simp only [transitions, List.forall_mem_singleton, Term.holds_always, Instance.holds_lift,
+        Term.holds_all] at first
       exact ⟨fun e he t => first t (by simp) e he, second.1, fun r hr t => second.2 r hr t (by simp)⟩
     real := fun h σ shows mark member t => by
       have : real.Holds σ 0 := shows.holds (by simpa using h)

@@ -2,8 +2,8 @@ import Checker.Runs.Timeline
 import Checker.Terms.Making
 
 /-!
-Truth in three values, at each position of a timeline. The temporal operators are first worked out and then checked position by
-position, so nothing rests on how many laps have been written out.
+Truth in three values, at each position of a timeline. The temporal operators are first worked out and then checked
+position by position, so nothing rests on how many laps have been written out.
 -/
 
 namespace Plantproof
@@ -67,7 +67,8 @@ private theorem tells_unknown : L.Tells (Truths.at #[]) p := fun _ => by simp [T
     L.everywhere fun i => (L.successors i).all fun j => column.at j = none ∨ column.at j = step i j then column else #[]
 
 private theorem tells_forwards {column : Truths} {first : Truth} {step : Nat → Nat → Truth} (base : first.Tells (p 0))
-    (next : ∀ t, (column.at (L.position t)).Tells (p t) → (step (L.position t) (L.position (t + 1))).Tells (p (t + 1))) :
+    (next : ∀ t, (column.at (L.position t)).Tells (p t) → (step (L.position t) (L.position (t + 1))).Tells
+    (p (t + 1))) :
     L.Tells (L.forwards column first step).at p := by
   unfold forwards
   split
@@ -77,7 +78,8 @@ private theorem tells_forwards {column : Truths} {first : Truth} {step : Nat →
   induction t with
   | zero => rcases h.1 with h | h <;> simp [h, base]
   | succ t ih =>
-    rcases of_decide_eq_true (List.all_eq_true.1 (at_position h.2 t) _ (L.position_succ t)) with h | h <;> simp [h, next t ih]
+    rcases of_decide_eq_true (List.all_eq_true.1 (at_position h.2 t) _ (L.position_succ t)) with h | h <;>
+      simp [h, next t ih]
 
 def prev (L : Timeline) (a : Nat → Truth) : Truths :=
   let column := Array.ofFn (n := L.size) fun i =>
@@ -89,7 +91,8 @@ theorem tells_prev (ha : L.Tells a p) : L.Tells (L.prev a).at fun t => 0 < t ∧
   tells_forwards (by simp [Truth.tells_some]) fun t _ => by simpa using ha t
 
 def since (L : Timeline) (a b : Nat → Truth) : Truths :=
-  let column : Truths := L.size.fold (init := #[]) fun i _ column => column.push (.unfold (a i) (b i) (column.back?.getD (some false)))
+  let column : Truths := L.size.fold (init := #[]) fun i _ column =>
+    column.push (.unfold (a i) (b i) (column.back?.getD (some false)))
   L.forwards column (.unfold (a 0) (b 0) (some false)) fun i j => .unfold (a j) (b j) (column.at i)
 
 theorem tells_since (ha : L.Tells a p) (hb : L.Tells b q) : L.Tells (L.since a b).at (Since p q) := by
@@ -99,7 +102,8 @@ theorem tells_since (ha : L.Tells a p) (hb : L.Tells b q) : L.Tells (L.since a b
 
 def until_ (L : Timeline) (a b : Nat → Truth) : Truths :=
   -- The first pass over the loop settles its first position, and the second the rest.
-  let pass (first : Nat) (state : Truths × Array Nat) := (L.size - first).foldRev (init := state) fun k _ (column, distances) =>
+  let pass (first : Nat) (state : Truths × Array Nat) := (L.size - first).foldRev (init := state)
+      fun k _ (column, distances) =>
     let i := first + k
     let distance := if b i = some true then 0 else distances.getD (L.after i) 0 + 1
     (column.setIfInBounds i (.unfold (a i) (b i) (column.at (L.after i))), distances.setIfInBounds i distance)

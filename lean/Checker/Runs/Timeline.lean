@@ -6,7 +6,8 @@ structure Timeline where
   size : Nat
   /-- The position after the last. -/
   loop : Nat
-  /-- For each position, how many further states it stands for: more than 0 if a wait starts there, and `none` if that is endless. -/
+  /-- For each position, how many further states it stands for: more than 0 if a wait starts there, and `none` if that
+  is endless. -/
   stays : Array (Option Nat) := #[]
   /-- The positions at which a wait with an end starts. Nothing rests on this. -/
   waits : List Nat := []
@@ -32,7 +33,8 @@ def offset (t : Nat) : Nat := (L.place t).2
 
 theorem moves_or_stays (t : Nat) :
     L.stay (L.position t) = some (L.offset t) ∧ L.position (t + 1) = L.after (L.position t) ∧ L.offset (t + 1) = 0 ∨
-    L.stay (L.position t) ≠ some (L.offset t) ∧ L.position (t + 1) = L.position t ∧ L.offset (t + 1) = L.offset t + 1 := by
+    L.stay (L.position t) ≠ some (L.offset t) ∧ L.position (t + 1) = L.position t ∧
+      L.offset (t + 1) = L.offset t + 1 := by
   simp only [position, offset, place]
   grind
 

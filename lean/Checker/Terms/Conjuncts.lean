@@ -42,7 +42,8 @@ private theorem gather_says {σ : Sequence} (formula : Expr) : ∀ {sign lasts :
     state.Says σ p → (gather formula sign lasts state).Says σ (p ∧ Signed.Holds ⟨formula, sign, lasts⟩ σ) := by
   intro sign lasts state p says
   have close {inner : Gathered} {q : Prop} (h : inner.Says σ q) (same : q ↔ p ∧ Signed.Holds ⟨formula, sign, lasts⟩ σ) :
-      Gathered.Says ⟨inner.found, inner.seen.insert ⟨formula, sign, lasts⟩⟩ σ (p ∧ Signed.Holds ⟨formula, sign, lasts⟩ σ) := by
+      Gathered.Says ⟨inner.found, inner.seen.insert ⟨formula, sign, lasts⟩⟩ σ
+        (p ∧ Signed.Holds ⟨formula, sign, lasts⟩ σ) := by
     unfold Gathered.Says at *
     grind
   unfold gather
@@ -79,11 +80,14 @@ def conjuncts (formulas : List Expr) : List Expr :=
 theorem holds_conjuncts {σ : Sequence} {formulas : List Expr} :
     (∀ e ∈ conjuncts formulas, e.Holds σ 0) ↔ ∀ e ∈ formulas, e.Holds σ 0 := by
   suffices ∀ (state : Gathered) p, state.Says σ p →
-      (formulas.foldl (fun state formula => gather formula true false state) state).Says σ (p ∧ ∀ e ∈ formulas, e.Holds σ 0) by
+      (formulas.foldl (fun state formula => gather formula true false state) state).Says σ
+        (p ∧ ∀ e ∈ formulas, e.Holds σ 0) by
     simpa [conjuncts] using (this {} True (by simp [Gathered.Says])).1
   induction formulas with
   | nil => simp
-  | cons formula rest ih => exact fun state p h => by simpa [Signed.Holds, and_assoc] using ih _ _ (gather_says formula (sign := true) (lasts := false) h)
+  | cons formula rest ih =>
+    intro state p h
+    simpa [Signed.Holds, and_assoc] using ih _ _ (gather_says formula (sign := true) (lasts := false) h)
 
 /-- Every sequence that satisfies the facts satisfies the goal. -/
 def Entails (facts : List Expr) (goal : Expr) : Prop :=

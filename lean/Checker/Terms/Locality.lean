@@ -31,7 +31,8 @@ theorem Valid.eval_congr {σ τ : Sequence} (valid : e.Valid) (present : e.note.
     by_cases next : op = .next
     · subst next
       exact ih valid present fun x k h u hu => same x (k + 1) (by simpa [Reads]) u (by omega)
-    have ha (w : Nat) (hw : w ≤ t) := ih valid present (t := w) fun x k h u hu => same x k (by simpa [Reads, next]) u (by omega)
+    have ha (w : Nat) (hw : w ≤ t) := ih valid present (t := w) fun x k h u hu =>
+      same x k (by simpa [Reads, next]) u (by omega)
     cases op <;> simp [Unary.isFuture] at hop next <;> simp [eval, Unary.eval] <;> grind
   | binary op a b n iha ihb =>
     obtain ⟨rfl, va, vb⟩ := valid
@@ -45,7 +46,8 @@ theorem Valid.eval_congr {σ τ : Sequence} (valid : e.Valid) (present : e.note.
     obtain ⟨rfl, vc, va, vb⟩ := valid
     have : (c.note.hasFuture = false ∧ a.note.hasFuture = false) ∧ b.note.hasFuture = false := by
       rw [note] at present; simpa [Note.ofIf] using present
-    simp only [eval, ihc vc this.1.1 fun x k h => same x k (.inl h), iha va this.1.2 fun x k h => same x k (.inr (.inl h)),
+    simp only [eval, ihc vc this.1.1 fun x k h => same x k (.inl h), iha va this.1.2 fun x k h =>
+        same x k (.inr (.inl h)),
       ihb vb this.2 fun x k h => same x k (.inr (.inr h))]
 
 /-- A term of one state has the same value at any two times at which its variables have. -/
@@ -70,7 +72,8 @@ theorem Valid.eval_steady {σ : Sequence} (valid : e.Valid) (within : e.isWithin
     obtain ⟨rfl, vc, va, vb⟩ := valid
     rw [note] at within
     simp only [Note.ofIf] at within
-    simp only [eval, ihc vc (fun x h => same x (.inl h)) (by grind), iha va (fun x h => same x (.inr (.inl h))) (by grind),
+    simp only [eval, ihc vc (fun x h => same x (.inl h)) (by grind), iha va (fun x h => same x (.inr (.inl h)))
+        (by grind),
       ihb vb (fun x h => same x (.inr (.inr h))) (by grind)]
 
 end Term
@@ -92,7 +95,8 @@ theorem Term.Valid.sees {e : Expr} {k : Nat} (valid : e.Valid) (h : e.isWithin k
 
 theorem Term.Sees.eval_eq {e : Expr} {k t : Nat} {σ τ : Sequence} (h : e.Sees k) (agree : AgreeUpTo (t + k) σ τ) :
     e.eval σ t = e.eval τ t :=
-  h.valid.eval_congr h.present fun x j reads u hu => agree x u (by have := h.valid.reads_le reads; have := h.near; omega)
+  h.valid.eval_congr h.present fun x j reads u hu =>
+    agree x u (by have := h.valid.reads_le reads; have := h.near; omega)
 
 theorem Term.Sees.holds_iff {e : Expr} {k t : Nat} {σ τ : Sequence} (h : e.Sees k) (agree : AgreeUpTo (t + k) σ τ) :
     e.Holds σ t ↔ e.Holds τ t := by

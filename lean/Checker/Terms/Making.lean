@@ -168,7 +168,8 @@ theorem holds_of_isTruth {b : Bool} (h : a.isTruth b) : a.Holds σ t ↔ b := by
   simp only [Holds, eval_makeUnary, eval]
 @[simp] theorem holds_makeBinary {op : Binary} : (makeBinary op a b).Holds σ t ↔ (binary op a b a.note).Holds σ t := by
   simp only [Holds, eval_makeBinary, eval]
-@[simp] theorem holds_makeIf : (makeIf c a b).Holds σ t ↔ (c.Holds σ t → a.Holds σ t) ∧ (¬c.Holds σ t → b.Holds σ t) := by
+@[simp] theorem holds_makeIf : (makeIf c a b).Holds σ t ↔ (c.Holds σ t → a.Holds σ t) ∧
+    (¬c.Holds σ t → b.Holds σ t) := by
   simp only [Holds, eval_makeIf]; grind
 
 attribute [local simp] eval
@@ -239,7 +240,8 @@ def chain (op : Binary) (empty : Expr) (terms : List Expr) : Expr :=
 termination_by terms.length
 decreasing_by all_goals (simp; omega)
 
-theorem chain_induction {op : Binary} {empty : Expr} (R : Expr → List Expr → Prop) (none : R empty []) (one : ∀ e, R e [e])
+theorem chain_induction {op : Binary} {empty : Expr} (R : Expr → List Expr → Prop) (none : R empty [])
+    (one : ∀ e, R e [e])
     (both : ∀ a b as bs, R a as → R b bs → R (makeBinary op a b) (as ++ bs)) (terms : List Expr) :
     R (chain op empty terms) terms := by
   fun_induction chain op empty terms with
@@ -260,8 +262,10 @@ theorem chain_induction {op : Binary} {empty : Expr} (R : Expr → List Expr →
     (chain .or (truth false) terms).Holds σ t ↔ ∃ e ∈ terms, e.Holds σ t :=
   chain_induction (fun e terms => e.Holds σ t ↔ ∃ e ∈ terms, e.Holds σ t) (by simp) (by simp) (by simp; grind) terms
 
-theorem valid_chain {op : Binary} {b : Bool} {terms : List Expr} : (∀ e ∈ terms, e.Valid) → (chain op (truth b) terms).Valid :=
-  chain_induction (fun e terms => (∀ e ∈ terms, e.Valid) → e.Valid) (by simp) (by simp) (by grind [Valid.makeBinary]) terms
+theorem valid_chain {op : Binary} {b : Bool} {terms : List Expr} :
+    (∀ e ∈ terms, e.Valid) → (chain op (truth b) terms).Valid :=
+  chain_induction (fun e terms => (∀ e ∈ terms, e.Valid) → e.Valid) (by simp) (by simp)
+    (by grind [Valid.makeBinary]) terms
 
 def all (terms : List Expr) : Expr :=
   if terms.any (·.isTruth false) then truth false else chain .and (truth true) (terms.filter (!·.isTruth true))
@@ -290,7 +294,8 @@ def within (a : Expr) (T : Ty) : Expr :=
 /-- It may give a value to a variable of type `T`. -/
 def Suits (a : Expr) (T : Ty) : Prop := a.Valid ∧ a.ty.any (·.suits T)
 
-theorem Suits.holds_within {T : Ty} (h : a.Suits T) (typed : σ.Typed) : (a.within T).Holds σ t ↔ T.Has (a.eval σ t) := by
+theorem Suits.holds_within {T : Ty} (h : a.Suits T) (typed : σ.Typed) :
+    (a.within T).Holds σ t ↔ T.Has (a.eval σ t) := by
   obtain ⟨S, hS, suits⟩ := (Option.any_eq_true _ _).1 h.2
   have has := h.1.has hS typed t
   unfold within
@@ -336,7 +341,8 @@ theorem eval_definition (valid : a.Valid) (isTyped : a.ty.isSome) (typed : σ.Ty
     simp only [ty, note, Binary.note, Option.isSome_iff_exists, Option.bind_eq_some_iff] at isTyped
     obtain ⟨R, S, hS, T, hT, h⟩ := isTyped
     have : S.isNumber ∧ T.isNumber := by
-      rcases hop with rfl | rfl <;> cases S <;> cases T <;> simp_all [Binary.ty, Ty.arithmetic, Ty.isNumber, Ty.isInteger]
+      rcases hop with rfl | rfl <;> cases S <;> cases T <;>
+        simp_all [Binary.ty, Ty.arithmetic, Ty.isNumber, Ty.isInteger]
     obtain ⟨x, hx⟩ := (va.has hS typed t).number this.1
     obtain ⟨y, hy⟩ := (vb.has hT typed t).number this.2
     exact ⟨x, y, hx, hy⟩

@@ -88,7 +88,8 @@ theorem divisor_between {low b high : Int} (h : low ≤ b ∧ b ≤ high) (side 
     Between (a / b) (a / low) (a / high) := by
   have monotone (c d : Int) (hc : 0 < c) (hd : c ≤ d) : (0 ≤ a → a / d ≤ a / c) ∧ (a < 0 → a / c ≤ a / d) := by
     constructor <;> intro ha <;> rw [Int.le_ediv_iff_mul_le (by omega)]
-    · exact Int.le_trans (Int.mul_le_mul_of_nonneg_left hd (Int.ediv_nonneg ha (by omega))) (Int.ediv_mul_le a (by omega))
+    · exact Int.le_trans (Int.mul_le_mul_of_nonneg_left hd (Int.ediv_nonneg ha (by omega)))
+        (Int.ediv_mul_le a (by omega))
     · have := Int.ediv_neg_of_neg_of_pos ha hc
       exact Int.le_trans (Int.mul_le_mul_of_nonpos_left (by omega) hd) (Int.ediv_mul_le a (by omega))
   unfold Between

@@ -44,7 +44,8 @@ def substitution (put : Variable → Option Expr) (worksOut := true) : Folder Ex
     repeat' split
     all_goals simp_all [Term.eval, Term.exactUnary, Term.exactBinary, Term.exactIf, -Term.isTrue_eval]
 
-@[simp] theorem holds_substitution {put : Variable → Option Expr} {worksOut : Bool} {σ : Sequence} {t : Nat} (e : Expr) :
+@[simp] theorem holds_substitution {put : Variable → Option Expr} {worksOut : Bool} {σ : Sequence} {t : Nat}
+    (e : Expr) :
     ((substitution put worksOut).fold e).Holds σ t ↔ e.Holds (σ.through put) t := by
   simp only [Term.Holds, eval_substitution]
 

@@ -91,7 +91,8 @@ private theorem inspected {allowed : Variable → Bool} {e : Expr} (h : (inspect
 /-- The terms have right notes, no path quantifier, and only variables that are allowed. -/
 def inspect (terms : List Expr) (allowed : Variable → Bool := fun _ => true) :
     Checked (PLift (∀ e ∈ terms, e.Valid ∧ ∀ x, e.Mentions x → allowed x)) := do
-  let ⟨h⟩ ← need (((inspector allowed).runAll terms).all id) "a term has a path quantifier, or a variable that it may not have"
+  let ⟨h⟩ ← need (((inspector allowed).runAll terms).all id)
+    "a term has a path quantifier, or a variable that it may not have"
   return ⟨fun e he => inspected (by simp at h; exact h e he)⟩
 
 /-- Each distinct subterm, after its operands and from left to right. Nothing rests on this. -/
@@ -109,7 +110,8 @@ def Term.asVariable : Expr → Option Variable
   | .leaf (.var x) _ => x
   | _ => none
 
-theorem Term.eval_of_asVariable {e : Expr} {x : Variable} (h : e.asVariable = some x) (σ : Sequence) : e.eval σ = σ x := by
+theorem Term.eval_of_asVariable {e : Expr} {x : Variable} (h : e.asVariable = some x) (σ : Sequence) :
+    e.eval σ = σ x := by
   unfold asVariable at h
   split at h <;> cases h
   rfl
