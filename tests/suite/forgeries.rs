@@ -12,7 +12,10 @@ pub fn certificate_of(script: &str) -> Tree {
     Tree::of_certificate(&folder.bytes("out.pcert"))
 }
 
-fn proved(certificate: &Tree) -> Vec<String> {
+/// The claims of a certificate that are confirmed.
+pub type Judge = fn(&Tree) -> Vec<String>;
+
+pub fn proved(certificate: &Tree) -> Vec<String> {
     let claims = plantproof::audit(&certificate.to_certificate()).claims().into_iter();
     claims.filter(|claim| claim.status == Status::Proved).map(|claim| claim.name).collect()
 }
@@ -43,7 +46,7 @@ fn grafted(genuine: &Tree, target: &Tree, retarget: bool) -> Tree {
 }
 
 /// Changes one subtree. Its shape is picked first, so that the few steps and runs count as much as the many clauses.
-fn mutate(rng: &mut Rng, tree: &mut Tree) {
+pub fn mutate(rng: &mut Rng, tree: &mut Tree) {
     let mut shapes = std::collections::BTreeMap::<String, Vec<Tree>>::new();
     tree.visit(&mut |part| shapes.entry(part.shape.clone()).or_default().push(part.clone()));
     let (shape, alike) = rng.choice(&shapes).unwrap();
@@ -70,6 +73,10 @@ fn mutate(rng: &mut Rng, tree: &mut Tree) {
 
 #[test]
 fn no_change_of_structure_confirms_a_false_claim() {
+    forge_false_claims(proved);
+}
+
+pub fn forge_false_claims(proved: Judge) {
     let (mut forgeries, mut reached_the_kernel) = (0, 0);
     for seed in cases(150) {
         let (rng, number) = (&mut Rng::with_seed(seed), if seed % 4 == 0 { "int" } else { "0..2" });
@@ -90,10 +97,10 @@ fn no_change_of_structure_confirms_a_false_claim() {
             for _ in 0..40 {
                 let mut forged = grafted(&genuine, &target, rng.bool());
                 (0..rng.usize(..3)).for_each(|_| mutate(rng, forged.at("proofs")));
-                let claims = plantproof::audit(&forged.to_certificate()).claims();
-                for claim in claims.iter().filter(|claim| claim.status == Status::Proved) {
-                    assert!(if claim.name == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
+                for claim in proved(&forged) {
+                    assert!(if claim == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
                 }
+                let claims = plantproof::audit(&forged.to_certificate()).claims();
                 forgeries += 1;
                 reached_the_kernel += usize::from(claims.iter().any(|claim| claim.status == Status::Unproved));
             }
@@ -109,6 +116,10 @@ fn no_change_of_structure_confirms_a_false_claim() {
 
 #[test]
 fn no_change_of_structure_ensures_a_broken_requirement_or_carries_a_false_theorem_over() {
+    forge_contracts(proved);
+}
+
+pub fn forge_contracts(proved: Judge) {
     let plant = |[full, pace]: [u8; 2]| {
         certificate_of(&format!(
             "module Tank {{ input fill: bool; output level: 0..3 = 0; require room: fill' -> level < 3; rule up: when fill' do level := level + 1; }}

@@ -49,4 +49,5 @@ mod summaries;
 mod timers;
 mod unknowns;
 mod vendors;
+mod verified;
 mod z3;
