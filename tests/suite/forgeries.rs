@@ -4,7 +4,7 @@ use crate::layout::Tree;
 use crate::program::{Folder, cases};
 use crate::random::{Formula, Module};
 use fastrand::Rng;
-use plantproof::Status;
+use plantproof::{Claim, Status};
 
 pub fn certificate_of(script: &str) -> Tree {
     let folder = Folder::with("m.proof", script);
@@ -12,12 +12,15 @@ pub fn certificate_of(script: &str) -> Tree {
     Tree::of_certificate(&folder.bytes("out.pcert"))
 }
 
-/// The claims of a certificate that are confirmed.
-pub type Judge = fn(&Tree) -> Vec<String>;
+/// The claims of a certificate, each with its status.
+pub type Judge = fn(&Tree) -> Vec<Claim>;
 
-pub fn proved(certificate: &Tree) -> Vec<String> {
-    let claims = plantproof::audit(&certificate.to_certificate()).claims().into_iter();
-    claims.filter(|claim| claim.status == Status::Proved).map(|claim| claim.name).collect()
+fn audited(certificate: &Tree) -> Vec<Claim> {
+    plantproof::audit(&certificate.to_certificate()).claims()
+}
+
+pub fn proved(claims: Vec<Claim>) -> Vec<String> {
+    claims.into_iter().filter(|claim| claim.status == Status::Proved).map(|claim| claim.name).collect()
 }
 
 fn script(module: &Module, [claim, goal]: [&Formula; 2], number: &str) -> String {
@@ -73,10 +76,10 @@ pub fn mutate(rng: &mut Rng, tree: &mut Tree) {
 
 #[test]
 fn no_change_of_structure_confirms_a_false_claim() {
-    forge_false_claims(proved);
+    forge_false_claims(audited);
 }
 
-pub fn forge_false_claims(proved: Judge) {
+pub fn forge_false_claims(judge: Judge) {
     let (mut forgeries, mut reached_the_kernel) = (0, 0);
     for seed in cases(150) {
         let (rng, number) = (&mut Rng::with_seed(seed), if seed % 4 == 0 { "int" } else { "0..2" });
@@ -87,7 +90,7 @@ pub fn forge_false_claims(proved: Judge) {
             continue;
         }
         let genuine = certificate_of(&script(&module, [&claim, &goal], number));
-        assert_eq!(proved(&grafted(&genuine, &genuine, true)), ["M.t", "M.r", "Whole.t"]);
+        assert_eq!(proved(judge(&grafted(&genuine, &genuine, true))), ["M.t", "M.r", "Whole.t"]);
         for round in 0..4 {
             let others = (Module::random(rng), Formula::temporal(rng, 3), Formula::of_a_state(rng));
             let (module, claim, goal) =
@@ -97,10 +100,10 @@ pub fn forge_false_claims(proved: Judge) {
             for _ in 0..40 {
                 let mut forged = grafted(&genuine, &target, rng.bool());
                 (0..rng.usize(..3)).for_each(|_| mutate(rng, forged.at("proofs")));
-                for claim in proved(&forged) {
-                    assert!(if claim == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
+                let claims = judge(&forged);
+                for claim in claims.iter().filter(|claim| claim.status == Status::Proved) {
+                    assert!(if claim.name == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
                 }
-                let claims = plantproof::audit(&forged.to_certificate()).claims();
                 forgeries += 1;
                 reached_the_kernel += usize::from(claims.iter().any(|claim| claim.status == Status::Unproved));
             }
@@ -108,7 +111,7 @@ pub fn forge_false_claims(proved: Judge) {
         for _ in 0..40 {
             let mut forged = genuine.clone();
             mutate(rng, forged.at("statement.0"));
-            assert!(forged == genuine || proved(&forged).is_empty(), "seed {seed}");
+            assert!(forged == genuine || proved(judge(&forged)).is_empty(), "seed {seed}");
         }
     }
     assert!(forgeries > 3000 && reached_the_kernel > 1000, "{forgeries} {reached_the_kernel}");
@@ -116,10 +119,10 @@ pub fn forge_false_claims(proved: Judge) {
 
 #[test]
 fn no_change_of_structure_ensures_a_broken_requirement_or_carries_a_false_theorem_over() {
-    forge_contracts(proved);
+    forge_contracts(audited);
 }
 
-pub fn forge_contracts(proved: Judge) {
+pub fn forge_contracts(judge: Judge) {
     let plant = |[full, pace]: [u8; 2]| {
         certificate_of(&format!(
             "module Tank {{ input fill: bool; output level: 0..3 = 0; require room: fill' -> level < 3; rule up: when fill' do level := level + 1; }}
@@ -131,7 +134,7 @@ pub fn forge_contracts(proved: Judge) {
         ))
     };
     let (mut genuine, target) = (plant([3, 4]), plant([4, 3]));
-    assert_eq!(proved(&genuine).len(), 6);
+    assert_eq!(proved(judge(&genuine)).len(), 6);
     // The two statements have their terms in other rows, so the proofs bring theirs along.
     let (mut grafted, stated) = (target.clone(), genuine.at("statement.0.terms").children.clone());
     let before = grafted.at("statement.0.terms").children.len() as u64;
@@ -143,7 +146,7 @@ pub fn forge_contracts(proved: Judge) {
     for seed in cases(400) {
         let (rng, mut forged) = (&mut Rng::with_seed(seed), grafted.clone());
         (0..rng.usize(..4)).for_each(|_| mutate(rng, forged.at(["proofs", "proofs.steps"][seed as usize % 2])));
-        let confirmed = proved(&forged);
+        let confirmed = proved(judge(&forged));
         assert!(
             confirmed.iter().all(|name| ["Halves.stays", "Count.ends"].contains(&&**name)),
             "seed {seed}: {confirmed:?}"

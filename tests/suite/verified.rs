@@ -1,11 +1,11 @@
 //! The verified checker and the kernel give the same answers. `make test-verified` builds the one and runs these tests.
 
-use crate::forgeries::{certificate_of, forge_contracts, forge_false_claims, mutate};
+use crate::forgeries::{certificate_of, forge_contracts, forge_false_claims, mutate, proved};
 use crate::layout::Tree;
 use crate::program::{Folder, Output, cases, files_in, in_project};
 use crate::random::Formula;
 use fastrand::Rng;
-use plantproof::Status;
+use plantproof::{Claim, Status};
 use std::collections::BTreeSet;
 use std::process::Command;
 
@@ -30,29 +30,29 @@ fn accepted(output: &Output) -> BTreeSet<Accepted> {
     format!("\n{}", output.out).split("\naccepted ").skip(1).map(claim).collect()
 }
 
-/// The claims that both checkers accept. They must agree on all that both report.
-fn agreed(certificate: &Tree) -> Vec<String> {
+/// The claims as the audit finds them. The two checkers must agree on all that both report.
+fn agreed(certificate: &Tree) -> Vec<Claim> {
     let bytes = certificate.to_certificate();
     let (audit, verified) = (plantproof::audit(&bytes), verify(&bytes));
-    let diagnostics = audit.diagnostics();
-    let both = format!("{diagnostics:?}\n{:?}\n{}", audit.claims(), verified.out);
+    let (diagnostics, claims) = (audit.diagnostics(), audit.claims());
+    let both = format!("{diagnostics:?}\n{claims:?}\n{}", verified.out);
     // Of modules that are not those of the sources, the audit says only whether the kernel accepts all the proofs.
     let all_are_right = diagnostics.iter().any(|each| each.code == "other-reading");
     assert_eq!(verified.code, i32::from(!all_are_right && audit.exit_code() != 0), "{both}");
     if all_are_right || diagnostics.iter().any(|each| each.message.contains("not those of the sources")) {
-        return Vec::new();
+        return claims;
     }
-    let proved = Vec::from_iter(audit.claims().into_iter().filter(|claim| claim.status == Status::Proved));
-    let grounded = |claim: &plantproof::Claim| {
+    let proved = claims.iter().filter(|claim| claim.status == Status::Proved);
+    let grounded = |claim: &Claim| {
         (claim.name.clone(), [&claim.assumptions, &claim.requires].map(|names| names.iter().cloned().collect()))
     };
-    assert_eq!(accepted(&verified), proved.iter().map(grounded).collect(), "{both}");
+    assert_eq!(accepted(&verified), proved.map(grounded).collect(), "{both}");
     let json: serde_json::Value = serde_json::from_str(&audit.to_json()).unwrap();
     for module in json["modules"].as_array().into_iter().flatten().filter(|module| module["name"] != "") {
         let has_run = after("has a run", &verified.out).any(|name| module["name"] == name);
         assert_eq!(has_run, module["consistency"] != "not-shown", "{module}\n{both}");
     }
-    proved.into_iter().map(|claim| claim.name).collect()
+    claims
 }
 
 #[test]
@@ -83,12 +83,12 @@ fn both_judge_changes_to_every_kind_of_record_alike() {
             "Run" => _ = used.insert(("endless".into(), tree.at("endless").number)),
             _ => {}
         });
-        let claims = agreed(&genuine).len();
+        let claims = proved(agreed(&genuine)).len();
         for seed in cases(500) {
             let (rng, mut changed) = (&mut Rng::with_seed(seed), genuine.clone());
             let part = ["proofs", "proofs.steps", "proofs.safeties", "proofs.claims", "statement.0"][seed as usize % 5];
             (0..rng.usize(1..3)).for_each(|_| mutate(rng, changed.at(part)));
-            *match agreed(&changed).len() {
+            *match proved(agreed(&changed)).len() {
                 0 => &mut none_pass,
                 count if count < claims => &mut some_pass,
                 _ => &mut all_pass,
