@@ -101,11 +101,11 @@ pub fn forge_false_claims(judge: Judge) {
                 let mut forged = grafted(&genuine, &target, rng.bool());
                 (0..rng.usize(..3)).for_each(|_| mutate(rng, forged.at("proofs")));
                 let claims = judge(&forged);
-                for claim in claims.iter().filter(|claim| claim.status == Status::Proved) {
-                    assert!(if claim.name == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
-                }
                 forgeries += 1;
                 reached_the_kernel += usize::from(claims.iter().any(|claim| claim.status == Status::Unproved));
+                for claim in proved(claims) {
+                    assert!(if claim == "M.r" { is_reached } else { !is_false }, "seed {seed}, round {round}");
+                }
             }
         }
         for _ in 0..40 {

@@ -42,11 +42,11 @@ fn agreed(certificate: &Tree) -> Vec<Claim> {
     if all_are_right || diagnostics.iter().any(|each| each.message.contains("not those of the sources")) {
         return claims;
     }
-    let proved = claims.iter().filter(|claim| claim.status == Status::Proved);
+    let confirmed = claims.iter().filter(|claim| claim.status == Status::Proved);
     let grounded = |claim: &Claim| {
         (claim.name.clone(), [&claim.assumptions, &claim.requires].map(|names| names.iter().cloned().collect()))
     };
-    assert_eq!(accepted(&verified), proved.map(grounded).collect(), "{both}");
+    assert_eq!(accepted(&verified), confirmed.map(grounded).collect(), "{both}");
     let json: serde_json::Value = serde_json::from_str(&audit.to_json()).unwrap();
     for module in json["modules"].as_array().into_iter().flatten().filter(|module| module["name"] != "") {
         let has_run = after("has a run", &verified.out).any(|name| module["name"] == name);
